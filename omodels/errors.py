@@ -1,0 +1,52 @@
+"""The errors that the library raises."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from omodels._text import counted
+
+_MOST_FAULTS_SHOWN = 50
+
+
+class OmodelsError(Exception):
+    """The base of every error that omodels raises on purpose."""
+
+    status = "invalid"
+
+
+class UsageError(OmodelsError):
+    """A request that cannot be carried out: an unknown solver or option, or a model that no solver takes."""
+
+
+class OutputError(OmodelsError):
+    """A file could not be written."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input, and where it is, such as `incomes!B3`."""
+
+    where: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.message}"
+
+
+class InputError(OmodelsError):
+    """Bad input. `faults` holds every fault that was found."""
+
+    def __init__(self, source: str, faults: Iterable[Fault]) -> None:
+        self.source = source
+        self.faults = tuple(faults)
+        shown = self.faults[:_MOST_FAULTS_SHOWN]
+        width = min(max(len(fault.where) for fault in shown), 24)
+        lines = [f"{source}: {counted(len(self.faults), 'problem')}"]
+        lines += [f"  {fault.where:<{width}}   {fault.message}" for fault in shown]
+        if len(shown) < len(self.faults):
+            lines.append(f"  and {len(self.faults) - len(shown):,} more; --json lists them all")
+        super().__init__("\n".join(lines))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.source, self.faults)

@@ -1,0 +1,107 @@
+"""Runs solvers on one translated model, and certifies what they return."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from omodels.solvers.auxiliary import estimate_duals
+from omodels.solvers.backends.base import Backend, Job, Options
+from omodels.solvers.certificate import TOLERANCE, certify
+from omodels.solvers.problem import Vector
+from omodels.solvers.restated import restate
+from omodels.solvers.scaling import Scaling, typical_objective_term
+from omodels.solvers.second_order import curves_upward, perturbed
+from omodels.solvers.solution import Attempt
+from omodels.solvers.translation import Translation
+
+_RESTARTS = 2
+_MOST_DESCENTS = 10
+
+
+@dataclass(frozen=True)
+class Deadline:
+    end: float | None = None
+
+    @classmethod
+    def after(cls, seconds: float | None) -> "Deadline":
+        return cls(None if seconds is None else time.monotonic() + seconds)
+
+    @property
+    def remaining(self) -> float | None:
+        return None if self.end is None else max(self.end - time.monotonic(), 1e-6)
+
+    @property
+    def passed(self) -> bool:
+        return self.end is not None and time.monotonic() >= self.end
+
+
+@dataclass(frozen=True)
+class Trial:
+    """An attempt, with the point and duals that it reached, in scaled units."""
+
+    attempt: Attempt
+    x: Vector | None
+    duals: Vector | None
+
+
+@dataclass(frozen=True)
+class Trials:
+    translation: Translation
+    scaling: Scaling
+    backend: Backend
+    options: Options
+    deadline: Deadline
+    verbose: bool
+
+    def run(self, start: Vector | None = None) -> Trial:
+        problem = self.scaling.problem if start is None else replace(self.scaling.problem, start=start)
+        as_pyomo = partial(restate, self.translation, self.scaling, problem)
+        began = time.perf_counter()
+        answer = self.backend.solve(Job(problem, self.options, self.deadline.remaining, self.verbose, as_pyomo))
+        seconds = time.perf_counter() - began
+        x = duals = certificate = None
+        if answer.x is not None and np.isfinite(answer.x).all():
+            # Solvers overstep bounds slightly. The certificate is for the point that the user will see.
+            x, duals = np.clip(answer.x, problem.lower, problem.upper), answer.duals
+            original, point = self.translation.problem, self.scaling.point(x)
+            if self.translation.objective is None:
+                certificate, duals = certify(original, point, None), np.zeros(problem.shape[0])
+            else:
+                duals = estimate_duals(problem, x, self.deadline.remaining) if duals is None else duals
+                certificate = certify(original, point, self.scaling.duals(duals))
+        name, version = self.backend.name, self.backend.version()
+        attempt = Attempt(
+            name, version, self.options, answer.claim, answer.message, answer.iterations, seconds, certificate
+        )
+        return Trial(attempt, x, duals)
+
+    def leave_saddle(self, trial: Trial) -> Trial:
+        """Restarts nearby until the curvature is right or no restart descends. The result may lack a certificate."""
+        problem = self.scaling.problem
+        for descent in range(_MOST_DESCENTS):
+            assert trial.x is not None
+            assert trial.duals is not None
+            if curves_upward(problem, trial.x, trial.duals):
+                return trial
+            seeds = range(descent * _RESTARTS, (descent + 1) * _RESTARTS)
+            restarts = (self.run(perturbed(problem, trial.x, seed)) for seed in seeds)
+            lower = next((restart for restart in restarts if self._descends(restart, trial.x)), None)
+            if self.deadline.passed:
+                break
+            if lower is None:
+                return trial
+            if not lower.attempt.certified:
+                return lower
+            trial = lower
+        message = "The point found could not be told from a saddle point"
+        claim = "limit" if self.deadline.passed else "failed"
+        return replace(trial, attempt=replace(trial.attempt, claim=claim, message=message, certificate=None))  # type: ignore[arg-type]
+
+    def _descends(self, restart: Trial, x: Vector) -> bool:
+        certificate, problem = restart.attempt.certificate, self.scaling.problem
+        if restart.x is None or certificate is None or certificate.primal > TOLERANCE:
+            return False
+        before, after = problem.functions.objective(x), problem.functions.objective(restart.x)
+        return after < before - TOLERANCE * typical_objective_term(problem, x, problem.sizes) - 1e-9 * abs(before)

@@ -1,0 +1,82 @@
+"""What every back end offers, and what it returns."""
+
+import importlib.metadata
+import importlib.util
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, TypeAlias
+
+from omodels._text import suggest
+from omodels.algebra.types import Model
+from omodels.errors import UsageError
+from omodels.solvers.entry import Entry
+from omodels.solvers.problem import Problem, ProblemClass, Vector
+
+Claim: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit", "failed"]
+Options: TypeAlias = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A scaled problem to solve. `as_pyomo` states the same problem with the variables `x` and the rows `row`."""
+
+    problem: Problem
+    options: Options
+    time_limit: float | None
+    verbose: bool
+    as_pyomo: Callable[[], Model]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A solver's word. A dual is the change in the objective per unit of right-hand side."""
+
+    claim: Claim
+    message: str
+    x: Vector | None = None
+    duals: Vector | None = None
+    iterations: int | None = None
+
+
+class Backend(ABC):
+    classes: ClassVar[tuple[ProblemClass, ...]]
+    module: ClassVar[str]
+    distribution: ClassVar[str]
+
+    def __init__(self, name: str, entry: Entry) -> None:
+        self.name, self.entry = name, entry
+
+    def missing(self) -> str | None:
+        """Why this solver cannot run here, or None if it can."""
+        return None if importlib.util.find_spec(self.module) else f"the package {self.distribution} is not installed"
+
+    def version(self) -> str:
+        return importlib.metadata.version(self.distribution)
+
+    @abstractmethod
+    def checked(self, options: Options) -> Options:
+        """The options in the types that the solver wants. Refuses a name or value that it does not know."""
+
+    @abstractmethod
+    def solve(self, job: Job) -> Answer: ...
+
+    def unknown_option(self, option: str, known: Iterable[str]) -> UsageError:
+        return UsageError(f'The solver {self.name} has no option "{option}". {suggest(option, known)}'.strip())
+
+    def bad_value(self, option: str, value: object, advice: str) -> UsageError:
+        return UsageError(f'"{value}" is not a value of the option {option} of {self.name}. {advice}'.strip())
+
+    def converted(self, option: str, value: object, kind: type) -> Any:
+        """`value`, which may be text from the command line, as a bool, int, float or str."""
+        from pydantic import TypeAdapter, ValidationError
+
+        if type(value) is kind:
+            return value
+        if kind is str:
+            return str(value)
+        try:
+            return TypeAdapter(kind).validate_python(value)
+        except ValidationError:
+            wanted = {bool: "true or false", int: "a whole number"}.get(kind, "a number")
+            raise self.bad_value(option, value, f"Give {wanted}.") from None

@@ -1,0 +1,122 @@
+"""HiGHS, through highspy."""
+
+import re
+import tempfile
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from omodels._text import suggest
+from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
+from omodels.solvers.problem import Problem
+
+_CLAIMS: dict[str, Claim] = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnboundedOrInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kTimeLimit": "limit",
+    "kIterationLimit": "limit",
+}
+_TYPES = {"kBool": bool, "kInt": int, "kDouble": float, "kString": str}
+
+
+class Highs(Backend):
+    classes = ("LP", "QP")
+    module = distribution = "highspy"
+
+    def checked(self, options: Options) -> Options:
+        import highspy
+
+        highs, checked = _silent_highs(), {}
+        for option, value in options.items():
+            status, kind = highs.getOptionType(option)
+            if status != highspy.HighsStatus.kOk:
+                raise self.unknown_option(option, _option_names())
+            if isinstance(value, bool) and kind.name == "kString":
+                # YAML reads a bare on or off as a truth value.
+                value = "on" if value else "off"
+            checked[option] = self.converted(option, value, _TYPES[kind.name])
+            if complaint := _complaint(option, checked[option]):
+                choices = re.findall(r'"(\w+)"', complaint.partition("one of")[2])
+                raise self.bad_value(option, value, suggest(str(value), choices) or complaint)
+        return checked
+
+    def solve(self, job: Job) -> Answer:
+        options = {"output_flag": job.verbose, **job.options}
+        if job.time_limit is not None:
+            options["time_limit"] = job.time_limit
+        return run_highs(load_highs(job.problem, options))
+
+
+def load_highs(problem: Problem, options: Options) -> Any:
+    import highspy
+
+    highs = _silent_highs()
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+    form = problem.matrices
+    model = highspy.HighsModel()
+    lp = model.lp_
+    lp.num_row_, lp.num_col_ = problem.shape
+    lp.offset_, lp.col_cost_ = form.constant, form.cost
+    lp.col_lower_, lp.col_upper_ = problem.lower, problem.upper
+    lp.row_lower_, lp.row_upper_ = problem.row_lower, problem.row_upper
+    _fill(lp.a_matrix_, form.matrix)
+    if form.quadratic.count_nonzero():
+        model.hessian_.dim_ = problem.shape[1]
+        _fill(model.hessian_, sparse.tril(form.quadratic))
+    highs.passModel(model)
+    return highs
+
+
+def run_highs(highs: Any) -> Answer:
+    highs.run()
+    status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
+    counts = info.simplex_iteration_count, info.ipm_iteration_count, info.qp_iteration_count
+    return Answer(
+        _CLAIMS.get(status.name, "failed"),
+        highs.modelStatusToString(status),
+        np.array(solution.col_value) if solution.value_valid else None,
+        np.array(solution.row_dual) if solution.dual_valid else None,
+        sum(max(count, 0) for count in counts),
+    )
+
+
+def _fill(target: Any, matrix: Any) -> None:
+    columns = sparse.csc_array(matrix)
+    target.start_, target.index_, target.value_ = columns.indptr, columns.indices, columns.data
+
+
+def _silent_highs() -> Any:
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def _complaint(option: str, value: object) -> str | None:
+    """What HiGHS says against a value. It lists the valid choices only in its log."""
+    import highspy
+
+    if option == "log_file":
+        return None
+    if _silent_highs().setOptionValue(option, value) != highspy.HighsStatus.kError:
+        return None
+    highs, said = highspy.Highs(), []
+    highs.setOptionValue("log_to_console", False)
+    highs.cbLogging.subscribe(lambda event: said.append(event.message))
+    highs.setOptionValue(option, value)
+    return " ".join(said[-1].removeprefix("ERROR:").split()) if said else "See the HiGHS manual."
+
+
+@cache
+def _option_names() -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "options.set")
+        _silent_highs().writeOptions(str(path))
+        return re.findall(r"^(\w+) = ", path.read_text(encoding="utf-8"), re.MULTILINE)

@@ -1,0 +1,99 @@
+"""Ipopt, through cyipopt."""
+
+import re
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from omodels._text import suggest
+from omodels.solvers.backends.base import Answer, Backend, Job, Options
+from omodels.solvers.backends.callbacks import solve_by_callbacks, try_options
+
+# An ipopt.opt in the working folder would change a run without a trace in run.json.
+_NO_OPTIONS_FILE = {"option_file_name": ""}
+_RANGE = re.compile(r"(\S+) (<=?) +\(.*\) (<=?) +(\S+)")
+
+
+@dataclass(frozen=True)
+class OptionRule:
+    """One entry of Ipopt's own manual of options: a range such as `0 < (1e-08) < +inf`, or choices."""
+
+    limits: tuple[str, ...] | None
+    choices: tuple[str, ...]
+
+    def allows(self, value: float) -> bool:
+        assert self.limits is not None
+        lower, from_lower, to_upper, upper = self.limits
+        above = value > float(lower) or (from_lower == "<=" and value == float(lower))
+        return above and (value < float(upper) or (to_upper == "<=" and value == float(upper)))
+
+
+class Ipopt(Backend):
+    classes = ("LP", "QP", "NLP")
+    module = "cyipopt"
+    distribution = "cyipopt-wheels"
+
+    def version(self) -> str:
+        import cyipopt
+
+        return ".".join(map(str, cyipopt.IPOPT_VERSION))
+
+    def checked(self, options: Options) -> Options:
+        return {option: self._checked(option, value) for option, value in options.items()}
+
+    def _checked(self, option: str, value: Any) -> Any:
+        rule = option_rules().get(option)
+        if rule is None:
+            raise self.unknown_option(option, option_rules())
+        if rule.limits is None:
+            text = yes_or_no(value)
+            if rule.choices and "*" not in rule.choices and text.lower() not in rule.choices:
+                raise self.bad_value(option, value, suggest(text, rule.choices))
+            return text
+        number = self.converted(option, value, int if option in _integer_options() else float)
+        if not rule.allows(number):
+            lower, from_lower, to_upper, upper = rule.limits
+            raise self.bad_value(option, value, f"It needs {lower} {from_lower} {option} {to_upper} {upper}.")
+        return number
+
+    def solve(self, job: Job) -> Answer:
+        import cyipopt
+
+        return solve_by_callbacks(cyipopt.Problem, job, _NO_OPTIONS_FILE)
+
+
+def yes_or_no(value: object) -> str:
+    """YAML reads a bare yes or no as a truth value."""
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+
+@cache
+def option_rules() -> dict[str, OptionRule]:
+    rules = {"sb": OptionRule(None, ("yes", "no"))}
+    for entry in re.split(r"\n(?=\w)", _manual("text")):
+        if heading := re.match(r"(\w+) +(.*\(.*\).*)", entry):
+            limits = _RANGE.match(heading[2])
+            choices = re.findall(r"^    - (\S+)", entry, re.MULTILINE)
+            listed = re.search(r"Possible values: (\w.*)", entry)
+            choices = listed[1].split(", ") if listed else choices
+            rules[heading[1]] = OptionRule(limits.groups() if limits else None, tuple(choices))
+    return rules
+
+
+@cache
+def _integer_options() -> frozenset[str]:
+    """Only the Doxygen form of the manual tells integers from reals."""
+    entries = _manual("doxygen").split("\\anchor OPT_")[1:]
+    return frozenset(entry.split()[0] for entry in entries if "this integer option" in entry)
+
+
+def _manual(form: str) -> str:
+    import cyipopt
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "options.txt")
+        printing = {"print_options_documentation": "yes", "print_advanced_options": "yes", "print_options_mode": form}
+        try_options(cyipopt.Problem, {**_NO_OPTIONS_FILE, **printing, "output_file": str(path), "file_print_level": 5})
+        return path.read_text(encoding="utf-8")

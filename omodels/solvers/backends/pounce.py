@@ -1,0 +1,50 @@
+"""pounce, a Rust port of Ipopt that takes the same options and some more."""
+
+import importlib.util
+from typing import Any
+
+from omodels._text import suggest
+from omodels.solvers.backends.base import Answer, Backend, Job, Options
+from omodels.solvers.backends.callbacks import solve_by_callbacks, try_options
+from omodels.solvers.backends.ipopt import OptionRule, option_rules, yes_or_no
+
+
+class Pounce(Backend):
+    classes = ("LP", "QP", "NLP")
+    module = "pounce"
+    distribution = "pounce-solver"
+
+    def checked(self, options: Options) -> Options:
+        return {option: self._checked(option, value) for option, value in options.items()}
+
+    def _checked(self, option: str, value: Any) -> Any:
+        """pounce does not list its options, so each reading of the value is put to it in turn."""
+        import pounce
+
+        for reading in _readings(value):
+            try:
+                try_options(pounce.Problem, {option: reading})
+            except RuntimeError as error:
+                if "Unknown option" in str(error):
+                    raise self.unknown_option(option, _ipopt_rules()) from None
+            else:
+                return reading
+        rule = _ipopt_rules().get(option)
+        raise self.bad_value(option, value, suggest(str(value), rule.choices if rule else ()))
+
+    def solve(self, job: Job) -> Answer:
+        import pounce
+
+        return solve_by_callbacks(pounce.Problem, job, {})
+
+
+def _readings(value: Any) -> list[Any]:
+    try:
+        number = float(yes_or_no(value))
+    except ValueError:
+        return [yes_or_no(value)]
+    return [number, int(number)] if number.is_integer() else [number]
+
+
+def _ipopt_rules() -> dict[str, OptionRule]:
+    return option_rules() if importlib.util.find_spec("cyipopt") else {}

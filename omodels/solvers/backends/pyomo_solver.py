@@ -1,0 +1,93 @@
+"""Any solver that Pyomo knows."""
+
+import logging
+from typing import Any
+
+import numpy as np
+from pyomo.common.log import LoggingIntercept
+
+from omodels._text import nearest
+from omodels.errors import UsageError
+from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
+from omodels.solvers.backends.highs import Highs
+
+_CLAIMS: dict[str, Claim] = {
+    "optimal": "optimal",
+    "locallyOptimal": "optimal",
+    "globallyOptimal": "optimal",
+    "infeasible": "infeasible",
+    "infeasibleOrUnbounded": "infeasible",
+    "unbounded": "unbounded",
+    "maxTimeLimit": "limit",
+    "maxIterations": "limit",
+    "maxEvaluations": "limit",
+}
+
+
+class PyomoSolver(Backend):
+    classes = ("LP", "QP", "NLP")
+
+    def _solver(self) -> Any:
+        from pyomo.environ import SolverFactory
+
+        executable = {"executable": self.entry.executable} if self.entry.executable else {}
+        return SolverFactory(self.entry.interface or self.name, **executable)
+
+    def missing(self) -> str | None:
+        with LoggingIntercept(module="pyomo", level=logging.DEBUG):
+            try:
+                available = bool(self._solver().available(exception_flag=False))
+            except Exception:  # Each interface fails in its own way.
+                available = False
+        wanted = self.entry.executable or self.entry.interface or self.name
+        return None if available else f'Pyomo cannot find or start "{wanted}"'
+
+    def version(self) -> str:
+        return ".".join(map(str, self._solver().version() or ())) or "unknown"
+
+    def checked(self, options: Options) -> Options:
+        """Pyomo passes any name on and some solvers ignore it, so only names that solvers.yaml lists are taken."""
+        if (self.entry.interface or self.name) in ("highs", "appsi_highs"):
+            return Highs(self.name, self.entry).checked(options)
+        listed = {*self.entry.options, *(name for each in self.entry.class_options.values() for name in each)}
+        for option in options.keys() - listed:
+            if nearest(option, listed):
+                raise self.unknown_option(option, listed)
+            raise UsageError(f'The options of {self.name} cannot be checked. List "{option}" for it in solvers.yaml.')
+        return {option: _number_if_possible(value) for option, value in options.items()}
+
+    def solve(self, job: Job) -> Answer:
+        from pyomo.environ import Suffix
+
+        model, solver = job.as_pyomo(), self._solver()
+        model.dual = Suffix(direction=Suffix.IMPORT)
+        options, limit = dict(job.options), {}
+        if job.time_limit is not None:
+            seconds = max(1, round(job.time_limit))
+            if self.entry.time_limit_option:
+                options[self.entry.time_limit_option] = seconds
+            else:
+                limit["timelimit"] = seconds
+        with LoggingIntercept(module="pyomo", level=logging.DEBUG):
+            try:
+                results = solver.solve(model, options=options, tee=job.verbose, load_solutions=False, **limit)
+                ending = str(results.solver.termination_condition)
+                claim = _CLAIMS.get(ending, "failed")
+                if claim not in ("optimal", "limit") or not len(results.solution):
+                    return Answer(claim, ending)
+                model.solutions.load_from(results)
+            except Exception as error:  # Each interface fails in its own way.
+                return Answer("failed", f"{type(error).__name__}: {error}")
+        x = np.array([variable.value for variable in model.x.values()], float)
+        duals = np.array([model.dual.get(row, 0.0) for row in model.row.values()]) if len(model.dual) else None
+        return Answer(claim, ending, x, duals)
+
+
+def _number_if_possible(value: Any) -> Any:
+    if isinstance(value, str):
+        for kind in (int, float):
+            try:
+                return kind(value)
+            except ValueError:
+                continue
+    return value

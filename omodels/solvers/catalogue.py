@@ -1,0 +1,148 @@
+"""Reads solvers.yaml, and chooses the solvers for a problem."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from omodels._shipped import shipped
+from omodels._text import listing, suggest
+from omodels.errors import Fault, InputError, UsageError
+from omodels.solvers import backends
+from omodels.solvers.backends.base import Backend, Options
+from omodels.solvers.entry import Entry, SolversFile
+from omodels.solvers.problem import ProblemClass
+
+AUTO = "auto"
+CLASS_NAMES = {
+    "LP": "a linear problem (LP)",
+    "QP": "a convex quadratic problem (QP)",
+    "NLP": "a nonlinear problem (NLP)",
+    "MCP": "a complementarity problem (MCP)",
+}
+
+
+class Catalogue:
+    """The shipped solvers.yaml, overlaid by the one in the working folder and then by `path`."""
+
+    def __init__(self, path: str | Path | None = None) -> None:
+        local = Path("solvers.yaml")
+        paths = [shipped("solvers.yaml"), *([local] if local.is_file() else []), *([Path(path)] if path else [])]
+        content: dict[str, Any] = {}
+        for each in paths:
+            content = _overlaid(content, _read(each))
+            self._file = _validated(content, each)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._file.solvers)
+
+    def order(self, kind: ProblemClass) -> tuple[str, ...]:
+        return self._file.auto.get(kind, ())
+
+    def backend(self, name: str) -> Backend:
+        if name not in self._file.solvers:
+            raise UsageError(f'There is no solver "{name}". {suggest(name, [AUTO, *self.names])}')
+        entry = self._file.solvers[name]
+        return backends.backend_class(entry.backend)(name, entry)
+
+    def candidates(
+        self, name: str, kind: ProblemClass, options: Options, what: str = ""
+    ) -> Iterator[tuple[Backend, Options]]:
+        """The solvers to try in turn, each with its checked options. `what` describes the problem in a refusal."""
+        what = what or CLASS_NAMES[kind]
+        if name != AUTO:
+            backend = self.backend(name)
+            if kind not in backend.entry.classes:
+                able = [other for other, entry in self._file.solvers.items() if kind in entry.classes]
+                advice = f"Use {listing(able)}." if able else "No solver in solvers.yaml can."
+                raise UsageError(f"The solver {name} cannot take {what}. {advice}")
+            if reason := backend.missing():
+                raise UsageError(f"The solver {name} cannot run here: {reason}.")
+            yield backend, options_for(backend, kind, options)
+            return
+        offered, refusal = False, None
+        for backend in map(self.backend, self.order(kind)):
+            if kind not in backend.entry.classes or backend.missing():
+                continue
+            # Options belong to one solver, so `auto` passes over those that do not know them.
+            try:
+                backend.checked(options)
+            except UsageError as error:
+                refusal = refusal if refusal and _offers_spelling(refusal) else error
+                continue
+            offered = True
+            yield backend, options_for(backend, kind, options)
+        if not offered:
+            raise refusal or UsageError(f"No solver that `auto` may use can take {what}. See `omodels solvers`.")
+
+
+def options_for(backend: Backend, kind: ProblemClass, options: Options) -> Options:
+    return backend.checked({**backend.entry.options, **backend.entry.class_options.get(kind, {}), **options})
+
+
+def _offers_spelling(error: UsageError) -> bool:
+    return "Did you mean" in str(error) or "is not a value" in str(error)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        content = yaml.safe_load(path.read_bytes()) or {}
+    except OSError as error:
+        raise InputError(str(path), [Fault(path.name, f"cannot be read: {error.strerror}.")]) from error
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f"line {mark.line + 1}" if mark else path.name
+        raise InputError(str(path), [Fault(where, f"not valid YAML: {getattr(error, 'problem', error)}.")]) from error
+    if not isinstance(content, dict):
+        raise InputError(str(path), [Fault(path.name, "must hold the keys `solvers` and `auto`.")])
+    return content
+
+
+def _overlaid(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:
+    """Mappings merge key by key, anything else replaces, and `null` removes."""
+    merged = dict(base)
+    for key, value in top.items():
+        below = merged.get(key)
+        if value is None:
+            merged.pop(key, None)
+        elif isinstance(value, dict):
+            # One back end's options mean nothing to another.
+            keep = isinstance(below, dict) and value.get("backend", below.get("backend")) == below.get("backend")
+            merged[key] = _overlaid(below if keep else {}, value)  # type: ignore[arg-type]
+        else:
+            merged[key] = value
+    return merged
+
+
+def _validated(content: dict[str, Any], path: Path) -> SolversFile:
+    try:
+        file = SolversFile.model_validate(content)
+    except ValidationError as error:
+        raise InputError(str(path), [_fault(detail) for detail in error.errors()]) from None
+    faults = []
+    for name, entry in file.solvers.items():
+        where = f"solvers.{name}"
+        if name == AUTO:
+            faults.append(Fault(where, "this name is reserved."))
+        elif entry.backend not in backends.NAMES:
+            advice = suggest(entry.backend, backends.NAMES)
+            faults.append(Fault(f"{where}.backend", f'"{entry.backend}" is not a back end. {advice}'))
+        elif beyond := [kind for kind in entry.classes if kind not in backends.backend_class(entry.backend).classes]:
+            faults.append(Fault(f"{where}.classes", f"the back end {entry.backend} cannot take {listing(beyond)}."))
+    for kind, names in file.auto.items():
+        unknown = [name for name in names if name not in file.solvers]
+        faults += [Fault(f"auto.{kind}", f'no solver "{name}". {suggest(name, file.solvers)}') for name in unknown]
+    if faults:
+        raise InputError(str(path), faults)
+    return file
+
+
+def _fault(detail: Any) -> Fault:
+    where = ".".join(str(part) for part in detail["loc"] if part != "[key]")
+    if detail["type"] == "extra_forbidden":
+        keys = SolversFile.model_fields if len(detail["loc"]) == 1 else Entry.model_fields
+        return Fault(where, f"not a key of this file. {suggest(str(detail['loc'][-1]), keys)}")
+    return Fault(where, f"{detail['msg']}.")

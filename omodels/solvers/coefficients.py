@@ -1,0 +1,98 @@
+"""Reads the coefficients of a model whose rows are linear and whose objective is at most quadratic."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.core import SortComponents
+from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
+from pyomo.repn.linear import LinearRepnVisitor
+from pyomo.repn.quadratic import QuadraticRepnVisitor
+from pyomo.repn.util import VarRecorder
+from scipy import sparse
+
+from omodels.algebra.naming import title
+from omodels.algebra.types import Component
+from omodels.errors import UsageError
+from omodels.solvers.problem import Matrices, Vector
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    functions: Matrices
+    variables: list[Component]
+    constraints: list[Component]
+    row_lower: Vector
+    row_upper: Vector
+
+
+def read_coefficients(constraints: list[Component], objective: Component | None) -> Coefficients | None:
+    """The matrix form, as a minimisation, or None for a nonlinear model. Rows with no variable are left out."""
+    known: dict[int, Component] = {}
+    recorder = VarRecorder(known, SortComponents.ORDERED_INDICES)
+    goal = _walk(QuadraticRepnVisitor({}, var_recorder=recorder), objective, objective.expr if objective else 0.0)
+    if goal.nonlinear is not None:
+        return None
+    visitor = LinearRepnVisitor({}, var_recorder=recorder)
+    kept, identities, values, starts, bounds = [], [], [], [0], []
+    for constraint in constraints:
+        lower, body, upper = bounded_body(constraint)
+        row = _walk(visitor, constraint, body)
+        if row.nonlinear is not None:
+            return None
+        if any(row.linear.values()):
+            kept.append(constraint)
+            identities.extend(row.linear)
+            values.extend(row.linear.values())
+            starts.append(len(values))
+            bounds.append((lower - row.constant, upper - row.constant))
+
+    products = goal.quadratic or {}
+    used = {*identities, *goal.linear, *(identity for pair in products for identity in pair)}
+    variables = [variable for identity, variable in known.items() if identity in used]
+    column = {id(variable): place for place, variable in enumerate(variables)}
+    count = len(variables)
+    matrix = sparse.csr_array((np.array(values, float), [column[i] for i in identities], starts), (len(kept), count))
+    matrix.eliminate_zeros()
+    matrix.sort_indices()
+    cost = np.zeros(count)
+    cost[[column[identity] for identity in goal.linear]] = list(goal.linear.values())
+    places = [column[first] for first, _ in products], [column[second] for _, second in products]
+    half = sparse.csr_array((np.array(list(products.values()), float), places), (count, count))
+    sign = int(objective.sense) if objective else 1
+    functions = Matrices(matrix, sign * cost, sign * (half + half.T), sign * float(goal.constant))
+    row_lower, row_upper = np.array(bounds, float).reshape(-1, 2).T
+    return Coefficients(functions, variables, kept, row_lower, row_upper)
+
+
+def bounded_body(constraint: Component) -> tuple[float, Any, float]:
+    try:
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+    except (ValueError, ArithmeticError) as error:
+        raise UsageError(f"{title(constraint)} cannot be evaluated: {error}") from error
+    return -math.inf if lower is None else lower, body, math.inf if upper is None else upper
+
+
+def constant_row_miss(constraint: Component) -> float:
+    """By how much a row with no free variable fails, beyond the rounding of its numbers."""
+    lower, body, upper = bounded_body(constraint)
+    level = _walk(LinearRepnVisitor({}), constraint, body).constant
+    miss = float(max(lower - level, level - upper, 0.0))
+    if not miss:
+        return 0.0
+    fixed = [variable for variable in identify_variables(constraint.expr) if variable.fixed]
+    numbers = [level, *(leaf.value for leaf in (*fixed, *identify_mutable_parameters(constraint.expr)))]
+    return miss if miss > 1e-10 * max(map(abs, numbers)) else 0.0
+
+
+def _walk(visitor: Any, owner: Component, expression: Any) -> Any:
+    try:
+        form = visitor.walk_expression(expression)
+        total = form.constant + sum(form.linear.values()) + sum((getattr(form, "quadratic", None) or {}).values())
+        finite = math.isfinite(total)
+    except (ValueError, TypeError, ArithmeticError):
+        finite = False
+    if not finite:
+        raise UsageError(f"{title(owner)} has a coefficient that is missing, infinite or not a number.")
+    return form

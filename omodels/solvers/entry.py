@@ -1,0 +1,31 @@
+"""The form of solvers.yaml."""
+
+from typing import Literal, TypeAlias
+
+from pydantic import BaseModel, ConfigDict
+
+from omodels.solvers.problem import ProblemClass
+
+OptionValues: TypeAlias = dict[str, bool | int | float | str]
+
+
+class Entry(BaseModel):
+    """One solver."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    backend: str
+    classes: tuple[ProblemClass, ...]
+    options: OptionValues = {}
+    class_options: dict[ProblemClass, OptionValues] = {}
+    interface: str | None = None
+    executable: str | None = None
+    time_limit_option: str | None = None
+
+
+class SolversFile(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    version: Literal[1]
+    auto: dict[ProblemClass, tuple[str, ...]]
+    solvers: dict[str, Entry]

@@ -1,0 +1,153 @@
+"""Turns a Pyomo model into numbers, and classifies it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.core import Block, Constraint, Expression, Objective, Param, RangeSet, Set, SetOf, Suffix, Var
+
+from omodels._text import listing
+from omodels.algebra.naming import title
+from omodels.algebra.sizes import declared_sizes
+from omodels.algebra.types import Component, Model
+from omodels.errors import UsageError
+from omodels.solvers.coefficients import Coefficients, constant_row_miss, read_coefficients
+from omodels.solvers.definite import is_positive_semidefinite
+from omodels.solvers.derivatives import Differentiated, differentiate
+from omodels.solvers.problem import Matrices, Problem, ProblemClass, Vector, largest_in_rows
+
+_UNDERSTOOD = {Block, Constraint, Expression, Objective, Param, RangeSet, Set, SetOf, Suffix, Var}
+
+
+@dataclass(frozen=True)
+class Translation:
+    """A problem, and the Pyomo elements behind its columns and rows. Constant rows are kept apart."""
+
+    model: Model
+    problem: Problem
+    variables: list[Component]
+    constraints: list[Component]
+    constant_rows: list[Component]
+    objective: Component | None
+
+    @property
+    def sign(self) -> int:
+        """-1 where the problem minimises the negative of a maximised objective."""
+        return int(self.objective.sense) if self.objective else 1
+
+
+class ConstantRowFails(Exception):
+    """An equation with no free variable does not hold."""
+
+    def __init__(self, constraint: Component, miss: float) -> None:
+        self.constraint, self.miss = constraint, miss
+
+
+def has_complementarity(model: Model) -> bool:
+    return any(kind.__name__ == "Complementarity" for kind in model.collect_ctypes(active=True))
+
+
+def translate(model: Model) -> Translation:
+    _refuse_unknown_components(model)
+    objective = _objective(model)
+    constraints = list(model.component_data_objects(Constraint, active=True))
+    form = read_coefficients(constraints, objective) or _differentiate(model, constraints)
+    kept = set(map(id, form.constraints))
+    constant_rows = [constraint for constraint in constraints if id(constraint) not in kept]
+    _check_constant_rows(constant_rows)
+    problem = _problem(model, form, objective)
+    return Translation(model, problem, form.variables, form.constraints, constant_rows, objective)
+
+
+def _refuse_unknown_components(model: Model) -> None:
+    """A component that no solver would see must not be ignored in silence."""
+    for kind in model.collect_ctypes(active=True) - _UNDERSTOOD:
+        if hasattr(kind, "deactivate"):
+            names = [component.name for component in model.component_objects(kind, active=True)]
+            raise UsageError(f"{listing(names)}: omodels cannot solve a model with a {kind.__name__} component.")
+
+
+def _objective(model: Model) -> Component | None:
+    objectives = list(model.component_data_objects(Objective, active=True))
+    if len(objectives) > 1:
+        names = listing([title(objective) for objective in objectives])
+        raise UsageError(f"The model has several objectives: {names}. Deactivate all but one.")
+    return objectives[0] if objectives else None
+
+
+def _differentiate(model: Model, constraints: list[Component]) -> Differentiated:
+    try:
+        return differentiate(model)
+    except InfeasibleConstraintException as error:
+        from pyomo.repn import generate_standard_repn
+
+        _check_constant_rows([row for row in constraints if generate_standard_repn(row.body).is_constant()])
+        raise UsageError(str(error)) from error
+
+
+def _check_constant_rows(constraints: list[Component]) -> None:
+    for constraint in constraints:
+        if miss := constant_row_miss(constraint):
+            raise ConstantRowFails(constraint, miss)
+
+
+def _problem(model: Model, form: Coefficients | Differentiated, objective: Component | None) -> Problem:
+    if whole := [title(variable) for variable in form.variables if not variable.is_continuous()]:
+        raise UsageError(f"{listing(whole)}: omodels cannot certify a model with integer variables.")
+    bounds = np.array([variable.bounds for variable in form.variables], float).reshape(-1, 2)
+    lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
+    upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
+    linear = np.ones(len(form.constraints), bool)
+    kind: ProblemClass = "NLP"
+    if isinstance(form, Differentiated):
+        linear[: form.nonlinear_rows] = False
+    elif form.functions.quadratic.count_nonzero() == 0:
+        kind = "LP"
+    elif is_positive_semidefinite(form.functions.quadratic):
+        kind = "QP"
+    sizes = np.array(declared_sizes(model, form.variables))
+    given = np.array([variable.value for variable in form.variables], float)
+    objective_size = declared_sizes(model, [objective])[0] if objective else math.nan
+    sizes = _complete_sizes(sizes, form, linear, given)
+    return Problem(
+        kind,
+        kind != "NLP",
+        form.functions,
+        lower,
+        upper,
+        form.row_lower,
+        form.row_upper,
+        linear,
+        np.where(np.isnan(given), _default_start(lower, upper, sizes, kind), np.clip(given, lower, upper)),
+        sizes,
+        None if math.isnan(objective_size) else objective_size,
+    )
+
+
+def _complete_sizes(sizes: Vector, form: Coefficients | Differentiated, linear: np.ndarray, start: Vector) -> Vector:
+    """A variable with no declared size takes it from the linear rows that it shares with others, or else 1."""
+    from scipy import sparse
+
+    undeclared = np.isnan(sizes)
+    if not undeclared.any():
+        return sizes
+    functions = form.functions
+    if isinstance(functions, Matrices):
+        entries = functions.matrix.tocoo()
+    else:
+        values = functions.jacobian_values(np.nan_to_num(start, nan=1.0))
+        entries = sparse.coo_array((values, functions.jacobian_structure), shape=(len(linear), len(sizes)))
+    known_terms = largest_in_rows(entries, np.nan_to_num(sizes))[entries.row]
+    usable = linear[entries.row] & (known_terms > 0) & (entries.data != 0)
+    implied = np.full(len(sizes), np.inf)
+    np.minimum.at(implied, entries.col[usable], known_terms[usable] / np.abs(entries.data[usable]))
+    return np.where(undeclared, np.where(np.isfinite(implied), implied, 1.0), sizes)
+
+
+def _default_start(lower: Vector, upper: Vector, sizes: Vector, kind: ProblemClass) -> Vector:
+    """Zero for a convex problem. Otherwise away from zero and the bounds, where logarithms and roots fail."""
+    if kind != "NLP":
+        return np.clip(0.0, lower, upper)
+    margin = np.minimum(sizes, (upper - lower) / 2)
+    return np.clip(sizes, lower + margin, upper - margin)

@@ -1,0 +1,49 @@
+# The solvers that omodels can use. A solvers.yaml in the working folder, or one named by
+# --solvers-file, is laid over this one. docs/solvers.md describes every key.
+version: 1
+
+# The order in which `--solver auto` tries solvers, for each class of problem.
+auto:
+  LP: [highs, clarabel, ipopt]
+  QP: [clarabel, highs, ipopt]
+  NLP: [ipopt, pounce]
+
+solvers:
+  highs:
+    backend: highs
+    classes: [LP, QP]
+    options:
+      primal_feasibility_tolerance: 1.0e-9
+      dual_feasibility_tolerance: 1.0e-9
+    class_options:
+      # The default QP method (qpasm) is slow, and can call a wrong answer optimal.
+      QP: {solver: hipo, ipm_optimality_tolerance: 1.0e-10}
+
+  clarabel:
+    backend: clarabel
+    classes: [LP, QP]
+    options: {tol_gap_abs: 1.0e-11, tol_gap_rel: 1.0e-11, tol_feas: 1.0e-10}
+
+  ipopt:
+    backend: ipopt
+    classes: [LP, QP, NLP]
+    options: &interior_point
+      tol: 1.0e-10
+      mu_strategy: adaptive
+      mu_min: 1.0e-13
+      bound_relax_factor: 1.0e-10
+      # Problems arrive scaled.
+      nlp_scaling_method: none
+
+  pounce:
+    backend: pounce
+    classes: [LP, QP, NLP]
+    options: *interior_point
+
+  # Any solver that Pyomo knows:
+  # gurobi:
+  #   backend: pyomo
+  #   interface: gurobi_direct
+  #   classes: [LP, QP]
+  #   time_limit_option: TimeLimit
+  #   options: {BarConvTol: 1.0e-10}
