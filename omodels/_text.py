@@ -37,3 +37,12 @@ def number(value: float, digits: int = 6) -> str:
     if 10**digits <= abs(value) + 0.5 < 1e15:
         return f"{value:,.0f}"
     return f"{value + 0.0:,.{digits}g}"
+
+
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeio' else 'a'} {noun}"
+
+
+def plain_name(name: str) -> str:
+    """The form in which a name's letter case, spaces, underscores and hyphens no longer count."""
+    return fold(name).replace("_", "").replace("-", "")

@@ -1,0 +1,1 @@
+"""Files or DataFrames in, labelled tables with cell addresses out."""

@@ -1,0 +1,67 @@
+"""How a model declares its sheets. Reading, validation, templates and the reference all follow from this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+Blank: TypeAlias = Literal["zero", "not given", "error"]
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column of labels, or the header of a table with a column for each label.
+
+    `defines` names the set of labels that these make up. `among` names the set that they must come from, and
+    `complete` asks for all of it. `choices` maps each word that is allowed to its other spellings.
+    """
+
+    name: str
+    defines: str | None = None
+    among: str | None = None
+    complete: bool = False
+    years: bool = False
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    several: bool = False
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column of numbers. Nothing below `least` is allowed, and `why_least` says why."""
+
+    name: str
+    blank: Blank = "error"
+    optional: bool = False
+    least: float | None = None
+    why_least: str = ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Label columns, then either the columns `numbers`, or one column of `numbers[0]` for each label of `across`."""
+
+    name: str
+    meaning: str
+    labels: tuple[Labels, ...]
+    numbers: tuple[Numbers, ...] = ()
+    across: Labels | None = None
+    required: bool = False
+    unique: bool = True
+
+    @property
+    def named(self) -> tuple[Labels | Numbers, ...]:
+        """The columns that have a heading of their own."""
+        return self.labels if self.across else (*self.labels, *self.numbers)
+
+    @property
+    def columns(self) -> str:
+        """Such as `name, use, then a column a year`."""
+        names = ", ".join(f"[{column.name}]" if column.optional else column.name for column in self.named)
+        return f"{names}, then a column for each {self.across.name}" if self.across else names
+
+
+SENSES = {
+    "<=": ("≤", "=<", "at most", "upper", "max"),
+    ">=": ("≥", "=>", "at least", "lower", "min"),
+    "=": ("==", "equal", "equals"),
+}

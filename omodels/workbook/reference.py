@@ -1,0 +1,23 @@
+"""A model's declaration as rows of text, for templates, the terminal and the docs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from omodels.workbook.declaration import Sheet
+from omodels.workbook.settings import Settings, choices
+
+
+def sheet_rows(sheets: Sequence[Sheet]) -> list[list[str]]:
+    return [[each.name if each.required else f"[{each.name}]", each.columns, each.meaning] for each in sheets]
+
+
+def setting_rows(kind: type[Settings], values: Mapping[str, Any] | None = None) -> list[list[Any]]:
+    """Each setting's name, value or default, and meaning."""
+    rows = []
+    for name, info in kind.by_name().items():
+        value = (values or {}).get(name, None if info.is_required() else info.default)
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        words = f" One of: {', '.join(choices(info))}." if choices(info) else ""
+        rows.append([name, "" if value is None else value, f"{info.description}{words}"])
+    return rows

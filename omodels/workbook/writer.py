@@ -1,0 +1,31 @@
+"""Writes an instance as a workbook that explains itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from omodels._xlsx import new_workbook, write_table
+from omodels.workbook.declaration import Sheet
+from omodels.workbook.reference import setting_rows, sheet_rows
+from omodels.workbook.settings import Settings
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An instance to write. Each sheet is a list of rows, header first. `about` says where the data come from."""
+
+    about: str
+    settings: Mapping[str, Any]
+    sheets: Mapping[str, Sequence[Sequence[Any]]]
+
+
+def write_instance(path: Path, draft: Draft, model: str, kind: type[Settings], sheets: Sequence[Sheet]) -> None:
+    settings = [["model", model, "The model to solve."], *setting_rows(kind, draft.settings)]
+    about = [["source", "", draft.about], *sheet_rows(sheets)]
+    about.append(["[...]", "", "A sheet or column in brackets is optional. Sheets with other names are left alone."])
+    with new_workbook(path) as book:
+        write_table(book, "about", ["sheet", "columns", "meaning"], about)
+        write_table(book, "settings", ["name", "value", "meaning"], settings)
+        for name, (header, *rows) in draft.sheets.items():
+            write_table(book, name, header, rows)
