@@ -31,7 +31,8 @@ solvers:
       tol: 1.0e-10
       mu_strategy: adaptive
       mu_min: 1.0e-13
-      bound_relax_factor: 1.0e-10
+      # Relaxed bounds let the duals grow without limit where a limit holds a flow at 0.
+      bound_relax_factor: 0.0
       # Problems arrive scaled.
       nlp_scaling_method: none
 

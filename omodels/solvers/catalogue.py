@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from omodels._shipped import shipped
+from omodels._files import shipped
 from omodels._text import listing, suggest
 from omodels.errors import Fault, InputError, UsageError
 from omodels.solvers import backends

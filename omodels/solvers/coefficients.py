@@ -31,7 +31,9 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
     """The matrix form, as a minimisation, or None for a nonlinear model. Rows with no variable are left out."""
     known: dict[int, Component] = {}
     recorder = VarRecorder(known, SortComponents.ORDERED_INDICES)
-    goal = _walk(QuadraticRepnVisitor({}, var_recorder=recorder), objective, objective.expr if objective else 0.0)
+    goal = _walk(
+        QuadraticRepnVisitor({}, var_recorder=recorder), objective, 0.0 if objective is None else objective.expr
+    )
     if goal.nonlinear is not None:
         return None
     visitor = LinearRepnVisitor({}, var_recorder=recorder)
@@ -60,7 +62,7 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
     cost[[column[identity] for identity in goal.linear]] = list(goal.linear.values())
     places = [column[first] for first, _ in products], [column[second] for _, second in products]
     half = sparse.csr_array((np.array(list(products.values()), float), places), (count, count))
-    sign = int(objective.sense) if objective else 1
+    sign = 1 if objective is None else int(objective.sense)
     functions = Matrices(matrix, sign * cost, sign * (half + half.T), sign * float(goal.constant))
     row_lower, row_upper = np.array(bounds, float).reshape(-1, 2).T
     return Coefficients(functions, variables, kept, row_lower, row_upper)

@@ -39,6 +39,6 @@ def restate(translation: Translation, scaling: Scaling, problem: Problem) -> Mod
         )
 
     m.row = Constraint(range(problem.shape[0]), rule=row)
-    goal = translation.objective.expr if translation.objective else 0.0
+    goal = 0.0 if translation.objective is None else translation.objective.expr
     m.goal = Objective(expr=scaled(goal, translation.sign * scaling.objective_size))
     return m

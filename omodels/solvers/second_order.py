@@ -31,4 +31,4 @@ def curves_upward(problem: Problem, x: Vector, duals: Vector) -> bool:
 def perturbed(problem: Problem, x: Vector, seed: int) -> Vector:
     """A point near x and inside the bounds. Odd seeds mirror the one before, so that both sides are tried."""
     steps = np.random.default_rng(seed // 2).uniform(-0.05, 0.05, len(x)) * (-1) ** seed
-    return np.clip(x + steps * np.maximum(np.abs(x), problem.sizes), problem.lower, problem.upper)
+    return np.asarray(np.clip(x + steps * np.maximum(np.abs(x), problem.sizes), problem.lower, problem.upper))

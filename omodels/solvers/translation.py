@@ -34,7 +34,7 @@ class Translation:
     @property
     def sign(self) -> int:
         """-1 where the problem minimises the negative of a maximised objective."""
-        return int(self.objective.sense) if self.objective else 1
+        return 1 if self.objective is None else int(self.objective.sense)
 
 
 class ConstantRowFails(Exception):
@@ -108,7 +108,7 @@ def _problem(model: Model, form: Coefficients | Differentiated, objective: Compo
         kind = "QP"
     sizes = np.array(declared_sizes(model, form.variables))
     given = np.array([variable.value for variable in form.variables], float)
-    objective_size = declared_sizes(model, [objective])[0] if objective else math.nan
+    objective_size = math.nan if objective is None else declared_sizes(model, [objective])[0]
     sizes = _complete_sizes(sizes, form, linear, given)
     return Problem(
         kind,
@@ -148,6 +148,6 @@ def _complete_sizes(sizes: Vector, form: Coefficients | Differentiated, linear: 
 def _default_start(lower: Vector, upper: Vector, sizes: Vector, kind: ProblemClass) -> Vector:
     """Zero for a convex problem. Otherwise away from zero and the bounds, where logarithms and roots fail."""
     if kind != "NLP":
-        return np.clip(0.0, lower, upper)
+        return np.clip(np.zeros(len(lower)), lower, upper)
     margin = np.minimum(sizes, (upper - lower) / 2)
     return np.clip(sizes, lower + margin, upper - margin)

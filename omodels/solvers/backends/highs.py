@@ -92,11 +92,20 @@ def _fill(target: Any, matrix: Any) -> None:
 
 
 def _silent_highs() -> Any:
+    return _silent_class()()
+
+
+@cache
+def _silent_class() -> Any:
     import highspy
 
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    return highs
+    class SilentHighs(highspy.Highs):  # type: ignore[misc]
+        def enableCallbacks(self) -> None:
+            """The constructor calls this, and it prints a banner unless output is off by then."""
+            self.setOptionValue("output_flag", False)
+            super().enableCallbacks()
+
+    return SilentHighs
 
 
 def _complaint(option: str, value: object) -> str | None:
@@ -107,8 +116,9 @@ def _complaint(option: str, value: object) -> str | None:
         return None
     if _silent_highs().setOptionValue(option, value) != highspy.HighsStatus.kError:
         return None
-    highs, said = highspy.Highs(), []
+    highs, said = _silent_highs(), []
     highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("output_flag", True)
     highs.cbLogging.subscribe(lambda event: said.append(event.message))
     highs.setOptionValue(option, value)
     return " ".join(said[-1].removeprefix("ERROR:").split()) if said else "See the HiGHS manual."

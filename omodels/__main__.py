@@ -1,0 +1,6 @@
+"""python -m omodels COMMAND"""
+
+from omodels.cli import main
+
+if __name__ == "__main__":
+    main()

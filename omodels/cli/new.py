@@ -1,0 +1,36 @@
+"""omodels new"""
+
+import re
+import shutil
+from pathlib import Path
+
+import click
+
+from omodels._files import replacing
+from omodels.errors import UsageError
+from omodels.models import find_model
+
+
+@click.command()
+@click.argument("model")
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@click.option("--size", metavar="N[xN...]", help="Generate synthetic data of this size; see `omodels models MODEL`.")
+@click.option("--seed", type=click.IntRange(min=0), help="Generate synthetic data from this seed.")
+def new(model: str, file: Path, size: str | None, seed: int | None) -> None:
+    """Write FILE, a filled-in example of MODEL to edit."""
+    from omodels.workbook.writer import write_instance
+
+    spec = find_model(model)
+    if file.suffix.lower() != ".xlsx":
+        raise UsageError(f"{file}: the name must end in .xlsx.")
+    if file.exists() or file.is_symlink():
+        raise UsageError(f"{file} exists already, and is left as it is. Choose another name.")
+    if size is not None and not re.fullmatch(r"[1-9]\d{0,5}([x,][1-9]\d{0,5})*", size.lower(), re.ASCII):
+        raise UsageError(f'"{size}" is not a size. {spec.size_help}')
+    with replacing(file) as scratch:
+        if size is None and seed is None:
+            shutil.copyfile(spec.example, scratch)
+        else:
+            draft = spec.generate([int(part) for part in re.findall(r"\d+", size or "")], seed or 0)
+            write_instance(scratch, draft, spec.name, spec.settings, spec.sheets)
+    click.echo(f"Wrote {file}. Solve it with: python -m omodels.solve {file}")

@@ -1,0 +1,36 @@
+"""The models, one folder each. Another package adds one through the entry-point group `omodels.models`."""
+
+import importlib
+import importlib.metadata
+from typing import TYPE_CHECKING, cast
+
+from omodels._text import plain_name, suggest
+from omodels.errors import UsageError
+
+if TYPE_CHECKING:
+    from omodels.models.spec import ModelSpec
+
+_BUILT_IN = {
+    "quadrant-iv": "quadrant_iv",
+}
+
+
+def model_names() -> list[str]:
+    return list(dict.fromkeys([*_BUILT_IN, *(point.name for point in _registered())]))
+
+
+def find_model(name: str) -> "ModelSpec":
+    for known, folder in _BUILT_IN.items():
+        if plain_name(known) == plain_name(name):
+            return cast("ModelSpec", importlib.import_module(f"{__name__}.{folder}").SPEC)
+    for point in _registered():
+        if plain_name(point.name) == plain_name(name):
+            try:
+                return cast("ModelSpec", point.load())
+            except Exception as error:
+                raise UsageError(f'The model "{point.name}" cannot be loaded from {point.value}: {error}') from error
+    raise UsageError(f'There is no model "{name}". {suggest(name, model_names())}')
+
+
+def _registered() -> importlib.metadata.EntryPoints:
+    return importlib.metadata.entry_points(group="omodels.models")

@@ -1,0 +1,45 @@
+"""The charts of the report, drawn from the result tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from omodels.models.quadrant_iv.data import Data
+from omodels.report.charts import heat_map, history_and_forecast, sankey
+from omodels.report.content import Chart
+
+
+def charts(data: Data, tables: Mapping[str, Any]) -> list[Chart]:
+    driver, driven = ("use", "income") if data.inverse else ("income", "use")
+    flows = {str(t): sankey(data.incomes, data.uses, _by_year(tables["flows"], t)) for t in data.years}
+    alphas = tables["alphas"].dropna(how="all")
+    rows = [f"{label} {'rises' if kind == 'alpha_up' else 'falls'}" for label, kind in alphas.index]
+    errors = {
+        str(t): heat_map(data.incomes, data.uses, _by_year(tables["errors"], t), ".1%", signed=True)
+        for t in data.years[1:]
+    }
+    for name, table in (("mean size", tables["mean_error"]), ("largest size", tables["max_error"])):
+        errors[name] = heat_map(data.incomes, data.uses, table.to_numpy().tolist(), ".1%")
+    made = [
+        Chart("Who pays for what", "Incomes are on the left, and the uses that they finance on the right.", flows),
+        Chart(
+            "The alphas",
+            f"How a change in each {driver} is shared among the {driven}s. What is not identified is left out.",
+            {"": heat_map(rows, list(alphas.columns), alphas.to_numpy().tolist(), ".3f")},
+        ),
+        Chart("The errors", f"How far each flow strays from its equation, as a share of its {driver}.", errors),
+    ]
+    if data.future_years:
+        made.append(_forecast(data, tables[f"forecast_{driven}s"], driven))
+    return made
+
+
+def _by_year(table: Any, year: int) -> Any:
+    return table[table.index.get_level_values(0) == year].to_numpy().tolist()
+
+
+def _forecast(data: Data, totals: Any, noun: str) -> Chart:
+    labels, past = (data.incomes, data.income) if data.inverse else (data.uses, data.use)
+    history = {k: {t: past[k, t] for t in data.years} for k in labels}
+    actual = {k: {t: data.actual[k, t] for t in data.future_years if (k, t) in data.actual} for k in labels}
+    caption = f"Each {noun}, with its forecast dotted." + (" Rings are actual values." if any(actual.values()) else "")
+    return Chart("The forecast", caption, {"": history_and_forecast(history, totals.to_dict(), actual)})

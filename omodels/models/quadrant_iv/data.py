@@ -1,0 +1,129 @@
+"""The data of a Quadrant IV instance, read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations, count, product
+from typing import Any
+
+from omodels.models.quadrant_iv import checks
+from omodels.models.quadrant_iv import declaration as sheets
+from omodels.workbook.reader import Reader
+from omodels.workbook.table import Table
+
+
+@dataclass(frozen=True)
+class Limit:
+    incomes: tuple[str, ...]
+    uses: tuple[str, ...]
+    sense: str
+    levels: Mapping[int, float]
+
+
+@dataclass(frozen=True)
+class Data:
+    """`income` and `use` hold the history, and for the side that drives the flows also the future."""
+
+    settings: sheets.QuadrantSettings
+    incomes: list[str]
+    uses: list[str]
+    years: list[int]
+    future_years: list[int]
+    income: Mapping[tuple[Any, ...], float]
+    use: Mapping[tuple[Any, ...], float]
+    limits: Mapping[str, Limit]
+    same_alphas: list[tuple[str, str]]
+    same_shares: list[tuple[str, str, str]]
+    dummies: Mapping[tuple[str, str], str]
+    actual: Mapping[tuple[Any, ...], float]
+    groups: Mapping[str, tuple[str, ...]]
+    cells: Mapping[tuple[Any, ...], str]
+
+    @property
+    def inverse(self) -> bool:
+        return self.settings.direction == "incomes_from_uses"
+
+    def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
+        """The cell behind an element of the Pyomo model."""
+        key = (component, *(index[:-1] if component == "shares_are_tied" else index))  # A tie holds in every year.
+        return [self.cells[key]] if key in self.cells else []
+
+
+def read(reader: Reader, settings: sheets.QuadrantSettings) -> Data:
+    inverse = settings.direction == "incomes_from_uses"
+    incomes, uses, limits, ties, dummies = (
+        reader.table(sheet) for sheet in (sheets.INCOMES, sheets.USES, sheets.LIMITS, sheets.TIES, sheets.DUMMIES)
+    )
+    future, actual, groups = (reader.table(sheet) for sheet in (sheets.INVERSE if inverse else sheets.FORWARD))
+    checks.check_history(reader, incomes, uses)
+    checks.check_forecast(reader, incomes, future, actual, inverse)
+    checks.check_groups(reader, groups, incomes if inverse else uses)
+
+    totals = {"income": [incomes] if inverse else [incomes, future], "use": [uses, future] if inverse else [uses]}
+    cells = {
+        (name, table.labels[row], table.columns[column]): table.cell(row, column)
+        for name, tables in totals.items()
+        for table in tables
+        for row, column, _ in table.given()
+    }
+    income, use = (
+        {key: total for each in tables for key, total in each.by_label().items()} for tables in totals.values()
+    )
+    return Data(
+        settings,
+        incomes.labels,
+        uses.labels,
+        sorted(incomes.columns),
+        sorted(future.columns),
+        income,
+        use,
+        _limits(limits, cells),
+        *_ties(reader, ties, incomes.labels, uses.labels, cells),
+        _dummies(reader, dummies),
+        actual.by_label(),
+        dict(groups.keys),
+        cells,
+    )
+
+
+def _limits(table: Table, cells: dict[tuple[Any, ...], str]) -> dict[str, Limit]:
+    """A name may stand on several rows, as an equation of the paper may. The later ones are numbered."""
+    names: list[str] = []
+    for name in table.labels:
+        copies = (f"{name} #{copy}" for copy in count(2))
+        taken = {*names, *table.labels}
+        names.append(next(copy for copy in copies if copy not in taken) if name in names else name)
+    levels: list[dict[int, float]] = [{} for _ in names]
+    for row, column, level in table.given():
+        levels[row][table.columns[column]] = level
+        cells["limit", names[row], table.columns[column]] = table.cell(row, column)
+    return {
+        name: Limit(key[1], key[2], key[3], each) for name, key, each in zip(names, table.keys, levels, strict=True)
+    }
+
+
+def _ties(
+    reader: Reader, table: Table, all_incomes: list[str], all_uses: list[str], cells: dict[tuple[Any, ...], str]
+) -> tuple[list[tuple[str, str]], list[tuple[str, str, str]]]:
+    same_alphas: dict[tuple[str, str], str] = {}
+    same_shares: dict[tuple[str, str, str], str] = {}
+    for row, (kind, incomes, uses) in enumerate(table.keys):
+        cell, tied_incomes, tied_uses = table.label_cell(row), incomes or all_incomes, uses or all_uses
+        if kind == "same_alphas":
+            same_alphas |= dict.fromkeys(product(tied_incomes, tied_uses), cell)
+        elif len(incomes) == 1:
+            reader.fault(table.label_cell(row, 1), "same_share needs two incomes or more, joined by +.")
+        else:
+            # Every pair is tied, so that an income of 0 does not break the chain.
+            same_shares |= {(i, k, j): cell for i, k in combinations(tied_incomes, 2) for j in tied_uses}
+    cells |= {("alphas_are_tied", *key): cell for key, cell in same_alphas.items()}
+    cells |= {("shares_are_tied", *key): cell for key, cell in same_shares.items()}
+    return list(same_alphas), list(same_shares)
+
+
+def _dummies(reader: Reader, table: Table) -> dict[tuple[str, str], str]:
+    dummies = {}
+    for row, (income, use, follows) in enumerate(table.keys):
+        if (income, use) in dummies:
+            reader.fault(table.label_cell(row), f'the flow from "{income}" to "{use}" has dummies already. Keep one.')
+        dummies[income, use] = follows or use
+    return dummies

@@ -1,0 +1,46 @@
+"""Which coefficients and flows the data leave open."""
+
+from pyomo.common.collections import ComponentSet
+from pyomo.environ import value
+
+from omodels.algebra.types import Component, Model
+from omodels.solvers.optimal_face import FaceUnknown, OptimalFace
+from omodels.solvers.solution import Point
+from omodels.solvers.steps import Steps
+
+
+def unidentified_coefficients(m: Model, point: Point, steps: Steps) -> ComponentSet:
+    """The alphas and betas that differ between optimal solutions."""
+    coefficients = [
+        each for kind in (m.alpha_up, m.alpha_down, m.beta_downturn, m.beta_upturn) for each in kind.values()
+    ]
+    try:
+        marks = OptimalFace(point, steps.request.deadline).undetermined(coefficients)
+    except FaceUnknown as reason:
+        steps.warnings.append(
+            f"Only the coefficients that no year's data touch are marked as not identified, since {reason}."
+        )
+        return _untouched(m, coefficients)
+    return ComponentSet(each for each, mark in zip(coefficients, marks, strict=True) if mark)
+
+
+def flow_ranges(m: Model, point: Point, steps: Steps) -> list[tuple[float, float]] | None:
+    try:
+        return OptimalFace(point, steps.request.deadline).ranges(list(m.flow.values()))
+    except FaceUnknown as reason:
+        steps.warnings.append(f"The ranges of the flows are left out, since {reason}.")
+        return None
+
+
+def _untouched(m: Model, coefficients: list[Component]) -> ComponentSet:
+    from pyomo.repn import generate_standard_repn
+
+    touched = ComponentSet()
+    for equation in m.flow_follows_its_driver.values():
+        form = generate_standard_repn(equation.body, quadratic=False)
+        touched.update(each for each, factor in zip(form.linear_vars, form.linear_coefs, strict=True) if value(factor))
+        touched.update(form.nonlinear_vars)
+    for cell, tie in m.alphas_are_tied.items():
+        if tie.active and (m.alpha_up[cell] in touched or m.alpha_down[cell] in touched):
+            touched.update([m.alpha_up[cell], m.alpha_down[cell]])
+    return ComponentSet(each for each in coefficients if each not in touched and not each.fixed)

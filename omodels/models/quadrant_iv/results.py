@@ -1,0 +1,125 @@
+"""The estimate, as figures and tables."""
+
+import math
+from collections.abc import Container, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from pyomo.environ import value
+
+from omodels.algebra.types import Component, Model
+from omodels.models.quadrant_iv.data import Data
+from omodels.report.content import Figure, ResultTable, Style, listed
+from omodels.solvers.solution import Point
+
+_NOT_IDENTIFIED = "not identified"
+
+
+def figures(m: Model, data: Data) -> list[Figure]:
+    errors = _errors(m, data)
+    # At lambda = 0 nothing presses the variable mu down, so the errors themselves are measured.
+    return [
+        Figure("mu", np.abs(errors).max(), "The largest error of a flow's equation, as a share of its driver."),
+        Figure("mean_error", np.abs(errors).mean(), "The mean size of those errors."),
+        Figure("squared_errors", (errors**2).sum(), "The sum of their squares."),
+    ]
+
+
+def tables(m: Model, data: Data, point: Point, unidentified: Container[Component]) -> list[ResultTable]:
+    flows = [(t, i, *(level(m.flow[i, j, t]) for j in data.uses)) for t in data.years for i in data.incomes]
+    about = "The part of each income that pays for each use."
+    return [
+        ResultTable("flows", about, listed(["year", "income", *data.uses], flows, 2)),
+        _alphas(m, data, unidentified),
+        *([_betas(m, data, unidentified)] if data.dummies else []),
+        *_error_tables(m, data),
+        *([_limits(m, data, point)] if len(m.limit_years) else []),
+    ]
+
+
+def ranges_table(m: Model, ranges: Sequence[tuple[float, float]]) -> ResultTable:
+    rows = [
+        (t, i, j, level(flow), float(lower), float(upper), bool(lower == upper))
+        for ((i, j, t), flow), (lower, upper) in zip(m.flow.items(), ranges, strict=True)
+    ]
+    header = ["year", "income", "use", "flow", "lower", "upper", "determined"]
+    about = "The least and the greatest value of each flow over all optimal solutions."
+    return ResultTable("flow_ranges", about, listed(header, sorted(rows, key=lambda row: row[0]), 3))
+
+
+def level(variable: Component) -> float:
+    return math.nan if variable.value is None else float(variable.value)
+
+
+def _estimate(coefficient: Component, unidentified: Container[Component]) -> float:
+    return math.nan if coefficient in unidentified else level(coefficient)
+
+
+def _alphas(m: Model, data: Data, unidentified: Container[Component]) -> ResultTable:
+    """A row for each driver, so that each row sums to 1."""
+    noun, drivers, others = ("use", data.uses, data.incomes) if data.inverse else ("income", data.incomes, data.uses)
+    rows = [
+        (k, alpha.name, *(_estimate(alpha[(n, k) if data.inverse else (k, n)], unidentified) for n in others))
+        for k in drivers
+        for alpha in (m.alpha_up, m.alpha_down)
+    ]
+    about = (
+        f"How a rise (alpha_up) and a fall (alpha_down) of each {noun} is shared out. "
+        "An empty cell is not identified: other values fit the data as well."
+    )
+    return ResultTable("alphas", about, listed([noun, "coefficient", *others], rows, 2), "share", _NOT_IDENTIFIED)
+
+
+def _betas(m: Model, data: Data, unidentified: Container[Component]) -> ResultTable:
+    rows = [
+        (*cell, follows, _estimate(m.beta_downturn[cell], unidentified), _estimate(m.beta_upturn[cell], unidentified))
+        for cell, follows in data.dummies.items()
+    ]
+    frame = listed(["income", "use", "follows", "beta_downturn", "beta_upturn"], rows, 2)
+    about = "The shift of a flow when the use that it follows turns down or up. An empty cell is not identified."
+    return ResultTable("betas", about, frame, blank=_NOT_IDENTIFIED)
+
+
+def _errors(m: Model, data: Data) -> NDArray[np.float64]:
+    """By year, income and use. Where the driver is 0 an error has no effect, and counts as 0."""
+
+    def error(i: str, j: str, t: int) -> float:
+        driver = m.use[j, t] if data.inverse else m.income[i, t]
+        return (m.error[i, j, t].value or 0.0) if value(driver) else 0.0
+
+    return np.array([[[error(i, j, t) for j in data.uses] for i in data.incomes] for t in data.years[1:]])
+
+
+def _error_tables(m: Model, data: Data) -> list[ResultTable]:
+    errors = _errors(m, data)
+
+    def by_income(name: str, about: str, values: NDArray[np.float64]) -> ResultTable:
+        rows = [(i, *row) for i, row in zip(data.incomes, values.tolist(), strict=True)]
+        return ResultTable(name, about, listed(["income", *data.uses], rows, 1), "share")
+
+    rows = [(t, i, *errors[n, k].tolist()) for n, t in enumerate(data.years[1:]) for k, i in enumerate(data.incomes)]
+    about = "The error of each flow's equation, as a share of its driver."
+    return [
+        ResultTable("errors", about, listed(["year", "income", *data.uses], rows, 2), "share"),
+        by_income("mean_error", "The mean size of each flow's error over the years (29).", np.abs(errors).mean(axis=0)),
+        by_income(
+            "max_error", "The largest size of each flow's error over the years (29).", np.abs(errors).max(axis=0)
+        ),
+    ]
+
+
+def _limits(m: Model, data: Data, point: Point) -> ResultTable:
+    rows = []
+    for name, t in m.limit_years:
+        limit, row = data.limits[name], None
+        if m.component("limit_holds") is not None and (name, t) in m.limit_holds:
+            row = point.row(m.limit_holds[name, t])
+        bound, flow = float(value(m.limit[name, t])), float(value(m.limited_flow[name, t]))
+        slack = flow - bound if limit.sense == ">=" else bound - flow
+        binding, dual = (False, math.nan) if row is None else (bool(point.binding[row]), float(point.duals[row]))
+        covers = "+".join(limit.incomes), "+".join(limit.uses), limit.sense
+        rows.append((name, t, *covers, bound, flow, 0.0 if binding else slack, binding, dual))
+    frame = listed(["name", "year", "incomes", "use", "sense", "limit", "flow", "slack", "binding", "dual"], rows, 2)
+    styles: dict[str, Style] = dict.fromkeys(("limit", "flow", "slack"), "amount")
+    about = "Each limit, whether it binds, and its dual: the change in the objective per unit of the limit."
+    return ResultTable("limits", about, frame, styles)

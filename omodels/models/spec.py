@@ -1,0 +1,37 @@
+"""What the rest of omodels needs to know of a model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from omodels.algebra.types import Model
+from omodels.report.content import Findings
+from omodels.workbook.declaration import Sheet
+from omodels.workbook.reader import Reader
+from omodels.workbook.settings import Settings
+from omodels.workbook.writer import Draft
+
+if TYPE_CHECKING:
+    from omodels.solvers.steps import Steps
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """`read` turns sheets and settings into the model's data, and `build` turns those into a Pyomo model.
+
+    `procedure` solves through the steps that it is handed, and adds to the findings as it goes, so that they hold
+    the certified stages if a later one fails. `generate` takes the numbers of `--size`, if any, and a seed.
+    """
+
+    name: str
+    title: str
+    source: str
+    settings: type[Settings]
+    sheets: Sequence[Sheet]
+    read: Callable[[Reader, Any], Any]
+    build: Callable[[Any], Model]
+    procedure: Callable[[Any, "Steps", Findings], None]
+    example: Path
+    generate: Callable[[Sequence[int], int], Draft]
+    size_help: str

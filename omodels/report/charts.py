@@ -1,0 +1,96 @@
+"""The kinds of chart that models share, as plain plotly dicts."""
+
+import html
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart, and then some more.
+_COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
+_MOST_CELLS_WRITTEN = 200
+
+
+def sankey(sources: Sequence[str], targets: Sequence[str], flows: Sequence[Sequence[float]]) -> dict[str, Any]:
+    total = sum(map(sum, flows))
+    links = [(i, j, flow) for i, row in enumerate(flows) for j, flow in enumerate(row) if flow > 1e-7 * total]
+    node = {
+        "label": _texts([*sources, *targets]),
+        "color": [*map(_colour, range(len(sources))), *["#55626f"] * len(targets)],
+        "pad": 14,
+        "line": {"width": 0},
+    }
+    link = {
+        "source": [i for i, _, _ in links],
+        "target": [len(sources) + j for _, j, _ in links],
+        "value": [_short(flow) for _, _, flow in links],
+        "color": [_colour(i, 0.4) for i, _, _ in links],
+    }
+    trace = {"type": "sankey", "node": node, "link": link, "valueformat": ",.7~r"}
+    return {"data": [trace], "layout": {"height": max(460, 30 * max(len(sources), len(targets)))}}
+
+
+def heat_map(
+    rows: Sequence[Any], columns: Sequence[Any], values: Sequence[Sequence[float]], form: str, signed: bool = False
+) -> dict[str, Any]:
+    """`form` is a d3 number format. NaN is left blank."""
+    trace: dict[str, Any] = {
+        "type": "heatmap",
+        "x": _texts(columns),
+        "y": _texts(rows),
+        "z": [[_short(value) for value in row] for row in values],
+        "hovertemplate": f"%{{y}}, %{{x}}: %{{z:{form}}}<extra></extra>",
+        "hoverongaps": False,
+        "colorbar": {"tickformat": form, "thickness": 14, "outlinewidth": 0},
+    }
+    if signed:
+        trace |= {"colorscale": [[0, "#B2182B"], [0.5, "#FFFFFF"], [1, "#2166AC"]], "zmid": 0}
+    else:
+        trace |= {"colorscale": [[0, "#F7FAFD"], [1, "#0B5394"]], "zmin": 0}
+    if len(rows) * len(columns) <= _MOST_CELLS_WRITTEN:
+        trace |= {"texttemplate": f"%{{z:{form}}}", "xgap": 2, "ygap": 2}
+    axis = {"type": "category", "automargin": True, "showgrid": False, "ticks": ""}
+    layout = {"xaxis": axis | {"side": "top"}, "yaxis": axis | {"autorange": "reversed"}}
+    return {"data": [trace], "layout": layout | {"height": min(90 + 30 * len(rows), 900)}}
+
+
+def history_and_forecast(
+    history: Mapping[str, Mapping[int, float]],
+    forecast: Mapping[str, Mapping[int, float]],
+    actual: Mapping[str, Mapping[int, float]],
+) -> dict[str, Any]:
+    """A solid line for each series, a dashed one for its forecast, and rings for what came true."""
+    traces: list[dict[str, Any]] = []
+    for place, (name, past) in enumerate(history.items()):
+        shared = {"name": html.escape(name, quote=False), "legendgroup": str(place), "showlegend": False}
+        colour, last = _colour(place), max(past)
+        styles: list[tuple[Mapping[int, float], dict[str, Any]]] = [
+            (past, {"mode": "lines", "line": {"color": colour}, "showlegend": True}),
+            ({last: past[last], **forecast[name]}, {"mode": "lines", "line": {"color": colour, "dash": "dot"}}),
+            (
+                actual.get(name, {}),
+                {"mode": "markers", "marker": {"color": colour, "symbol": "circle-open", "size": 9}},
+            ),
+        ]
+        traces += [
+            shared | style | {"x": list(points), "y": [_short(value) for value in points.values()]}
+            for points, style in styles
+            if points
+        ]
+    years = {year for trace in traces for year in trace["x"]}
+    axis = {"automargin": True, "gridcolor": "#e8edf2"}
+    xaxis = axis | {"tickformat": "d", "dtick": math.ceil(len(years) / 15)}
+    return {"data": traces, "layout": {"height": 420, "xaxis": xaxis, "yaxis": axis | {"tickformat": ",~r"}}}
+
+
+def _texts(labels: Sequence[Any]) -> list[str]:
+    """Plotly reads some HTML in its labels."""
+    return [html.escape(str(label), quote=False) for label in labels]
+
+
+def _short(value: float) -> float | None:
+    return float(f"{value:.7g}") if math.isfinite(value) else None
+
+
+def _colour(place: int, opacity: float = 1.0) -> str:
+    red, green, blue = bytes.fromhex(_COLOURS[place % len(_COLOURS)])
+    return f"rgba({red},{green},{blue},{opacity})"

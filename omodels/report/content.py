@@ -1,0 +1,56 @@
+"""What a model hands over to be written: figures, tables and charts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Style: TypeAlias = Literal["amount", "share", "percent", "general"]
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    meaning: str
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """The frame's index holds the labels. `style` is for all columns, or by column. `blank` says what NaN means."""
+
+    name: str
+    meaning: str
+    frame: "pd.DataFrame"
+    style: Style | Mapping[Any, Style] = "amount"
+    blank: str = ""
+    shown: bool = True
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Plotly figures as plain dicts, by name. The reader chooses among several, and sees the last one first."""
+
+    title: str
+    caption: str
+    views: Mapping[str, Mapping[str, Any]]
+
+
+@dataclass
+class Findings:
+    title: str = "A Pyomo model"
+    source: str = ""
+    figures: list[Figure] = field(default_factory=list)
+    tables: list[ResultTable] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+
+def listed(header: Sequence[Any], rows: Sequence[Sequence[Any]], labels: int) -> "pd.DataFrame":
+    """A frame from rows, whose first `labels` columns become the index."""
+    import pandas as pd
+
+    keys = [[row[place] for row in rows] for place in range(labels)]
+    index = pd.MultiIndex.from_arrays(keys, names=header[:labels]) if labels > 1 else pd.Index(keys[0], name=header[0])
+    return pd.DataFrame([row[labels:] for row in rows], index=index, columns=list(header[labels:]))

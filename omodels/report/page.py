@@ -1,0 +1,60 @@
+"""Writes report.html, one file that works offline."""
+
+import importlib.util
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from omodels.report.cells import NumberFormat, formats_of, header_of, rows_of
+from omodels.report.content import Findings, ResultTable
+from omodels.report.summary import summary_rows
+
+_MOST_ROWS = 300
+_MOST_COLUMNS = 60
+
+
+def write_page(path: Path, record: Mapping[str, Any], findings: Findings) -> None:
+    import jinja2
+
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    general = NumberFormat("general")
+    facts = [(name, general.text(value, ""), text) for name, value, text in summary_rows(record, findings)]
+    headline = {"status", "objective", *(figure.name for figure in findings.figures)}
+    page = templates.get_template("page.html").render(
+        record=record,
+        findings=findings,
+        headline=[fact for fact in facts if fact[0] in headline],
+        facts=[fact for fact in facts if fact[0] not in headline],
+        tables=[_shown(table) for table in findings.tables if table.shown],
+        views=[list(chart.views.values()) for chart in findings.charts],
+        plotly=_plotly_script() if findings.charts else "",
+    )
+    path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _shown(table: ResultTable) -> dict[str, Any]:
+    header, formats = header_of(table), formats_of(table)[:_MOST_COLUMNS]
+    rows = rows_of(table, _MOST_ROWS)
+    labels = table.frame.index.nlevels
+    return {
+        "name": table.name,
+        "meaning": table.meaning,
+        "labels": labels,
+        "header": header[:_MOST_COLUMNS],
+        "rows": [[form.text(cell, table.blank) for cell, form in zip(row, formats, strict=False)] for row in rows],
+        "cut": len(rows) < len(table.frame) or len(header) > _MOST_COLUMNS,
+    }
+
+
+def _plotly_script() -> str:
+    """Read from plotly's folder, since importing the package takes longer than writing the page."""
+    found = importlib.util.find_spec("plotly")
+    assert found is not None
+    assert found.origin is not None
+    return Path(found.origin).with_name("package_data").joinpath("plotly.min.js").read_text(encoding="utf-8")

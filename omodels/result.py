@@ -1,0 +1,96 @@
+"""The outcome of a run."""
+
+import math
+import os
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from omodels.report.content import Findings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMAT = 1
+_EXIT_CODES = {
+    "optimal": 0,
+    "locally_optimal": 0,
+    "solved": 0,
+    "invalid": 2,
+    "infeasible": 3,
+    "unbounded": 3,
+    "inadmissible": 3,
+    "limit": 4,
+    "failed": 4,
+}
+
+
+@dataclass(kw_only=True, repr=False)
+class Result:
+    """Made by `run`. Its public fields are the keys of run.json, which docs/results.md describes."""
+
+    model: str | None = None
+    status: str
+    solver: str | None = None
+    objective: float | None = None
+    figures: dict[str, float] = field(default_factory=dict)
+    certificate: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(("primal", "dual", "gap")))
+    size: dict[str, int] = field(default_factory=lambda: dict.fromkeys(("variables", "constraints"), 0))
+    seconds: dict[str, float] = field(
+        default_factory=lambda: dict.fromkeys(("read", "build", "solve", "write", "total"), 0.0)
+    )
+    warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    problem_class: str | None = None
+    input: dict[str, str] | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    edits: list[str] = field(default_factory=list)
+    attempts: list[dict[str, Any]] = field(default_factory=list)
+    conflict: list[dict[str, Any]] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=dict)
+    _findings: Findings = field(default_factory=Findings)
+    _input_path: Path | None = None
+
+    @property
+    def certified(self) -> bool:
+        return self.exit_code == 0
+
+    @property
+    def exit_code(self) -> int:
+        return _EXIT_CODES[self.status]
+
+    @property
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """The sheets of results.xlsx, with their labels as the index. After a failure, those of certified stages."""
+        return {table.name: table.frame for table in self._findings.tables}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of run.json."""
+        public = {each.name: getattr(self, each.name) for each in fields(self) if not each.name.startswith("_")}
+        return {key: _for_json(value) for key, value in (public | {"format": _FORMAT}).items()}
+
+    def write(self, directory: str | os.PathLike[str], *, report: bool = True) -> list[Path]:
+        """Writes results.xlsx, report.html and run.json, and returns their paths.
+
+        Without a certified answer, earlier results move to `previous/`, and certified stages go to `partial/`.
+        """
+        from omodels.report.folder import write_folder
+
+        record = self.to_dict()
+        paths = write_folder(Path(directory), record, self._findings, self.certified, report, self._input_path)
+        self.seconds, self.files = record["seconds"], record["files"]
+        return paths
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.model or 'a Pyomo model'}: {self.status}>"
+
+
+def _for_json(value: Any) -> Any:
+    """JSON has no infinity and no NaN."""
+    if isinstance(value, dict):
+        return {key: _for_json(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_for_json(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,157 @@
+"""Runs an instance: build, edit, solve, certify, tabulate."""
+
+import logging
+import os
+import platform
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from omodels._version import __version__
+from omodels.algebra.edits import Extension, as_edit
+from omodels.algebra.export import export_format
+from omodels.errors import UsageError
+from omodels.instance import Instance, load
+from omodels.models.common_tables import common_tables
+from omodels.report.content import Findings
+from omodels.result import Result
+from omodels.solvers.attempts import Deadline
+from omodels.solvers.catalogue import AUTO, Catalogue
+from omodels.solvers.driver import Request
+from omodels.solvers.steps import Stage, Steps, Stopped
+
+# The status and class of several stages are the last of these that any stage has.
+_WEAKER = ("solved", "optimal", "locally_optimal")
+_HARDER = (None, "LP", "QP", "NLP", "MCP")
+
+
+def run(
+    instance: Any,
+    solver: str = AUTO,
+    *,
+    options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    extend: Extension | Sequence[Extension] = (),
+    export: str | os.PathLike[str] | None = None,
+    solvers_file: str | os.PathLike[str] | None = None,
+    verbose: bool = False,
+    progress: Callable[[str], object] | None = None,
+) -> Result:
+    """Solves an instance, a path to one, a model from `Instance.build`, or any other concrete Pyomo model.
+
+    An infeasible or unsolved problem is a result with that status. Only a bad request raises an error.
+    """
+    if time_limit is not None and not 0 < time_limit < float("inf"):
+        raise UsageError(f"The time limit must be a positive number of seconds, not {time_limit}.")
+    if export is not None:
+        export_format(Path(export))
+    catalogue = Catalogue(None if solvers_file is None else Path(solvers_file))
+    if solver != AUTO:
+        catalogue.backend(solver)
+    source, prebuilt, own_variables = _origin(instance)
+    began = time.perf_counter()
+    steps = Steps(
+        Request(catalogue, solver, dict(options or {}), Deadline.after(time_limit), verbose),
+        [as_edit(each) for each in ([extend] if isinstance(extend, str | os.PathLike) or callable(extend) else extend)],
+        None if export is None else Path(export),
+        prebuilt,
+        own_variables,
+        progress or (lambda _: None),
+    )
+    findings = Findings(*((source._spec.title, source._spec.source) if source else ()))
+    with _pyomo_warnings(steps.warnings):
+        try:
+            if source is None:
+                steps.solve(lambda: prebuilt)
+            else:
+                source._spec.procedure(source._data, steps, findings)
+        except Stopped:
+            pass
+    findings.tables += common_tables([stage for stage in steps.stages if stage.solution.certified])
+    result = _result(steps, findings)
+    result.seconds.update(steps.seconds, total=time.perf_counter() - began)
+    if source is not None:
+        _add_source(result, source)
+    return result
+
+
+def _origin(given: Any) -> tuple[Instance | None, Any, Sequence[str]]:
+    if isinstance(given, str | os.PathLike | Mapping) and not hasattr(given, "component_objects"):
+        given = load(given)
+    if isinstance(given, Instance):
+        return given, None, ()
+    if not hasattr(given, "component_objects") or not given.is_constructed():
+        raise UsageError(f"omodels.run takes an instance or a concrete Pyomo model, not {type(given).__name__}.")
+    source, own_variables = getattr(given, "_omodels_origin", (None, ()))
+    return source, given, own_variables
+
+
+@contextmanager
+def _pyomo_warnings(warnings: list[str]) -> Iterator[None]:
+    """Pyomo prints its log. Here its warnings join the result's, and its errors are raised anyway."""
+
+    class Keeper(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.levelno == logging.WARNING:
+                warnings.append(f"Pyomo: {' '.join(record.getMessage().split())}")
+
+    logger = logging.getLogger("pyomo")
+    before = logger.handlers, logger.propagate
+    logger.handlers, logger.propagate = [Keeper()], False
+    try:
+        yield
+    finally:
+        logger.handlers, logger.propagate = before
+
+
+def _result(steps: Steps, findings: Findings) -> Result:
+    solutions = [stage.solution for stage in steps.stages]
+    last = solutions[-1]
+    decisive = [solution.decisive for solution in solutions if solution.decisive is not None]
+    result = Result(
+        status=max((each.status for each in solutions), key=_WEAKER.index) if last.certified else last.status,
+        solver=", ".join(dict.fromkeys(attempt.solver for attempt in decisive)) or None,
+        size={key: sum(getattr(each, key) for each in solutions) for key in ("variables", "constraints")},
+        warnings=list(dict.fromkeys(steps.warnings)),
+        files=[str(path) for path in steps.exported],
+        problem_class=max((each.kind for each in solutions), key=_HARDER.index),
+        options=dict(decisive[-1].options) if decisive else {},
+        edits=[edit.name for edit in steps.edits],
+        attempts=[_attempt(stage, attempt) for stage in steps.stages for attempt in stage.solution.attempts],
+        versions=_versions() | {attempt.solver: attempt.version for attempt in decisive},
+        _findings=findings,
+    )
+    for key in result.certificate:
+        residuals = [getattr(attempt.certificate, key, None) for attempt in decisive]
+        result.certificate[key] = max((each for each in residuals if each is not None), default=None)
+    if last.certified:
+        objectives = [each.objective for each in solutions if each.objective is not None]
+        result.objective = sum(objectives) if objectives else None
+        result.figures = {figure.name: float(figure.value) for figure in findings.figures}
+    elif last.explanation is not None:
+        stage = steps.stages[-1].name
+        result.errors = [f"{stage}: {last.explanation.text}" if stage else last.explanation.text]
+        result.conflict = [asdict(culprit) for culprit in last.explanation.culprits]
+    return result
+
+
+def _attempt(stage: Stage, attempt: Any) -> dict[str, Any]:
+    return {"stage": stage.name, **asdict(attempt), "certified": attempt.certified}
+
+
+def _add_source(result: Result, source: Instance) -> None:
+    result.model, result.settings = source.model, dict(source.settings)
+    result.input, result._input_path = {"name": source.name, "sha256": source.sha256}, source.path
+    result.warnings[:0] = source.warnings
+    result.seconds["read"] = source._seconds
+    result.seconds["total"] += source._seconds
+
+
+def _versions() -> dict[str, str]:
+    loaded = {name: sys.modules.get(name) for name in ("pyomo", "numpy", "scipy", "pandas")}
+    libraries = {name: str(module.__version__) for name, module in loaded.items() if module}
+    return {"omodels": __version__, "python": platform.python_version(), **libraries}
