@@ -10,17 +10,17 @@ from omodels.errors import UsageError
 if TYPE_CHECKING:
     from omodels.models.spec import ModelSpec
 
-_BUILT_IN = {
+BUILT_IN = {
     "quadrant-iv": "quadrant_iv",
 }
 
 
 def model_names() -> list[str]:
-    return list(dict.fromkeys([*_BUILT_IN, *(point.name for point in _registered())]))
+    return list(dict.fromkeys([*BUILT_IN, *(point.name for point in _registered())]))
 
 
 def find_model(name: str) -> "ModelSpec":
-    for known, folder in _BUILT_IN.items():
+    for known, folder in BUILT_IN.items():
         if plain_name(known) == plain_name(name):
             return cast("ModelSpec", importlib.import_module(f"{__name__}.{folder}").SPEC)
     for point in _registered():

@@ -45,6 +45,12 @@ class Trial:
     x: Vector | None
     duals: Vector | None
 
+    @property
+    def stalled(self) -> bool:
+        """The solver stopped by itself, close to an answer."""
+        certificate = self.attempt.certificate
+        return self.attempt.claim in ("optimal", "failed") and certificate is not None and certificate.worst < 0.1
+
 
 @dataclass(frozen=True)
 class Trials:

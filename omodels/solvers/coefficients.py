@@ -9,7 +9,7 @@ from pyomo.core import SortComponents
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.quadratic import QuadraticRepnVisitor
-from pyomo.repn.util import VarRecorder
+from pyomo.repn.util import OrderedVarRecorder
 from scipy import sparse
 
 from omodels.algebra.naming import title
@@ -30,7 +30,7 @@ class Coefficients:
 def read_coefficients(constraints: list[Component], objective: Component | None) -> Coefficients | None:
     """The matrix form, as a minimisation, or None for a nonlinear model. Rows with no variable are left out."""
     known: dict[int, Component] = {}
-    recorder = VarRecorder(known, SortComponents.ORDERED_INDICES)
+    recorder = OrderedVarRecorder(known, {}, SortComponents.ORDERED_INDICES)
     goal = _walk(
         QuadraticRepnVisitor({}, var_recorder=recorder), objective, 0.0 if objective is None else objective.expr
     )

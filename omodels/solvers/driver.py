@@ -1,6 +1,7 @@
 """Solves one Pyomo model: classify, scale, try solvers, and certify or explain."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -20,6 +21,8 @@ from omodels.solvers.problem import Matrices, Problem, Vector
 from omodels.solvers.scaling import Scaling, scale
 from omodels.solvers.solution import Point, Solution, Status
 from omodels.solvers.translation import ConstantRowFails, Translation, has_complementarity, translate
+
+_OTHER_OBJECTIVE_WEIGHTS = (10.0, 0.1, 100.0)
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,7 @@ def solve_model(model: Model, request: Request, sources: Sources = words.no_sour
 def _try_solvers(solution: Solution, translation: Translation, request: Request, sources: Sources) -> None:
     problem, scaling = translation.problem, scale(translation.problem)
     trials: list[Trial] = []
-    for backend, options in request.catalogue.candidates(request.solver, problem.kind, request.options, _what(problem)):
-        runs = Trials(translation, scaling, backend, options, request.deadline, request.verbose)
+    for runs in _plans(translation, scaling, request, trials):
         trial = runs.run()
         if trial.attempt.certified and not problem.convex and translation.objective is not None:
             trial = runs.leave_saddle(trial)
@@ -67,8 +69,9 @@ def _try_solvers(solution: Solution, translation: Translation, request: Request,
         if trial.attempt.certified:
             assert trial.x is not None
             assert trial.duals is not None
-            solution.warnings += [f"{each.attempt.shortcoming()}, so auto moved on." for each in trials]
-            _accept(solution, translation, scaling.point(trial.x), scaling.duals(trial.duals))
+            sequel = "so auto moved on" if request.solver == AUTO else "so it ran again with the objective rescaled"
+            solution.warnings += [f"{each.attempt.shortcoming()}, {sequel}." for each in trials]
+            _accept(solution, translation, runs.scaling.point(trial.x), runs.scaling.duals(trial.duals))
             return
         trials.append(trial)
         if request.deadline.passed:
@@ -77,6 +80,16 @@ def _try_solvers(solution: Solution, translation: Translation, request: Request,
             solution.status, solution.explanation = proof
             return
     solution.status, solution.explanation = _give_up(trials, translation, scaling, sources, request.deadline.passed)
+
+
+def _plans(translation: Translation, scaling: Scaling, request: Request, failed: list[Trial]) -> Iterator[Trials]:
+    """Each solver in turn. A named one has no successor, so if it stalls near the optimum it runs again, rescaled."""
+    problem = translation.problem
+    for backend, options in request.catalogue.candidates(request.solver, problem.kind, request.options, _what(problem)):
+        runs = Trials(translation, scaling, backend, options, request.deadline, request.verbose)
+        yield runs
+        if request.solver != AUTO and problem.convex and failed[-1].stalled:
+            yield from (replace(runs, scaling=scale(problem, weight)) for weight in _OTHER_OBJECTIVE_WEIGHTS)
 
 
 def _what(problem: Problem) -> str:
@@ -150,7 +163,7 @@ def _give_up(
             return "infeasible", words.explain_violations(scaling.point(x), translation, sources, heading)
     limited = out_of_time or any(trial.attempt.claim == "limit" for trial in trials)
     lines = ["No certified answer" + (" within the limit." if limited else ".")]
-    lines += [f"  {trial.attempt.shortcoming()}." for trial in trials]
+    lines += dict.fromkeys(f"  {trial.attempt.shortcoming()}." for trial in trials)
     lines += _undefined_at_start(translation)
     lines.append("  Raise the limit, or try another solver." if limited else "  --verbose shows the solver's log.")
     return "limit" if limited else "failed", Explanation("\n".join(lines))

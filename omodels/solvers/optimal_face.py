@@ -11,6 +11,7 @@ from omodels.algebra.types import Component
 from omodels.solvers.attempts import Deadline
 from omodels.solvers.auxiliary import load_auxiliary
 from omodels.solvers.backends.highs import run_highs
+from omodels.solvers.certificate import TOLERANCE
 from omodels.solvers.problem import Indices, Vector, linear_problem
 from omodels.solvers.scaling import scale
 from omodels.solvers.solution import Point
@@ -41,14 +42,14 @@ class OptimalFace:
         x = point.x / scaling.sizes
         levels = form.rows(x)
         equal = problem.row_lower == problem.row_upper
-        row_lower = np.where(equal, 0.0, np.minimum(problem.row_lower - levels, 0.0))
-        row_upper = np.where(equal, 0.0, np.maximum(problem.row_upper - levels, 0.0))
+        row_lower = np.where(equal, 0.0, -_room(levels - problem.row_lower))
+        row_upper = np.where(equal, 0.0, _room(problem.row_upper - levels))
         curved = form.quadratic[np.flatnonzero(abs(form.quadratic).sum(axis=1))]
         flat = np.zeros(curved.shape[0])
         self._steps = linear_problem(
             sparse.vstack([form.matrix, curved, sparse.csr_array(form.cost[None, :])]),
             np.zeros(len(x)),
-            (np.clip(problem.lower - x, -_FAR, 0.0), np.clip(problem.upper - x, 0.0, _FAR)),
+            (-np.minimum(_room(x - problem.lower), _FAR), np.minimum(_room(problem.upper - x), _FAR)),
             (np.concatenate([row_lower, flat, [-np.inf]]), np.concatenate([row_upper, flat, [0.0]])),
         )
 
@@ -105,9 +106,19 @@ class OptimalFace:
         if self._deadline.remaining is not None:
             highs.setOptionValue("time_limit", highs.getRunTime() + self._deadline.remaining)
         answer = run_highs(highs)
+        if answer.claim in ("infeasible", "failed"):
+            # d = 0 is always feasible, so presolve has been misled by rounding.
+            highs.clearSolver()
+            highs.setOptionValue("presolve", "off")
+            answer = run_highs(highs)
         if answer.claim != "optimal" or answer.x is None:
             raise FaceUnknown(f'an auxiliary LP ended with "{answer.message}"')
         return answer.x
+
+
+def _room(slack: Vector) -> Vector:
+    """An interior-point solver stops just short of a bound. That much room is none."""
+    return np.where(slack > TOLERANCE, slack, 0.0)
 
 
 def _own_range(variable: Component) -> tuple[float, float]:

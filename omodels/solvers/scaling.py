@@ -23,12 +23,12 @@ class Scaling:
         return y * self.objective_size / self.row_sizes
 
 
-def scale(problem: Problem) -> Scaling:
+def scale(problem: Problem, objective_weight: float = 1.0) -> Scaling:
     """Divides each variable by its typical size, then each row by its largest coefficient."""
     sizes = problem.sizes
     row_sizes = largest_in_rows(problem.jacobian(problem.start), sizes)
     row_sizes[row_sizes == 0] = 1.0
-    objective_size = typical_objective_term(problem, problem.start, sizes)
+    objective_size = typical_objective_term(problem, problem.start, sizes) / objective_weight
     scaled = replace(
         problem,
         functions=problem.functions.scaled(sizes, row_sizes, objective_size),
@@ -38,7 +38,7 @@ def scale(problem: Problem) -> Scaling:
         row_upper=problem.row_upper / row_sizes,
         start=problem.start / sizes,
         sizes=np.ones(len(sizes)),
-        objective_size=None if problem.objective_size is None else 1.0,
+        objective_size=None if problem.objective_size is None else objective_weight,
     )
     return Scaling(scaled, sizes, row_sizes, objective_size)
 

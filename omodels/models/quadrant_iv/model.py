@@ -210,5 +210,11 @@ def _typical_sizes(m: Model, data: Data) -> None:
     declare_size(m.flow, flow_size)
     for beta in (m.beta_downturn, m.beta_upturn):
         declare_size(beta, lambda i, j: fmean(flow_size(i, j, t) for t in data.years))
-    for share in (m.alpha_up, m.alpha_down, m.error, m.mu):
-        declare_size(share, 1.0)
+    declare_size(m.alpha_up, 1.0)
+    declare_size(m.alpha_down, 1.0)
+    # The errors must explain the drift in the structure of the driven side, so they are of its order.
+    labels, totals = (data.incomes, data.income) if data.inverse else (data.uses, data.use)
+    whole = {t: sum(totals[k, t] for k in labels) for t in data.years}
+    drift = fmean(abs(totals[k, t] / whole[t] - totals[k, t - 1] / whole[t - 1]) for k in labels for t in m.later_years)
+    declare_size(m.error, max(3 * drift, 1e-3))
+    declare_size(m.mu, max(3 * drift, 1e-3))

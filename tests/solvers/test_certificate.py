@@ -1,0 +1,113 @@
+"""A solver's word counts for nothing."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import omodels
+from omodels.solvers import driver
+from omodels.solvers.backends.base import Answer
+from omodels.solvers.backends.clarabel import Clarabel
+from omodels.solvers.certificate import certify
+from omodels.solvers.scaling import Scaling
+from omodels.solvers.translation import translate
+from tests.support import RUSSIA, sheets_of, small
+
+
+def test_the_wrong_optimum_of_the_default_qp_method_of_highs_is_caught(monkeypatch):
+    """On the Russian totals in millions, unscaled, HiGHS calls 1.83 optimal. The optimum is 0.027395."""
+
+    def unscaled(problem, weight=1):
+        return Scaling(problem, np.ones(problem.shape[1]), np.ones(problem.shape[0]), 1.0)
+
+    monkeypatch.setattr(driver, "scale", unscaled)
+    options = {"solver": "qpasm", "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
+    totals = {name: rows for name, rows in sheets_of(RUSSIA).items() if name in ("settings", "incomes", "uses")}
+    result = omodels.run(totals, "highs", options=options, time_limit=60)
+    assert result.attempts[0]["claim"] == "optimal"
+    assert (result.status, result.objective, result.tables) == ("failed", None, {})
+    assert "highs called its answer optimal, but it fails the certificate" in result.errors[0]
+
+
+@pytest.fixture
+def cheapest_mix():
+    """Minimise x + 2 y with x + y >= 1. The answer is (1, 0), with the dual 1."""
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    m.enough = pyo.Constraint(expr=m.x + m.y >= 1)
+    m.cost = pyo.Objective(expr=m.x + 2 * m.y)
+    return translate(m).problem
+
+
+@pytest.mark.parametrize(
+    ("point", "dual", "residuals"),
+    [
+        ((1, 0), 1, (0, 0, 0)),
+        ((0.75, 0), 1, (0.25, 0, 0.25)),
+        ((0, 1), 1, (0, 0, 0.5)),
+        ((1, 0), 1.5, (0, 0.5, 0)),
+        ((1, 0), -1, (0, 0, 1)),
+    ],
+)
+def test_residuals_are_those_worked_by_hand(cheapest_mix, point, dual, residuals):
+    certificate = certify(cheapest_mix, np.array(point, float), np.array([dual], float))
+    assert (certificate.primal, certificate.dual, certificate.gap) == pytest.approx(residuals)
+    assert certificate.holds == (not any(residuals))
+
+
+def test_a_point_that_is_not_a_number_fails(cheapest_mix):
+    assert not certify(cheapest_mix, np.array([np.nan, 0]), np.ones(1)).holds
+
+
+@pytest.fixture
+def _clarabel_lies(monkeypatch):
+    def solve(self, job):
+        return Answer("optimal", "Solved", job.problem.start, np.zeros(job.problem.shape[0]))
+
+    monkeypatch.setattr(Clarabel, "solve", solve)
+
+
+@pytest.mark.usefixtures("_clarabel_lies")
+def test_auto_moves_on_and_says_so():
+    result = omodels.run(small())
+    assert (result.status, result.solver) == ("optimal", "highs")
+    assert "clarabel called its answer optimal" in result.warnings[0]
+
+
+@pytest.mark.usefixtures("_clarabel_lies")
+def test_a_named_solver_is_never_swapped():
+    result = omodels.run(small(), "clarabel")
+    assert (result.status, result.exit_code) == ("failed", 4)
+    assert {attempt["solver"] for attempt in result.attempts} == {"clarabel"}
+
+
+def test_a_false_claim_of_infeasibility_is_not_believed(monkeypatch):
+    monkeypatch.setattr(Clarabel, "solve", lambda self, job: Answer("infeasible", "PrimalInfeasible"))
+    assert omodels.run(small(), "clarabel").status == "failed"
+
+
+def test_a_named_solver_that_stalls_runs_again_rescaled(monkeypatch):
+    honest, calls = Clarabel.solve, []
+
+    def stall_once(self, job):
+        answer = honest(self, job)
+        calls.append(job)
+        return answer if len(calls) > 1 else Answer("failed", "Stalled", answer.x * 1.0001, answer.duals)
+
+    monkeypatch.setattr(Clarabel, "solve", stall_once)
+    result = omodels.run(RUSSIA, "clarabel")
+    assert result.objective == pytest.approx(0.122559, abs=5e-7)
+    assert "ran again with the objective rescaled" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("solver", "option"),
+    [("clarabel", "max_iter"), ("ipopt", "max_iter"), ("pounce", "max_iter"), ("highs", "ipm_iteration_limit")],
+)
+def test_an_iteration_limit_is_the_status_limit(solver, option):
+    assert omodels.run(RUSSIA, solver, options={option: "2"}).status == "limit"
+
+
+@pytest.mark.parametrize("solver", ["auto", "highs", "ipopt", "pounce"])
+def test_a_time_limit_is_the_status_limit(solver):
+    assert omodels.run(RUSSIA, solver, time_limit=1e-4).status == "limit"

@@ -1,0 +1,42 @@
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, sheets_of
+from tools import make_instances, make_reference
+
+
+def test_the_wheel_works_in_an_empty_folder(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    (wheel,) = tmp_path.glob("*.whl")
+    site, empty = tmp_path / "site", tmp_path / "empty"
+    empty.mkdir()
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(site)
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.check_output([sys.executable, *arguments], cwd=empty, env=environment, text=True)
+
+    assert Path(python("-c", "import omodels; print(omodels.__file__)").strip()).is_relative_to(site)
+    (scripts,) = site.glob("*.dist-info/entry_points.txt")
+    assert "omodels = omodels.cli:main" in scripts.read_text()
+    python("-c", "from omodels.cli import main; main()", "new", "quadrant-iv", "my.xlsx")
+    record = json.loads(python("-m", "omodels.solve", "my.xlsx", "--json"))
+    assert record["objective"] == pytest.approx(0.122559, abs=5e-7)
+    assert (empty / "reports" / "my" / "report.html").is_file()
+
+
+def test_the_examples_are_current(tmp_path):
+    make_instances.main(tmp_path)
+    made = {path.name: sheets_of(path) for path in tmp_path.glob("*.xlsx")}
+    assert made == {path.name: sheets_of(path) for path in (ROOT / "instances").glob("*.xlsx")}
+
+
+def test_the_reference_is_current():
+    assert make_reference.PATH.read_text(encoding="utf-8") == make_reference.text()
