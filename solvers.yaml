@@ -6,7 +6,7 @@ version: 1
 auto:
   LP: [highs, clarabel, ipopt]
   QP: [clarabel, highs, ipopt]
-  NLP: [ipopt, pounce]
+  NLP: [scaling, ipopt, pounce]
 
 solvers:
   highs:
@@ -40,6 +40,12 @@ solvers:
     backend: pounce
     classes: [LP, QP, NLP]
     options: *interior_point
+
+  # Takes only RAS and GRAS with known cells, and only while their equations are unedited.
+  scaling:
+    backend: scaling
+    classes: [NLP]
+    options: {tolerance: 1.0e-9, max_steps: 500}
 
   # Any solver that Pyomo knows:
   # gurobi:

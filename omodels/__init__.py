@@ -4,23 +4,27 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from omodels._version import __version__
-from omodels.errors import Fault, InputError, OmodelsError, OutputError, UsageError
+from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError, OmodelsError, OutputError, UsageError
 
 if TYPE_CHECKING:
     from omodels.algebra.sizes import declare_size
+    from omodels.arrays.balancing import balance
     from omodels.instance import Instance, load
     from omodels.result import Result
     from omodels.runner import run
 
 __all__ = [
     "Fault",
+    "InfeasibleError",
     "InputError",
     "Instance",
+    "NotSolvedError",
     "OmodelsError",
     "OutputError",
     "Result",
     "UsageError",
     "__version__",
+    "balance",
     "declare_size",
     "load",
     "run",
@@ -30,6 +34,7 @@ __all__ = [
 _HOMES = {
     "Instance": "instance",
     "Result": "result",
+    "balance": "arrays.balancing",
     "declare_size": "algebra.sizes",
     "load": "instance",
     "run": "runner",

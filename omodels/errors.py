@@ -23,6 +23,22 @@ class OutputError(OmodelsError):
     """A file could not be written."""
 
 
+class InfeasibleError(OmodelsError):
+    """No table meets the totals. `rows` and `columns` are those that cannot be reconciled."""
+
+    status = "infeasible"
+
+    def __init__(self, message: str, rows: Iterable[Any] = (), columns: Iterable[Any] = ()) -> None:
+        super().__init__(message)
+        self.rows, self.columns = list(rows), list(columns)
+
+
+class NotSolvedError(OmodelsError):
+    """No certified answer was found, though there may be one."""
+
+    status = "failed"
+
+
 @dataclass(frozen=True)
 class Fault:
     """One thing wrong with the input, and where it is, such as `incomes!B3`."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from omodels._text import listing
 from omodels.errors import UsageError
-from omodels.models import find_model, model_names
+from omodels.models import BUILT_IN, find_model, model_names
 from omodels.models.spec import ModelSpec
 from omodels.workbook.books import Source, open_book
 from omodels.workbook.grid import as_text
@@ -78,6 +78,9 @@ def load(source: Source, model: str | None = None, *, settings: Mapping[str, Any
 
 def _named_model(reader: Reader, named: Given | None) -> ModelSpec:
     if named is None:
+        for spec in map(find_model, BUILT_IN):
+            if spec.recognise(reader):
+                return spec
         advice = f'Give the sheet "settings" the columns name and value, and set model to: {listing(model_names())}.'
         reader.fault("settings", f"no model is named. {advice}")
     else:

@@ -71,7 +71,9 @@ def run(
                 source._spec.procedure(source._data, steps, findings)
         except Stopped:
             pass
-    findings.tables += common_tables([stage for stage in steps.stages if stage.solution.certified])
+    findings.tables += common_tables(
+        [each for each in steps.stages if each.solution.certified and not each.preliminary]
+    )
     result = _result(steps, findings)
     result.seconds.update(steps.seconds, total=time.perf_counter() - began)
     if source is not None:
@@ -111,11 +113,12 @@ def _pyomo_warnings(warnings: list[str]) -> Iterator[None]:
 def _result(steps: Steps, findings: Findings) -> Result:
     solutions = [stage.solution for stage in steps.stages]
     last = solutions[-1]
+    main = [stage.solution for stage in steps.stages if not stage.preliminary] or solutions
     decisive = [solution.decisive for solution in solutions if solution.decisive is not None]
     result = Result(
         status=max((each.status for each in solutions), key=_WEAKER.index) if last.certified else last.status,
         solver=", ".join(dict.fromkeys(attempt.solver for attempt in decisive)) or None,
-        size={key: sum(getattr(each, key) for each in solutions) for key in ("variables", "constraints")},
+        size={key: sum(getattr(each, key) for each in main) for key in ("variables", "constraints")},
         warnings=list(dict.fromkeys(steps.warnings)),
         files=[str(path) for path in steps.exported],
         problem_class=max((each.kind for each in solutions), key=_HARDER.index),
@@ -129,7 +132,7 @@ def _result(steps: Steps, findings: Findings) -> Result:
         residuals = [getattr(attempt.certificate, key, None) for attempt in decisive]
         result.certificate[key] = max((each for each in residuals if each is not None), default=None)
     if last.certified:
-        objectives = [each.objective for each in solutions if each.objective is not None]
+        objectives = [each.objective for each in main if each.objective is not None]
         result.objective = sum(objectives) if objectives else None
         result.figures = {figure.name: float(figure.value) for figure in findings.figures}
     elif last.explanation is not None:

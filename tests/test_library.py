@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 import pytest
 
 import omodels
-from omodels.models.quadrant_iv import SPEC
+from omodels.models.quadrant_iv.spec import SPEC
 from omodels.report.content import ResultTable, listed
 from tests.support import SOLVERS, small
 

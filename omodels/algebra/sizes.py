@@ -17,8 +17,10 @@ def declare_size(component: Component, size: float | Callable[..., float]) -> No
     if not callable(size):
         model.scaling_factor.set_value(component, 1 / size, expand=False)
         return
-    for index, element in component.items():
-        model.scaling_factor[element] = 1 / (size(*index) if isinstance(index, tuple) else size(index))
+    model.scaling_factor.update_values(
+        [(each, 1 / (size(*index) if isinstance(index, tuple) else size(index))) for index, each in component.items()],
+        expand=False,
+    )
 
 
 def declared_sizes(model: Model, elements: Sequence[Component]) -> list[float]:

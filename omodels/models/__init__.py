@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from omodels.models.spec import ModelSpec
 
 BUILT_IN = {
-    "quadrant-iv": "quadrant_iv",
+    "quadrant-iv": "quadrant_iv.spec",
+    "balance": "balance.spec",
 }
 
 
@@ -20,9 +21,9 @@ def model_names() -> list[str]:
 
 
 def find_model(name: str) -> "ModelSpec":
-    for known, folder in BUILT_IN.items():
+    for known, module in BUILT_IN.items():
         if plain_name(known) == plain_name(name):
-            return cast("ModelSpec", importlib.import_module(f"{__name__}.{folder}").SPEC)
+            return cast("ModelSpec", importlib.import_module(f"{__name__}.{module}").SPEC)
     for point in _registered():
         if plain_name(point.name) == plain_name(name):
             try:

@@ -22,6 +22,7 @@ class ModelSpec:
 
     `procedure` solves through the steps that it is handed, and adds to the findings as it goes, so that they hold
     the certified stages if a later one fails. `generate` takes the numbers of `--size`, if any, and a seed.
+    `recognise` tells the model's instance in a book that names no model.
     """
 
     name: str
@@ -35,3 +36,4 @@ class ModelSpec:
     example: Path
     generate: Callable[[Sequence[int], int], Draft]
     size_help: str
+    recognise: Callable[[Reader], bool] = lambda _: False

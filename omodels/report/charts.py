@@ -5,9 +5,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and then some more.
 _COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
-_MOST_CELLS_WRITTEN = 200
+_MOST_CELLS_WRITTEN = 220
+_MOST_LINES_DRAWN = 150
 
 
 def sankey(sources: Sequence[str], targets: Sequence[str], flows: Sequence[Sequence[float]]) -> dict[str, Any]:
@@ -51,6 +54,29 @@ def heat_map(
     axis = {"type": "category", "automargin": True, "showgrid": False, "ticks": ""}
     layout = {"xaxis": axis | {"side": "top"}, "yaxis": axis | {"autorange": "reversed"}}
     return {"data": [trace], "layout": layout | {"height": min(90 + 30 * len(rows), 900)}}
+
+
+def difference_views(
+    rows: Sequence[Any], columns: Sequence[Any], table: Any, reference: Any, noun: str
+) -> dict[str, dict[str, Any]]:
+    """Heat maps of a table less a reference. A large table shows the rows and columns that differ most."""
+    differences = table - reference
+    kept = [np.sort(np.argsort(-np.abs(differences).sum(axis=axis))[:_MOST_LINES_DRAWN]) for axis in (1, 0)]
+    part = "" if differences.size == len(kept[0]) * len(kept[1]) else ", in the lines that differ most"
+    differences, sizes = differences[np.ix_(*kept)], np.abs(reference[np.ix_(*kept)])
+    differences[(sizes == 0) & (differences == 0)] = np.nan
+    labels = [rows[place] for place in kept[0]], [columns[place] for place in kept[1]]
+    views = {}
+    shares = differences / np.where(sizes > 0, sizes, np.nan)
+    for name, values, form in (
+        ("in the table's units", differences, ",.3~r"),
+        (f"as a share of the {noun}", shares, ".0%"),
+    ):
+        views[name + part] = view = heat_map(*labels, values.tolist(), form, signed=True)
+        # A few outliers must not wash the colour out of the rest.
+        if (drawn := np.abs(values[np.isfinite(values)])).size and (reach := float(np.quantile(drawn, 0.97))):
+            view["data"][0] |= {"zmin": -reach, "zmax": reach}
+    return views
 
 
 def history_and_forecast(

@@ -54,3 +54,9 @@ def listed(header: Sequence[Any], rows: Sequence[Sequence[Any]], labels: int) ->
     keys = [[row[place] for row in rows] for place in range(labels)]
     index = pd.MultiIndex.from_arrays(keys, names=header[:labels]) if labels > 1 else pd.Index(keys[0], name=header[0])
     return pd.DataFrame([row[labels:] for row in rows], index=index, columns=list(header[labels:]))
+
+
+def crossed(values: Any, rows: Sequence[Any], columns: Sequence[Any], corner: str = "row") -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(values, pd.Index(rows, name=corner), list(columns))

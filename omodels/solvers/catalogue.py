@@ -55,8 +55,10 @@ class Catalogue:
         what = what or CLASS_NAMES[kind]
         if name != AUTO:
             backend = self.backend(name)
+            if backend.tuned_for:
+                raise UsageError(f"The solver {name} takes only {backend.tuned_for}. Use auto.")
             if kind not in backend.entry.classes:
-                able = [other for other, entry in self._file.solvers.items() if kind in entry.classes]
+                able = [each.name for each in map(self.backend, self.names) if _takes(each, kind)]
                 advice = f"Use {listing(able)}." if able else "No solver in solvers.yaml can."
                 raise UsageError(f"The solver {name} cannot take {what}. {advice}")
             if reason := backend.missing():
@@ -65,7 +67,7 @@ class Catalogue:
             return
         offered, refusal = False, None
         for backend in map(self.backend, self.order(kind)):
-            if kind not in backend.entry.classes or backend.missing():
+            if not _takes(backend, kind) or backend.missing():
                 continue
             # Options belong to one solver, so `auto` passes over those that do not know them.
             try:
@@ -77,6 +79,23 @@ class Catalogue:
             yield backend, options_for(backend, kind, options)
         if not offered:
             raise refusal or UsageError(f"No solver that `auto` may use can take {what}. See `omodels solvers`.")
+
+    def tuned(self, name: str, kernel: str, kind: ProblemClass, options: Options) -> tuple[Backend, Options] | None:
+        """The solver that stands for a kernel, if the user names it or `auto` would try it first."""
+        first = self.order(kind)[:1] if name == AUTO else (name,)
+        if not first or self.backend(first[0]).entry.backend != kernel:
+            return None
+        backend = self.backend(first[0])
+        try:
+            return backend, options_for(backend, kind, options)
+        except UsageError as error:
+            if name == AUTO and "has no option" in str(error):
+                return None
+            raise
+
+
+def _takes(backend: Backend, kind: ProblemClass) -> bool:
+    return kind in backend.entry.classes and not backend.tuned_for
 
 
 def options_for(backend: Backend, kind: ProblemClass, options: Options) -> Options:

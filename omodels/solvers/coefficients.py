@@ -1,4 +1,4 @@
-"""Reads the coefficients of a model whose rows are linear and whose objective is at most quadratic."""
+"""Reads the coefficients of a model with linear rows, whose objective has only quadratic and entropy terms."""
 
 import math
 from dataclasses import dataclass
@@ -15,12 +15,13 @@ from scipy import sparse
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component
 from omodels.errors import UsageError
+from omodels.solvers.entropy import WithEntropy, split_entropy
 from omodels.solvers.problem import Matrices, Vector
 
 
 @dataclass(frozen=True)
 class Coefficients:
-    functions: Matrices
+    functions: Matrices | WithEntropy
     variables: list[Component]
     constraints: list[Component]
     row_lower: Vector
@@ -31,9 +32,8 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
     """The matrix form, as a minimisation, or None for a nonlinear model. Rows with no variable are left out."""
     known: dict[int, Component] = {}
     recorder = OrderedVarRecorder(known, {}, SortComponents.ORDERED_INDICES)
-    goal = _walk(
-        QuadraticRepnVisitor({}, var_recorder=recorder), objective, 0.0 if objective is None else objective.expr
-    )
+    entropy, rest = split_entropy(0.0 if objective is None else objective.expr)
+    goal = _walk(QuadraticRepnVisitor({}, var_recorder=recorder), objective, rest)
     if goal.nonlinear is not None:
         return None
     visitor = LinearRepnVisitor({}, var_recorder=recorder)
@@ -52,6 +52,9 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
 
     products = goal.quadratic or {}
     used = {*identities, *goal.linear, *(identity for pair in products for identity in pair)}
+    for term in entropy:
+        known.setdefault(id(term.variable), term.variable)
+        used.add(id(term.variable))
     variables = [variable for identity, variable in known.items() if identity in used]
     column = {id(variable): place for place, variable in enumerate(variables)}
     count = len(variables)
@@ -63,7 +66,10 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
     places = [column[first] for first, _ in products], [column[second] for _, second in products]
     half = sparse.csr_array((np.array(list(products.values()), float), places), (count, count))
     sign = 1 if objective is None else int(objective.sense)
-    functions = Matrices(matrix, sign * cost, sign * (half + half.T), sign * float(goal.constant))
+    base = Matrices(matrix, sign * cost, sign * (half + half.T), sign * float(goal.constant))
+    columns = np.array([column[id(term.variable)] for term in entropy], np.intp)
+    weights, rates = np.array([(sign * term.weight, term.rate) for term in entropy]).reshape(-1, 2).T
+    functions = WithEntropy(base, columns, weights, rates) if entropy else base
     row_lower, row_upper = np.array(bounds, float).reshape(-1, 2).T
     return Coefficients(functions, variables, kept, row_lower, row_upper)
 

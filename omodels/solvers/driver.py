@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Var, value
+from pyomo.core import Var
 
 from omodels._text import listing
 from omodels.algebra.naming import title
@@ -99,7 +99,14 @@ def _what(problem: Problem) -> str:
 
 
 def _crossed_sides(translation: Translation, sources: Sources) -> Explanation | None:
+    """Also a fixed variable outside its bounds, which no solver would see."""
     problem = translation.problem
+    for variable in translation.model.component_data_objects(Var):
+        if variable.fixed and variable.value is not None:
+            lower, upper = variable.bounds
+            miss = max(0 if lower is None else lower - variable.value, 0 if upper is None else variable.value - upper)
+            if miss > 1e-12 * abs(variable.value):
+                return words.explain_alone(variable, miss, sources)
     for elements, misses in (
         (translation.variables, problem.lower - problem.upper),
         (translation.constraints, problem.row_lower - problem.row_upper),
@@ -121,10 +128,7 @@ def _accept(solution: Solution, translation: Translation, x: Vector, duals: Vect
         solution.status = "solved"
     else:
         solution.status = "optimal" if problem.convex else "locally_optimal"
-        # An idle variable can still stand in the objective, with the coefficient 0.
-        for variable in idle:
-            variable.set_value(1.0, skip_validation=True)
-        solution.objective = float(value(translation.objective))
+        solution.objective = translation.sign * problem.functions.objective(x)
     for variable in idle:
         variable.set_value(None)
     if idle:

@@ -72,7 +72,10 @@ def explain_conflict(conflict: Conflict, translation: Translation, scaling: Scal
 def explain_alone(element: Component, miss: float, sources: Sources) -> Explanation:
     """An equation with no free variable that fails, or an equation or variable whose two sides cross."""
     culprit = _culprit(element, miss, sources)
-    what = "the bounds of this variable cross" if element.is_variable_type() else "this equation cannot hold"
+    what = "this equation cannot hold"
+    if element.is_variable_type():
+        held = f"this variable is held at {number(element.value)}, outside its bounds" if element.fixed else None
+        what = held or "the bounds of this variable cross"
     heading = f"Infeasible: {what}. It misses by {number(miss)}."
     return Explanation("\n".join([heading, *_lines([element], [culprit], sources, False)]), (culprit,))
 
@@ -111,7 +114,7 @@ def _numbers(element: Component, sources: Sources) -> dict[str, str]:
     """The cells behind an element's numbers, each with how it is shown."""
     shown = {cell: cell for cell in _cells(element, sources)}
     if not element.is_variable_type():
-        fixed = [variable for variable in identify_variables(element.expr) if variable.fixed]
+        fixed = [variable for variable in identify_variables(element.expr) if variable.fixed and variable.value]
         for leaf in (*identify_mutable_parameters(element.expr), *fixed):
             cells = _cells(leaf, sources) if hasattr(leaf, "parent_component") else []
             shown |= {cell: f"{cell} = {number(leaf.value, 10)}" if len(cells) == 1 else cell for cell in cells}

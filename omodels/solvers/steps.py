@@ -1,5 +1,6 @@
 """What a model's procedure is handed. Each solve gets the same edits, solver choice, certificate and timing."""
 
+import re
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -13,8 +14,12 @@ from pyomo.core import Var
 from omodels.algebra.edits import Edit
 from omodels.algebra.export import export_model
 from omodels.algebra.types import Component, Model
+from omodels.errors import UsageError
+from omodels.solvers.backends.base import Backend, Options
+from omodels.solvers.catalogue import AUTO
 from omodels.solvers.driver import Request, solve_model
 from omodels.solvers.explanation import Sources, no_sources
+from omodels.solvers.problem import ProblemClass
 from omodels.solvers.solution import Solution
 
 
@@ -24,11 +29,23 @@ class Stopped(Exception):
 
 @dataclass(frozen=True)
 class Stage:
-    """`added` are the variables that the user's edits brought in."""
+    """`added` are the variables that the user's edits brought in. A `preliminary` objective is not the model's."""
 
     name: str
     solution: Solution
     added: Sequence[Component] = ()
+    preliminary: bool = False
+
+
+@dataclass(frozen=True)
+class Shortcut:
+    """A kernel's offer. `obstacle` is what it cannot take in the data, and `changed_source` in the equations."""
+
+    kernel: str
+    kind: ProblemClass
+    obstacle: str
+    changed_source: str
+    run: Callable[[Backend, Options, float | None], Solution]
 
 
 @dataclass
@@ -45,26 +62,63 @@ class Steps:
     warnings: list[str] = field(default_factory=list)
     exported: list[Path] = field(default_factory=list)
     seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    _added: Sequence[Component] = ()
 
     def solve(self, build: Callable[[], Model], sources: Sources = no_sources, stage: str = "") -> Solution:
         """Builds, edits and solves one model. Raises `Stopped` unless the answer is certified."""
+        return self.solve_prepared(self.prepare(build, stage), sources, stage)
+
+    def prepare(self, build: Callable[[], Model], stage: str = "") -> Model:
+        """The model with the user's edits, for a procedure that solves it more than once."""
         with self.timed("build", f"Building {stage}"), PauseGC():
             model, own = self._built(build)
             for edit in self.edits:
                 edit.apply(model)
+        self._added = [variable for variable in model.component_objects(Var) if variable.name not in own]
         if self.export is not None:
-            path = self.export.with_stem(f"{self.export.stem}_{stage}") if stage else self.export
+            path = self.export.with_stem(f"{self.export.stem}_{_in_a_file_name(stage)}") if stage else self.export
             with self.timed("write", f"Exporting {path}"):
                 export_model(model, path)
             self.exported.append(path)
+        return model
+
+    def solve_prepared(
+        self, model: Model, sources: Sources = no_sources, stage: str = "", preliminary: bool = False
+    ) -> Solution:
         with self.timed("solve", f"Solving {stage}"):
             solution = solve_model(model, self.request, sources)
-        added = [variable for variable in model.component_objects(Var) if variable.name not in own]
-        self.stages.append(Stage(stage, solution, added))
-        self.warnings += [f"{stage}: {warning}" if stage else warning for warning in solution.warnings]
-        if not solution.certified:
+        return self._record(Stage(stage, solution, self._added, preliminary))
+
+    def try_shortcut(self, shortcut: Shortcut, build: Callable[[], Model], stage: str = "") -> bool:
+        """Solves with a kernel where that is wanted and gives the Pyomo model's answer. False leaves it to `solve`."""
+        request = self.request
+        chosen = request.catalogue.tuned(request.solver, shortcut.kernel, shortcut.kind, request.options)
+        if chosen is None:
+            return False
+        backend, options = chosen
+        edited = "an edited model" if self.edits or self.prebuilt is not None else ""
+        if obstacle := shortcut.obstacle or edited or shortcut.changed_source:
+            if request.solver != AUTO:
+                raise UsageError(f"The solver {backend.name} cannot take {obstacle}. Use auto.")
+            if obstacle == shortcut.changed_source:
+                self.warnings.append(f"The solver {backend.name} stepped aside, since it cannot take {obstacle}.")
+            return False
+        with self.timed("solve", f"Solving {stage}"):
+            solution = shortcut.run(backend, options, request.deadline.remaining)
+        if solution.status in ("limit", "failed") and request.solver == AUTO and not request.deadline.passed:
+            self.warnings += [f"{attempt.shortcoming()}, so auto moved on." for attempt in solution.attempts]
+            return False
+        if self.export is not None:
+            self.prepare(build, stage)
+        self._record(Stage(stage, solution))
+        return True
+
+    def _record(self, stage: Stage) -> Solution:
+        self.stages.append(stage)
+        self.warnings += [f"{stage.name}: {text}" if stage.name else text for text in stage.solution.warnings]
+        if not stage.solution.certified:
             raise Stopped
-        return solution
+        return stage.solution
 
     @contextmanager
     def timed(self, phase: str, doing: str) -> Iterator[None]:
@@ -85,3 +139,7 @@ class Steps:
 
 def variable_names(model: Model) -> list[str]:
     return [variable.name for variable in model.component_objects(Var)]
+
+
+def _in_a_file_name(stage: str) -> str:
+    return re.sub(r"\W+", "_", stage)

@@ -15,7 +15,8 @@ from omodels.errors import UsageError
 from omodels.solvers.coefficients import Coefficients, constant_row_miss, read_coefficients
 from omodels.solvers.definite import is_positive_semidefinite
 from omodels.solvers.derivatives import Differentiated, differentiate
-from omodels.solvers.problem import Matrices, Problem, ProblemClass, Vector, largest_in_rows
+from omodels.solvers.entropy import WithEntropy
+from omodels.solvers.problem import Functions, Matrices, Problem, ProblemClass, Vector, largest_in_rows
 
 _UNDERSTOOD = {Block, Constraint, Expression, Objective, Param, RangeSet, Set, SetOf, Suffix, Var}
 
@@ -99,20 +100,16 @@ def _problem(model: Model, form: Coefficients | Differentiated, objective: Compo
     lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
     upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
     linear = np.ones(len(form.constraints), bool)
-    kind: ProblemClass = "NLP"
     if isinstance(form, Differentiated):
         linear[: form.nonlinear_rows] = False
-    elif form.functions.quadratic.count_nonzero() == 0:
-        kind = "LP"
-    elif is_positive_semidefinite(form.functions.quadratic):
-        kind = "QP"
+    kind, convex = _classified(form.functions, lower, upper)
     sizes = np.array(declared_sizes(model, form.variables))
     given = np.array([variable.value for variable in form.variables], float)
     objective_size = math.nan if objective is None else declared_sizes(model, [objective])[0]
     sizes = _complete_sizes(sizes, form, linear, given)
     return Problem(
         kind,
-        kind != "NLP",
+        convex,
         form.functions,
         lower,
         upper,
@@ -123,6 +120,17 @@ def _problem(model: Model, form: Coefficients | Differentiated, objective: Compo
         sizes,
         None if math.isnan(objective_size) else objective_size,
     )
+
+
+def _classified(functions: Functions, lower: Vector, upper: Vector) -> tuple[ProblemClass, bool]:
+    """The class, and whether the problem is proved convex."""
+    if isinstance(functions, WithEntropy):
+        return "NLP", functions.is_convex(lower, upper) and is_positive_semidefinite(functions.base.quadratic)
+    if isinstance(functions, Matrices) and functions.quadratic.count_nonzero() == 0:
+        return "LP", True
+    if isinstance(functions, Matrices) and is_positive_semidefinite(functions.quadratic):
+        return "QP", True
+    return "NLP", False
 
 
 def _complete_sizes(sizes: Vector, form: Coefficients | Differentiated, linear: np.ndarray, start: Vector) -> Vector:

@@ -31,6 +31,9 @@ class Reader:
     def fault(self, where: str, message: str) -> None:
         self.faults.append(Fault(where, message))
 
+    def has_fault(self, where: str) -> bool:
+        return any(fault.where == where for fault in self.faults)
+
     def setting_fault(self, name: str, message: str) -> None:
         self.fault(self.setting_cells.get(name, "settings"), message)
 
@@ -88,7 +91,7 @@ class Reader:
 
     def _missing(self, sheet: Sheet) -> None:
         if self._asked[sheet.name] is not None:
-            if not any(fault.where == sheet.name for fault in self.faults):
+            if not self.has_fault(sheet.name):
                 self.fault(sheet.name, f"this sheet has no table. It needs the columns: {sheet.columns}.")
             return
         match = nearest(sheet.name, self._spare_sheets(), cutoff=0.75)

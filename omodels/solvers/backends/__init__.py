@@ -9,6 +9,7 @@ _CLASSES = {
     "clarabel": "clarabel.Clarabel",
     "ipopt": "ipopt.Ipopt",
     "pounce": "pounce.Pounce",
+    "scaling": "tuned.ScalingKernel",
     "pyomo": "pyomo_solver.PyomoSolver",
 }
 NAMES = tuple(_CLASSES)

@@ -43,6 +43,8 @@ class Backend(ABC):
     classes: ClassVar[tuple[ProblemClass, ...]]
     module: ClassVar[str]
     distribution: ClassVar[str]
+    # What a kernel is made for. Empty for a solver that takes any problem of its classes.
+    tuned_for: ClassVar[str] = ""
 
     def __init__(self, name: str, entry: Entry) -> None:
         self.name, self.entry = name, entry

@@ -1,0 +1,1 @@
+"""Functions that take arrays and frames, for use without a workbook."""

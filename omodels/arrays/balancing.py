@@ -1,0 +1,86 @@
+"""omodels.balance"""
+
+import typing
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from omodels._text import suggest
+from omodels.arrays.operands import SOURCE, Operand, as_operand, as_totals, by_place, is_finite
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Method
+from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError, UsageError
+from omodels.kernels.margins import Vector
+from omodels.kernels.scaling import TOLERANCE, UnusableCells, scale_table
+from omodels.models.balance.cut_words import describe_cut
+from omodels.models.balance.fingerprint import changed_equations
+from omodels.models.balance.grand_totals import Reconcile, TotalsDiffer, reconciled
+
+
+def balance(
+    prior: Any,
+    row_totals: Any,
+    column_totals: Any,
+    *,
+    method: Method = "gras",
+    fixed: Mapping[Any, float] | None = None,
+    bounds: Mapping[Any, tuple[float | None, float | None]] | None = None,
+    signs: str = "keep",
+    reconcile: Reconcile = "refuse",
+    tolerance: float = TOLERANCE,
+    solver: str = "auto",
+) -> Any:
+    """The table nearest to `prior` that has these totals: an array, sparse matrix or DataFrame, as `prior` is.
+
+    `fixed` and `bounds` have (row, column) keys. A total of None is not given. Nothing that is passed is changed.
+    Raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals.
+    """
+    for name, word, kind in (("method", method, Method), ("reconcile", reconcile, Reconcile)):
+        if word not in typing.get_args(kind):
+            raise UsageError(f'{name} cannot be "{word}". {suggest(str(word), typing.get_args(kind))}')
+    if not (is_finite(tolerance) and 0 < tolerance < 1):
+        raise UsageError(f"tolerance must lie between 0 and 1, not {tolerance!r}.")
+    table = as_operand(prior)
+    faults: list[Fault] = []
+    across = as_totals(row_totals, "row_totals", table.rows, table.labelled, faults)
+    down = as_totals(column_totals, "column_totals", table.columns, table.labelled, faults)
+    known, limits = by_place(fixed, "fixed", table, faults), by_place(bounds, "bounds", table, faults)
+    faults += [
+        Fault(table.name(*place).replace("prior", "fixed", 1), f"{level!r} is not a finite number.")
+        for place, level in known.items()
+        if not is_finite(level)
+    ]
+    try:
+        across, down, _ = reconciled(across, down, reconcile, tolerance)
+    except TotalsDiffer as error:
+        faults.append(Fault("row_totals", str(error)))
+    tuned = method in ENTROPY_METHODS and not limits and signs == "keep" and solver in ("auto", "scaling")
+    if tuned and (changed := changed_equations()):
+        tuned = False
+        warnings.warn(f"The solver scaling stepped aside, since it cannot take {changed}.", stacklevel=2)
+    if faults or not tuned:
+        faults += table.bad_cells(method != "ras", known)
+    if faults:
+        raise InputError(SOURCE, faults)
+    if tuned:
+        return table.like_given(_by_kernel(table, np.concatenate([across, down]), known, method == "gras", tolerance))
+    from omodels.arrays.through_pyomo import through_pyomo
+
+    return table.like_given(
+        through_pyomo(table, across, down, known, limits, {"method": method, "signs": signs}, solver)
+    )
+
+
+def _by_kernel(table: Operand, totals: Vector, known: dict[Any, Any], signed: bool, tolerance: float) -> Any:
+    try:
+        scaled = scale_table(table.values, totals, known, signed=signed, tolerance=tolerance)
+    except UnusableCells:
+        faults = table.bad_cells(signed, known) or [Fault("prior", "its sums are too large for floating point.")]
+        raise InputError(SOURCE, faults) from None
+    if scaled.cut is not None:
+        found = describe_cut(scaled, table.rows, table.columns, totals, bool(table.values.min() < 0))
+        raise InfeasibleError(found.text, found.rows, found.columns)
+    if scaled.table is None:
+        raise NotSolvedError(f"The margin error fell only to {scaled.error:.0e}, above the tolerance {tolerance:.0e}.")
+    return scaled.table

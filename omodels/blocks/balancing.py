@@ -1,0 +1,154 @@
+"""The table nearest to a prior that meets given totals.
+
+The solver `scaling` stands in for these equations only while this file is unchanged: see models/balance/fingerprint.py.
+"""
+
+import math
+
+from pyomo.environ import NonNegativeReals, Param, Set, Var, log, minimize
+
+from omodels.algebra.sizes import declare_size
+from omodels.algebra.types import Model, Relation, Term
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
+
+
+def add_balancing(m: Model, data: Balancing) -> None:
+    _cells(m, data)
+    _totals(m, data)
+    _block_sums(m, data)
+    _strain(m, data)
+    if data.method in ENTROPY_METHODS:
+        _entropy(m)
+    elif data.method == "least_squares":
+        _least_squares(m)
+    else:
+        _least_absolute(m)
+    _typical_sizes(m, data)
+
+
+def _cells(m: Model, data: Balancing) -> None:
+    prior = {
+        (i, j): level
+        for i, levels in zip(data.rows, data.prior.tolist(), strict=True)
+        for j, level in zip(data.columns, levels, strict=True)
+    }
+    free = [cell for cell, level in prior.items() if level and cell not in data.known]
+    power = 0 if data.method in ENTROPY_METHODS else data.weight_power
+    weights = {cell: data.reliability.get(cell, 1.0) / abs(prior[cell]) ** power for cell in free}
+    m.rows = Set(initialize=data.rows, doc="The rows of the table.")
+    m.columns = Set(initialize=data.columns, doc="The columns of the table.")
+    m.free_cells = Set(dimen=2, initialize=free, doc="The cells that are neither known nor 0 in the prior.")
+    m.prior = Param(m.rows, m.columns, initialize=prior, doc="The table to start from: a.")
+    m.weight = Param(m.free_cells, initialize=weights, doc="What a change in the cell costs: w.")
+    m.cell = Var(m.rows, m.columns, initialize=prior, doc="The balanced table, in the prior's units: x.")
+
+    for index, cell in m.cell.items():
+        lower, upper = data.bounds.get(index, (-math.inf, math.inf))
+        if index not in weights:
+            cell.fix(data.known.get(index, 0.0))
+        elif data.keep_signs:
+            lower, upper = (max(lower, 0.0), upper) if prior[index] > 0 else (lower, min(upper, 0.0))
+        cell.bounds = lower, upper
+
+
+def _totals(m: Model, data: Balancing) -> None:
+    m.given_rows = Set(initialize=list(data.row_totals), doc="The rows with a total.")
+    m.given_columns = Set(initialize=list(data.column_totals), doc="The columns with a total.")
+    m.soft_rows = Set(initialize=list(data.row_sd), doc="The rows whose total may move.")
+    m.soft_columns = Set(initialize=list(data.column_sd), doc="The columns whose total may move.")
+    m.row_total = Param(m.given_rows, initialize=data.row_totals, mutable=True, doc="A row's total: u.")
+    m.column_total = Param(m.given_columns, initialize=data.column_totals, mutable=True, doc="A column's total: v.")
+    m.row_move = Var(m.soft_rows, doc="How far a row's total moves.")
+    m.column_move = Var(m.soft_columns, doc="How far a column's total moves.")
+
+    @m.Constraint(m.given_rows)
+    def row_meets_total(m: Model, i: str) -> Relation:
+        """Each row adds up to its total."""
+        move = m.row_move[i] if i in m.soft_rows else 0
+        return sum(m.cell[i, j] for j in m.columns) - move == m.row_total[i]
+
+    @m.Constraint(m.given_columns)
+    def column_meets_total(m: Model, j: str) -> Relation:
+        """Each column adds up to its total."""
+        move = m.column_move[j] if j in m.soft_columns else 0
+        return sum(m.cell[i, j] for i in m.rows) - move == m.column_total[j]
+
+
+def _block_sums(m: Model, data: Balancing) -> None:
+    m.sums = Set(initialize=list(data.sums), doc="The blocks of cells with a total or a limit.")
+    m.soft_sums = Set(initialize=list(data.sum_sd), doc="The blocks whose total may move.")
+    totals = {name: block.total for name, block in data.sums.items()}
+    m.sum_total = Param(m.sums, initialize=totals, mutable=True, doc="A block's total or limit.")
+    m.sum_move = Var(m.soft_sums, doc="How far a block's total moves.")
+
+    @m.Constraint(m.sums)
+    def sum_holds(m: Model, name: str) -> Relation:
+        """A block of cells adds up to its total, or keeps to its limit."""
+        move = m.sum_move[name] if name in m.soft_sums else 0
+        level, total = sum(m.cell[cell] for cell in data.sums[name].cells) - move, m.sum_total[name]
+        return {"<=": level <= total, ">=": level >= total, "=": level == total}[data.sums[name].sense]
+
+
+def _strain(m: Model, data: Balancing) -> None:
+    moves = (m.row_move, data.row_sd), (m.column_move, data.column_sd), (m.sum_move, data.sum_sd)
+
+    @m.Objective(sense=minimize)
+    def strain(m: Model) -> Term:
+        """The squared moves of the totals, in standard deviations. A first solve makes it least, and fixes them."""
+        return sum((move[key] / sd) ** 2 for move, deviations in moves for key, sd in deviations.items())
+
+    m.strain.deactivate()
+    for move, deviations in moves:
+        declare_size(move, deviations.__getitem__)
+
+
+def _entropy(m: Model) -> None:
+    @m.Objective(sense=minimize)
+    def distance(m: Model) -> Term:
+        """The sum of w |a| (z (ln z - 1) + 1), with z = x / a. That is GRAS, and RAS where no cell is negative."""
+
+        def term(cell: tuple[str, str]) -> Term:
+            size, z = m.weight[cell] * abs(m.prior[cell]), m.cell[cell] / m.prior[cell]
+            return size * z * (log(z) - 1)
+
+        return sum(map(term, m.free_cells)) + sum(m.weight[cell] * abs(m.prior[cell]) for cell in m.free_cells)
+
+
+def _least_squares(m: Model) -> None:
+    @m.Objective(sense=minimize)
+    def distance(m: Model) -> Term:
+        """The weighted sum of squared changes."""
+        return sum(m.weight[cell] * (m.cell[cell] - m.prior[cell]) ** 2 for cell in m.free_cells)
+
+
+def _least_absolute(m: Model) -> None:
+    m.rise = Var(m.free_cells, within=NonNegativeReals, doc="How far a cell lies above its prior.")
+    m.fall = Var(m.free_cells, within=NonNegativeReals, doc="How far a cell lies below its prior.")
+
+    @m.Constraint(m.free_cells)
+    def change_is_split(m: Model, i: str, j: str) -> Relation:
+        """A cell's change is its rise less its fall."""
+        return m.cell[i, j] - m.rise[i, j] + m.fall[i, j] == m.prior[i, j]
+
+    @m.Objective(sense=minimize)
+    def distance(m: Model) -> Term:
+        """The weighted sum of absolute changes."""
+        return sum(m.weight[cell] * (m.rise[cell] + m.fall[cell]) for cell in m.free_cells)
+
+
+def _typical_sizes(m: Model, data: Balancing) -> None:
+    """A cell is about its prior, grown as the table grows. The prior may be in other units, or be coefficients."""
+    wanted = sum(map(abs, data.row_totals.values())) + sum(map(abs, data.column_totals.values()))
+    gross = abs(data.prior)
+    held = sum(size for i, size in zip(data.rows, gross.sum(axis=1), strict=True) if i in data.row_totals)
+    held += sum(size for j, size in zip(data.columns, gross.sum(axis=0), strict=True) if j in data.column_totals)
+    growth = float(wanted / held) if wanted and held else 1.0
+    sizes = {cell: growth * abs(m.prior[cell]) for cell in m.free_cells}
+    typical = sum(sizes.values()) / len(sizes) if sizes else 1.0
+    for cell in sizes:
+        m.cell[cell].set_value(growth * m.prior[cell], skip_validation=True)
+    # With other weights, a small cell can change as much as a large one.
+    proportional = data.method in ENTROPY_METHODS or (data.method == "least_squares" and data.weight_power >= 1)
+    declare_size(
+        m.cell, lambda i, j: sizes.get((i, j), typical) if proportional else max(sizes.get((i, j), 0), typical)
+    )

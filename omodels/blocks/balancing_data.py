@@ -1,0 +1,50 @@
+"""The data of one balancing problem."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Method: TypeAlias = Literal["gras", "ras", "least_squares", "least_absolute"]
+Cell: TypeAlias = tuple[Any, Any]
+ENTROPY_METHODS = ("gras", "ras")
+
+
+@dataclass(frozen=True)
+class BlockSum:
+    cells: Sequence[Cell]
+    sense: str
+    total: float
+
+
+@dataclass(frozen=True)
+class Balancing:
+    """Totals that are not given are left out. The `_sd` mappings hold those that may move."""
+
+    rows: Sequence[Any]
+    columns: Sequence[Any]
+    prior: NDArray[np.float64]
+    row_totals: Mapping[Any, float]
+    column_totals: Mapping[Any, float]
+    method: Method = "gras"
+    known: Mapping[Cell, float] = field(default_factory=dict)
+    bounds: Mapping[Cell, tuple[float, float]] = field(default_factory=dict)
+    sums: Mapping[str, BlockSum] = field(default_factory=dict)
+    row_sd: Mapping[Any, float] = field(default_factory=dict)
+    column_sd: Mapping[Any, float] = field(default_factory=dict)
+    sum_sd: Mapping[str, float] = field(default_factory=dict)
+    reliability: Mapping[Cell, float] = field(default_factory=dict)
+    keep_signs: bool = True
+    weight_power: float = 1.0
+
+    @property
+    def may_move(self) -> bool:
+        return bool(self.row_sd or self.column_sd or self.sum_sd)
+
+    @property
+    def totals(self) -> NDArray[np.float64]:
+        """The rows', then the columns'. NaN is not given."""
+        across = [self.row_totals.get(row, np.nan) for row in self.rows]
+        return np.array(across + [self.column_totals.get(column, np.nan) for column in self.columns])

@@ -1,0 +1,86 @@
+"""The sheets and settings of a balancing instance."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from omodels.blocks.balancing_data import Method
+from omodels.models.balance.grand_totals import Reconcile
+from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet
+from omodels.workbook.settings import Settings
+
+
+class BalanceSettings(Settings):
+    method: Method = Field("gras", description="How the distance from the prior is measured.")
+    signs: Literal["keep", "free"] = Field(
+        "keep", description="Whether a cell may change its sign, under least_squares and least_absolute."
+    )
+    weight_power: float | None = Field(
+        None,
+        ge=0,
+        le=2,
+        description="A cell's squared or absolute change is divided by the size of its prior to this power. "
+        "If empty, it is 1 for least_squares and 0 for least_absolute.",
+    )
+    reconcile: Reconcile = Field("refuse", description="What to do if the row and column totals have different sums.")
+
+
+_ROW, _COLUMN = Labels("row", among="rows"), Labels("column", among="columns")
+_TOTAL = Numbers("total", blank="not given")
+_SD = Numbers("sd", blank="not given", optional=True, least=0, why_least="A standard deviation cannot be.")
+_FLOWS = (Numbers("cell", blank="zero"),)
+
+PRIOR = Sheet(
+    "prior",
+    "The table to adjust. Its zeros stay 0. A row and a column labelled target may hold the totals, "
+    "and then no other sheet is needed.",
+    (Labels("row", defines="rows"),),
+    _FLOWS,
+    Labels("column", defines="columns"),
+    required=True,
+)
+ROW_TOTALS = Sheet(
+    "row_totals",
+    "The total of each row. An empty one is not given. One with a standard deviation moves if the data conflict.",
+    (Labels("label", among="rows"),),
+    (_TOTAL, _SD),
+    required=True,
+)
+COLUMN_TOTALS = Sheet(
+    "column_totals", "The same for the columns.", (Labels("label", among="columns"),), (_TOTAL, _SD), required=True
+)
+FIXED = Sheet("fixed", "Cells whose value is known.", (_ROW, _COLUMN), (Numbers("value"),))
+BOUNDS = Sheet(
+    "bounds",
+    "Bounds on cells. An empty one is no bound.",
+    (_ROW, _COLUMN),
+    (Numbers("lower", blank="not given", optional=True), Numbers("upper", blank="not given", optional=True)),
+)
+SUMS = Sheet(
+    "sums",
+    "Sums over blocks of cells. Rows and columns are joined by +, and an empty cell means all. The sense is <=, >= "
+    "or =. A further line with the same name, and no sense or total, adds cells to the block.",
+    (
+        Labels("name"),
+        Labels("rows", among="rows", several=True, optional=True),
+        Labels("columns", among="columns", several=True, optional=True),
+        Labels("sense", choices=SENSES, optional=True),
+    ),
+    (_TOTAL, _SD),
+    unique=False,
+)
+RELIABILITY = Sheet(
+    "reliability",
+    "Weights by cell: with 2, a change costs twice as much. An empty cell is 1.",
+    (_ROW,),
+    (Numbers("reliability", blank="not given"),),
+    _COLUMN,
+)
+ACTUAL = Sheet(
+    "actual",
+    "The true table, to measure the answer's errors against.",
+    (Labels("row", among="rows", complete=True),),
+    _FLOWS,
+    Labels("column", among="columns", complete=True),
+)
+SHEETS = (PRIOR, ROW_TOTALS, COLUMN_TOTALS, FIXED, BOUNDS, SUMS, RELIABILITY, ACTUAL)

@@ -1,0 +1,29 @@
+"""Tells whether the equations are still those that the kernel is tested against."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parents[2]
+# Change one only if the kernel still solves the new equations, which tests/models/balance/test_kernel.py checks.
+CERTIFIED = {
+    "blocks/balancing.py": "565ab912aca2d274",
+    "models/balance/model.py": "7aa26df4699afcdb",
+}
+
+
+@cache
+def fingerprint(name: str) -> str:
+    """Comment lines, empty lines and line endings do not count."""
+    try:
+        lines = [line.rstrip() for line in (_PACKAGE / name).read_bytes().splitlines()]
+    except OSError:
+        return "unreadable"
+    code = b"\n".join(line for line in lines if line and not line.lstrip().startswith(b"#"))
+    return hashlib.sha256(code).hexdigest()[:16]
+
+
+def changed_equations(model_file: str = "models/balance/model.py") -> str:
+    """Empty if nothing is changed."""
+    changed = [name for name in ("blocks/balancing.py", model_file) if fingerprint(name) != CERTIFIED[name]]
+    return f"the changed equations in {' and '.join(changed)}" if changed else ""

@@ -1,0 +1,17 @@
+"""Balances the table and reports on it."""
+
+from functools import partial
+
+from omodels.models.balance import results
+from omodels.models.balance.data import Data
+from omodels.models.balance.fingerprint import changed_equations
+from omodels.models.balance.model import build
+from omodels.models.balance.solving import solve_balancing
+from omodels.report.content import Findings
+from omodels.solvers.steps import Steps
+
+
+def balance(data: Data, steps: Steps, findings: Findings) -> None:
+    answer = solve_balancing(data.problem, partial(build, data), data.sources, steps, changed_equations())
+    results.add_findings(findings, data, answer)
+    steps.warnings += results.far_moves(findings)

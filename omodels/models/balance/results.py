@@ -1,0 +1,151 @@
+"""The balanced table, as figures, tables and charts."""
+
+import math
+from typing import Any
+
+import numpy as np
+from pyomo.environ import value
+
+from omodels._text import listing
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
+from omodels.models.balance import measures
+from omodels.models.balance.data import Data
+from omodels.models.balance.solving import Balanced, dual_of
+from omodels.report.charts import difference_views
+from omodels.report.content import Chart, Figure, Findings, ResultTable, Style, crossed, listed
+
+_LARGEST_LISTED = 50
+_FAR_SD = 3
+
+
+def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
+    problem, table = data.problem, answer.table
+    labels = problem.rows, problem.columns
+    findings.tables += [
+        ResultTable("balanced", "The balanced table.", crossed(table, *labels)),
+        _totals(data, answer),
+        _multipliers(problem, answer),
+        _largest("largest_changes", "prior", "change", problem, problem.prior, table),
+        *([_sums(problem, answer)] if problem.sums else []),
+        *([_bounds(problem, table)] if problem.bounds else []),
+    ]
+    measured = {"from_prior": measures.distances(table, problem.prior)}
+    about = "The sum of absolute changes, over the sum of the prior's absolute values."
+    findings.figures.append(Figure("change", measured["from_prior"]["weighted_absolute"], about))
+    views = difference_views(*labels, table, problem.prior, "prior")
+    findings.charts.append(Chart("The changes", "The balanced table less the prior.", views))
+    if data.actual is not None:
+        measured["from_actual"] = measures.distances(table, data.actual)
+        growth = table.sum() / problem.prior.sum() if problem.prior.sum() else 1.0
+        measured["scaled_prior_from_actual"] = measures.distances(growth * problem.prior, data.actual)
+        about = "The sum of absolute errors, over the sum of the true table's absolute values."
+        findings.figures.append(Figure("error", measured["from_actual"]["weighted_absolute"], about))
+        findings.tables += [
+            ResultTable("errors", "The balanced table less the true one.", crossed(table - data.actual, *labels)),
+            _largest("largest_errors", "actual", "error", problem, data.actual, table),
+        ]
+        views = difference_views(*labels, table, data.actual, "true value")
+        findings.charts.append(Chart("The errors", "The balanced table less the true one.", views))
+    rows = [(name, *(each[name] for each in measured.values()), text) for name, text in measures.MEANINGS.items()]
+    about = "How far the balanced table lies from the prior, and from the true table if that is given."
+    findings.tables.append(
+        ResultTable("distances", about, listed(["measure", *measured, "meaning"], rows, 1), "general")
+    )
+    if problem.may_move:
+        about = "The largest move of a total, in its standard deviations."
+        findings.figures.append(Figure("largest_move", max(_moves(findings).values()), about))
+
+
+def far_moves(findings: Findings) -> list[str]:
+    far = [name for name, size in _moves(findings).items() if size > _FAR_SD]
+    return [f"Totals moved by more than {_FAR_SD} standard deviations: {listing(far)}."] if far else []
+
+
+def _moves(findings: Findings) -> dict[str, float]:
+    columns = [table.frame["moved_in_sd"].dropna() for table in findings.tables if table.name in ("totals", "sums")]
+    return {
+        " ".join(map(str, key)) if isinstance(key, tuple) else key: abs(size)
+        for column in columns
+        for key, size in column.items()
+    }
+
+
+def _lines(problem: Balancing) -> list[tuple[str, Any]]:
+    return [*(("row", i) for i in problem.rows), *(("column", j) for j in problem.columns)]
+
+
+def _line_sums(table: Any) -> list[float]:
+    return [*table.sum(axis=1).tolist(), *table.sum(axis=0).tolist()]
+
+
+def _totals(data: Data, answer: Balanced) -> ResultTable:
+    problem, rows = data.problem, []
+    numbers = _line_sums(problem.prior), problem.totals.tolist(), answer.totals.tolist(), _line_sums(answer.table)
+    for (axis, label), before, read, solved, after in zip(_lines(problem), *numbers, strict=True):
+        # A total that an edit changed counts as given so. One that was reconciled counts as moved.
+        given = data.totals[axis].given.get(label, math.nan) if solved == read else solved
+        sd = data.totals[axis].sd.get(label, math.nan)
+        rows.append((axis, label, before, given, sd, after, after - given, (after - given) / sd))
+    header = ["axis", "label", "prior", "total", "sd", "balanced", "moved", "moved_in_sd"]
+    about = "Each row's and column's sum before and after, and how far its given total moved."
+    return ResultTable("totals", about, listed(header, rows, 2), _amounts(header[2:7], moved_in_sd="share"))
+
+
+def _multipliers(problem: Balancing, answer: Balanced) -> ResultTable:
+    duals, count = answer.duals.copy(), len(problem.rows)
+    if not (np.isnan(answer.totals).any() or np.isnan(duals).all()):
+        # What is added to every row's dual can be taken from every column's. Equal means make the choice.
+        shift = (np.nanmean(duals[:count]) - np.nanmean(duals[count:])) / 2
+        duals += np.repeat([-shift, shift], [count, len(problem.columns)])
+    header, columns = ["axis", "label", "dual"], [duals.tolist()]
+    about = "The dual of each total: the change in the objective per unit of it."
+    if problem.method in ENTROPY_METHODS:
+        header.insert(2, "multiplier")
+        with np.errstate(over="ignore"):
+            columns.insert(0, np.nan_to_num(np.exp(duals), nan=0.0, posinf=np.inf).tolist())
+        about += " A free cell is its prior times the multipliers of its row and column, or if negative over them."
+    rows = [(*line, *numbers) for line, *numbers in zip(_lines(problem), *columns, strict=True)]
+    return ResultTable("multipliers", about, listed(header, rows, 2), "general")
+
+
+def _largest(name: str, source: str, noun: str, problem: Balancing, reference: Any, table: Any) -> ResultTable:
+    sizes = np.abs(table - reference).ravel()
+    some = np.argpartition(-sizes, min(_LARGEST_LISTED, sizes.size) - 1)[:_LARGEST_LISTED]
+    rows = []
+    for place in sorted(some[sizes[some] > 0].tolist(), key=lambda place: (-sizes[place], place)):
+        i, j = divmod(place, table.shape[1])
+        before, after = float(reference[i, j]), float(table[i, j])
+        relative = (after - before) / abs(before) if before else math.nan
+        rows.append((problem.rows[i], problem.columns[j], before, after, after - before, relative))
+    header = ["row", "column", source, "balanced", noun, "relative"]
+    styles = _amounts(header[2:5], relative="percent")
+    return ResultTable(name, f"The cells with the largest {noun}s.", listed(header, rows, 2), styles)
+
+
+def _sums(problem: Balancing, answer: Balanced) -> ResultTable:
+    assert answer.point is not None
+    m, rows = answer.point.translation.model, []
+    for name, block in problem.sums.items():
+        total, cells = float(value(m.sum_total[name])), [m.cell[cell].value for cell in block.cells]
+        sd, moved = problem.sum_sd.get(name, math.nan), m.sum_move[name].value if name in m.soft_sums else 0.0
+        binding = abs(sum(cells) - moved - total) <= 1e-6 * sum(map(abs, cells))
+        dual = dual_of(m, answer.point, "sum_holds", name)
+        rows.append((name, block.sense, total, sd, float(sum(cells)), moved, moved / sd, binding, dual))
+    header = ["name", "sense", "total", "sd", "balanced", "moved", "moved_in_sd", "binding", "dual"]
+    about = "Each block's sum, whether its limit binds, and how far its total moved."
+    return ResultTable("sums", about, listed(header, rows, 1), _amounts(header[2:6], moved_in_sd="share"))
+
+
+def _bounds(problem: Balancing, table: Any) -> ResultTable:
+    row_of, column_of = ({label: n for n, label in enumerate(side)} for side in (problem.rows, problem.columns))
+    rows = []
+    for (i, j), sides in problem.bounds.items():
+        level, before = float(table[row_of[i], column_of[j]]), problem.prior[row_of[i], column_of[j]]
+        binding = any(abs(level - side) <= 1e-6 * max(abs(level), abs(before)) for side in sides)
+        rows.append((i, j, *(side if math.isfinite(side) else math.nan for side in sides), level, binding))
+    header = ["row", "column", "lower", "upper", "balanced", "binding"]
+    return ResultTable("bounds", "Each bounded cell, and whether it lies at a bound.", listed(header, rows, 2))
+
+
+def _amounts(columns: list[str], **others: Style) -> dict[str, Style]:
+    return {**dict.fromkeys(columns, "amount"), **others}

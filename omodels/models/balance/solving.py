@@ -1,0 +1,74 @@
+"""Solves one balancing problem, by the kernel or as a Pyomo model. Other models' procedures use this too."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from pyomo.environ import Objective, value
+
+from omodels.algebra.types import Model
+from omodels.blocks.balancing_data import Balancing
+from omodels.models.balance.shortcut import KernelRun, kernel_obstacle
+from omodels.solvers.explanation import Sources
+from omodels.solvers.solution import Point
+from omodels.solvers.steps import Shortcut, Steps
+
+
+@dataclass(frozen=True)
+class Balanced:
+    """`duals` and `totals` are those of the rows, then the columns. `point` is None after the kernel."""
+
+    table: NDArray[np.float64]
+    duals: NDArray[np.float64]
+    totals: NDArray[np.float64]
+    point: Point | None = None
+
+
+def solve_balancing(
+    problem: Balancing, build: Callable[[], Model], sources: Sources, steps: Steps, changed: str, stage: str = ""
+) -> Balanced:
+    """`changed` names the equations that differ from those that the kernel stands for."""
+    kernel = KernelRun(problem, sources)
+    if steps.try_shortcut(Shortcut("scaling", "NLP", kernel_obstacle(problem), changed, kernel), build, stage):
+        assert kernel.scaled is not None
+        return Balanced(np.asarray(kernel.scaled.table), kernel.scaled.logs, problem.totals)
+    m = steps.prepare(build, stage)
+    moves = [move for kind in (m.row_move, m.column_move, m.sum_move) for move in kind.values() if not move.fixed]
+    try:
+        if moves:
+            _settle_conflicts(m, sources, steps, stage)
+            for move in moves:
+                move.fix(move.value or 0.0)
+        point = steps.solve_prepared(m, sources, stage).point
+    finally:
+        for move in moves:
+            move.unfix()
+    assert point is not None
+    table = np.array([[m.cell[i, j].value for j in problem.columns] for i in problem.rows], float)
+    sides = (("row", problem.rows), ("column", problem.columns))
+    duals = [dual_of(m, point, f"{noun}_meets_total", label) for noun, labels in sides for label in labels]
+    given = [(m.component(f"{noun}_total"), label) for noun, labels in sides for label in labels]
+    totals = [value(total[label]) if label in total else np.nan for total, label in given]
+    return Balanced(table, np.array(duals), np.array(totals, float), point)
+
+
+def dual_of(m: Model, point: Point, equation: str, label: object) -> float:
+    """0 for an equation that is absent or switched off."""
+    component = m.component(equation)
+    row = point.row(component[label]) if component is not None and label in component else None
+    return 0.0 if row is None else float(point.duals[row])
+
+
+def _settle_conflicts(m: Model, sources: Sources, steps: Steps, stage: str) -> None:
+    """As in KRAS, totals move only as far as their conflict demands, whatever that costs in distance."""
+    objectives = list(m.component_data_objects(Objective, active=True))
+    for objective in objectives:
+        objective.deactivate()
+    m.strain.activate()
+    try:
+        steps.solve_prepared(m, sources, f"{stage} moving the totals".strip(), preliminary=True)
+    finally:
+        m.strain.deactivate()
+        for objective in objectives:
+            objective.activate()

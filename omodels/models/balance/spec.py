@@ -1,0 +1,20 @@
+"""How omodels finds the parts of this model."""
+
+from omodels._files import shipped
+from omodels.models.balance import data, declaration, model, one_sheet, procedure, synthetic
+from omodels.models.spec import ModelSpec
+
+SPEC = ModelSpec(
+    name="balance",
+    title="Matrix balancing: a prior table adjusted to new totals",
+    source="RAS, GRAS, least squares or least absolute deviation, with known cells, bounds and block sums.",
+    settings=declaration.BalanceSettings,
+    sheets=declaration.SHEETS,
+    read=data.read,
+    build=model.build,
+    procedure=procedure.balance,
+    example=shipped("instances", "balance_small.xlsx"),
+    generate=synthetic.generate,
+    size_help=synthetic.SIZE_HELP,
+    recognise=lambda reader: one_sheet.sheet_with_targets(reader) is not None,
+)

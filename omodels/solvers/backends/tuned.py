@@ -1,0 +1,26 @@
+"""A kernel that takes a model's data in place of its Pyomo model. The model's procedure runs it."""
+
+from omodels._version import __version__
+from omodels.solvers.backends.base import Answer, Backend, Job, Options
+
+
+class ScalingKernel(Backend):
+    classes = ("NLP",)
+    module = distribution = "omodels"
+    tuned_for = "RAS and GRAS with known cells"
+
+    def version(self) -> str:
+        return __version__
+
+    def checked(self, options: Options) -> Options:
+        kinds, checked = {"tolerance": float, "max_steps": int}, {}
+        for option, value in options.items():
+            if option not in kinds:
+                raise self.unknown_option(option, kinds)
+            checked[option] = self.converted(option, value, kinds[option])
+            if not checked[option] > 0:
+                raise self.bad_value(option, value, "It must be positive.")
+        return checked
+
+    def solve(self, job: Job) -> Answer:
+        raise TypeError("A tuned solver takes no general problem.")
