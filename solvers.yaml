@@ -6,7 +6,7 @@ version: 1
 auto:
   LP: [highs, clarabel, ipopt]
   QP: [clarabel, highs, ipopt]
-  NLP: [scaling, ipopt, pounce]
+  NLP: [scaling, separable, ipopt, pounce]
 
 solvers:
   highs:
@@ -16,6 +16,8 @@ solvers:
       primal_feasibility_tolerance: 1.0e-9
       dual_feasibility_tolerance: 1.0e-9
     class_options:
+      # With crossover, so the answer is a vertex. The simplex method takes minutes on a large table.
+      LP: {solver: ipm}
       # The default QP method (qpasm) is slow, and can call a wrong answer optimal.
       QP: {solver: hipo, ipm_optimality_tolerance: 1.0e-10}
 
@@ -46,6 +48,12 @@ solvers:
     backend: scaling
     classes: [NLP]
     options: {tolerance: 1.0e-9, max_steps: 500}
+
+  # Takes only entropy objectives with linear equations. `auto` uses it from 10,000 variables.
+  separable:
+    backend: separable
+    classes: [NLP]
+    options: {tolerance: 1.0e-10, max_steps: 100}
 
   # Any solver that Pyomo knows:
   # gurobi:

@@ -26,6 +26,6 @@ def sheets():
 
 if __name__ == "__main__":
     tables = sheets()
-    for method in ("gras", "least_squares", "least_absolute"):
+    for method in ("gras", "least_squares"):
         result = omodels.run(omodels.load(tables, "balance", settings={"method": method}))
         print(f"| {method} | {result.solver} | {result.status} | {result.seconds['total']:.1f} |", flush=True)

@@ -40,7 +40,7 @@ def _cells(m: Model, data: Balancing) -> None:
     m.free_cells = Set(dimen=2, initialize=free, doc="The cells that are neither known nor 0 in the prior.")
     m.prior = Param(m.rows, m.columns, initialize=prior, doc="The table to start from: a.")
     m.weight = Param(m.free_cells, initialize=weights, doc="What a change in the cell costs: w.")
-    m.cell = Var(m.rows, m.columns, initialize=prior, doc="The balanced table, in the prior's units: x.")
+    m.cell = Var(m.rows, m.columns, doc="The balanced table, in the prior's units: x.")
 
     for index, cell in m.cell.items():
         lower, upper = data.bounds.get(index, (-math.inf, math.inf))
@@ -98,8 +98,6 @@ def _strain(m: Model, data: Balancing) -> None:
         return sum((move[key] / sd) ** 2 for move, deviations in moves for key, sd in deviations.items())
 
     m.strain.deactivate()
-    for move, deviations in moves:
-        declare_size(move, deviations.__getitem__)
 
 
 def _entropy(m: Model) -> None:
@@ -147,6 +145,15 @@ def _typical_sizes(m: Model, data: Balancing) -> None:
     typical = sum(sizes.values()) / len(sizes) if sizes else 1.0
     for cell in sizes:
         m.cell[cell].set_value(growth * m.prior[cell], skip_validation=True)
+    for move, deviations, totals in (
+        (m.row_move, data.row_sd, m.row_total),
+        (m.column_move, data.column_sd, m.column_total),
+        (m.sum_move, data.sum_sd, m.sum_total),
+    ):
+        reach = {key: abs(totals[key].value) or typical for key in deviations}
+        declare_size(
+            move, {key: min(max(sd, 1e-3 * reach[key]), reach[key]) for key, sd in deviations.items()}.__getitem__
+        )
     # With other weights, a small cell can change as much as a large one.
     proportional = data.method in ENTROPY_METHODS or (data.method == "least_squares" and data.weight_power >= 1)
     declare_size(

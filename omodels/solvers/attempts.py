@@ -77,6 +77,11 @@ class Trials:
             else:
                 duals = estimate_duals(problem, x, self.deadline.remaining) if duals is None else duals
                 certificate = certify(original, point, self.scaling.duals(duals))
+                if answer.claim == "optimal" and certificate.primal <= TOLERANCE and not certificate.holds:
+                    # Redundant equations can blow a solver's duals up. Any duals may serve as the proof.
+                    others = estimate_duals(problem, x, self.deadline.remaining)
+                    if (second := certify(original, point, self.scaling.duals(others))).holds:
+                        certificate, duals = second, others
         name, version = self.backend.name, self.backend.version()
         attempt = Attempt(
             name, version, self.options, answer.claim, answer.message, answer.iterations, seconds, certificate

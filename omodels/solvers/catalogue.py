@@ -58,7 +58,7 @@ class Catalogue:
             if backend.tuned_for:
                 raise UsageError(f"The solver {name} takes only {backend.tuned_for}. Use auto.")
             if kind not in backend.entry.classes:
-                able = [each.name for each in map(self.backend, self.names) if _takes(each, kind)]
+                able = [each.name for each in map(self.backend, self.names) if _takes(each, kind) and each.general]
                 advice = f"Use {listing(able)}." if able else "No solver in solvers.yaml can."
                 raise UsageError(f"The solver {name} cannot take {what}. {advice}")
             if reason := backend.missing():

@@ -10,6 +10,7 @@ from pyomo.core import Var
 from omodels._text import listing
 from omodels.algebra.naming import title
 from omodels.algebra.types import Model
+from omodels.errors import UsageError
 from omodels.solvers import explanation as words
 from omodels.solvers.attempts import Deadline, Trial, Trials
 from omodels.solvers.backends.base import Options
@@ -84,12 +85,17 @@ def _try_solvers(solution: Solution, translation: Translation, request: Request,
 
 def _plans(translation: Translation, scaling: Scaling, request: Request, failed: list[Trial]) -> Iterator[Trials]:
     """Each solver in turn. A named one has no successor, so if it stalls near the optimum it runs again, rescaled."""
-    problem = translation.problem
+    problem, declined = translation.problem, ""
     for backend, options in request.catalogue.candidates(request.solver, problem.kind, request.options, _what(problem)):
+        if reason := backend.declines(problem, request.solver == AUTO):
+            declined = f"The solver {backend.name} {reason}."
+            continue
         runs = Trials(translation, scaling, backend, options, request.deadline, request.verbose)
         yield runs
         if request.solver != AUTO and problem.convex and failed[-1].stalled:
             yield from (replace(runs, scaling=scale(problem, weight)) for weight in _OTHER_OBJECTIVE_WEIGHTS)
+    if not failed:
+        raise UsageError(f"{declined} See `omodels solvers` for others.")
 
 
 def _what(problem: Problem) -> str:

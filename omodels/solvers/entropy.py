@@ -37,7 +37,7 @@ class WithEntropy:
         return bool((self.weights * self.rates > 0).all() and (edges >= 0).all())
 
     def objective(self, x: Vector) -> float:
-        return self.base.objective(x) + float(self.weights @ (x[self.columns] * self._logs(x)))
+        return self.base.objective(x) + float((self.weights * x[self.columns] * self._logs(x)).sum())
 
     def gradient(self, x: Vector) -> Vector:
         return self.base.gradient(x) + np.bincount(self.columns, self.weights * (self._logs(x) + 1), len(x))

@@ -55,7 +55,8 @@ class Matrices:
         return self._triangle.row, self._triangle.col
 
     def objective(self, x: Vector) -> float:
-        return float(self.constant + self.cost @ x + x @ (self.quadratic @ x) / 2)
+        # A dot product would wake BLAS's threads, which then spin beside the solver.
+        return float(self.constant + (x * (self.cost + self.quadratic @ x / 2)).sum())
 
     def gradient(self, x: Vector) -> Vector:
         return np.asarray(self.cost + self.quadratic @ x)

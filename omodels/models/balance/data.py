@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from omodels._text import listing, number
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, BlockSum, Cell
 from omodels.models.balance import declaration as sheets
-from omodels.models.balance.grand_totals import Reconcile, TotalsDiffer, reconciled
+from omodels.models.balance.grand_totals import Reconcile, TotalsDiffer, reconciled, without_rounding_gap
 from omodels.models.balance.one_sheet import read_prior
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.reader import Reader
@@ -65,7 +65,7 @@ def read(reader: Reader, settings: sheets.BalanceSettings) -> Data:
         prior.labels,
         prior.columns,
         prior.values,
-        *_agreeing(reader, prior, rows, columns, settings.reconcile),
+        *_agreeing(reader, prior, rows, columns, known, settings.reconcile),
         settings.method,
         known,
         _bounds(reader, bounds),
@@ -109,7 +109,7 @@ def _add_total(reader: Reader, totals: Totals, label: Any, table: Table, row: in
 
 
 def _agreeing(
-    reader: Reader, prior: Table, rows: Totals, columns: Totals, how: Reconcile
+    reader: Reader, prior: Table, rows: Totals, columns: Totals, known: Mapping[Cell, float], how: Reconcile
 ) -> tuple[dict[Any, float], dict[Any, float]]:
     complete = (len(rows.given), len(columns.given)) == prior.values.shape and prior.values.size > 0
     if not complete or prior.dropped or (how == "refuse" and (rows.sd or columns.sd)):
@@ -121,6 +121,10 @@ def _agreeing(
         reader.fault(f"{first}:{last.rpartition('!')[2]}", str(error))
         return rows.given, columns.given
     reader.warnings += [note] if note else []
+    held = dict.fromkeys(columns.given, 0.0)
+    for (_, column), level in known.items():
+        held[column] += level
+    down = without_rounding_gap(across, down, np.array([*held.values()]))
     return dict(zip(rows.given, across.tolist(), strict=True)), dict(zip(columns.given, down.tolist(), strict=True))
 
 

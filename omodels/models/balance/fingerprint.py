@@ -7,7 +7,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[2]
 # Change one only if the kernel still solves the new equations, which tests/models/balance/test_kernel.py checks.
 CERTIFIED = {
-    "blocks/balancing.py": "565ab912aca2d274",
+    "blocks/balancing.py": "0cb63fe653b03c8b",
     "models/balance/model.py": "7aa26df4699afcdb",
 }
 

@@ -37,3 +37,13 @@ def reconciled(
     rows = rows - share * gap * np.abs(rows) / (sizes[0] or 1)
     columns = columns + (1 - share) * gap * np.abs(columns) / (sizes[1] or 1)
     return rows, columns, f"As given, {facts}. It is closed by {how}."
+
+
+def without_rounding_gap(rows: Vector, columns: Vector, known_in_columns: Vector) -> Vector:
+    """The column totals, with what is left of the gap spread over their open parts.
+
+    To a general solver even a gap of 1e-10 is a contradiction, and its duals run off.
+    """
+    open_parts = np.abs(columns - known_in_columns)
+    gap = math.fsum([*rows.tolist(), *(-columns).tolist()])
+    return columns + gap * open_parts / open_parts.sum() if abs(gap) < 1e-6 * open_parts.sum() else columns

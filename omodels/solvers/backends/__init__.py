@@ -9,7 +9,8 @@ _CLASSES = {
     "clarabel": "clarabel.Clarabel",
     "ipopt": "ipopt.Ipopt",
     "pounce": "pounce.Pounce",
-    "scaling": "tuned.ScalingKernel",
+    "scaling": "own.ScalingKernel",
+    "separable": "separable.Separable",
     "pyomo": "pyomo_solver.PyomoSolver",
 }
 NAMES = tuple(_CLASSES)

@@ -43,8 +43,9 @@ class Backend(ABC):
     classes: ClassVar[tuple[ProblemClass, ...]]
     module: ClassVar[str]
     distribution: ClassVar[str]
-    # What a kernel is made for. Empty for a solver that takes any problem of its classes.
+    # What a kernel that takes a model's data is made for, and whether a solver takes any problem of its classes.
     tuned_for: ClassVar[str] = ""
+    general: ClassVar[bool] = True
 
     def __init__(self, name: str, entry: Entry) -> None:
         self.name, self.entry = name, entry
@@ -55,6 +56,10 @@ class Backend(ABC):
 
     def version(self) -> str:
         return importlib.metadata.version(self.distribution)
+
+    def declines(self, problem: Problem, unasked: bool) -> str:
+        """Why this solver is not for a problem of its classes, or nothing. `unasked` is when `auto` offers it."""
+        return ""
 
     @abstractmethod
     def checked(self, options: Options) -> Options:

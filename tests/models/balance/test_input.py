@@ -67,7 +67,7 @@ def test_a_total_that_is_not_listed_is_pointed_out():
     assert 'does not list "r2"' in warning
 
 
-@pytest.mark.parametrize("solver", ["scaling", "ipopt", "pounce"])
+@pytest.mark.parametrize("solver", ["scaling", "separable", "ipopt", "pounce"])
 @pytest.mark.parametrize(
     ("problem", "cells", "miss"),
     [

@@ -9,7 +9,7 @@ import omodels
 from tests.models.balance.support import brazil, example, sheets, solved
 from tests.support import ROOT, SOLVERS
 
-ENTROPY_SOLVERS = ("scaling", "ipopt", "pounce")
+ENTROPY_SOLVERS = ("scaling", "separable", "ipopt", "pounce")
 SUMS = ["name", "rows", "columns", "sense", "total", "sd"]
 BOUNDS = ["row", "column", "lower", "upper"]
 FIXED = ["row", "column", "value"]

@@ -1,13 +1,13 @@
-"""A kernel that takes a model's data in place of its Pyomo model. The model's procedure runs it."""
+"""What the solvers that are part of omodels share."""
 
 from omodels._version import __version__
 from omodels.solvers.backends.base import Answer, Backend, Job, Options
 
 
-class ScalingKernel(Backend):
+class OwnSolver(Backend):
     classes = ("NLP",)
     module = distribution = "omodels"
-    tuned_for = "RAS and GRAS with known cells"
+    general = False
 
     def version(self) -> str:
         return __version__
@@ -21,6 +21,12 @@ class ScalingKernel(Backend):
             if not checked[option] > 0:
                 raise self.bad_value(option, value, "It must be positive.")
         return checked
+
+
+class ScalingKernel(OwnSolver):
+    """Takes a model's data in place of its Pyomo model, so the model's procedure runs it."""
+
+    tuned_for = "RAS and GRAS with known cells"
 
     def solve(self, job: Job) -> Answer:
         raise TypeError("A tuned solver takes no general problem.")
