@@ -92,18 +92,15 @@ def _totals(data: Data, answer: Balanced) -> ResultTable:
 
 
 def _multipliers(problem: Balancing, answer: Balanced) -> ResultTable:
-    duals, count = answer.duals.copy(), len(problem.rows)
-    if not (np.isnan(answer.totals).any() or np.isnan(duals).all()):
-        # What is added to every row's dual can be taken from every column's. Equal means make the choice.
-        shift = (np.nanmean(duals[:count]) - np.nanmean(duals[count:])) / 2
-        duals += np.repeat([-shift, shift], [count, len(problem.columns)])
+    duals = answer.duals
     header, columns = ["axis", "label", "dual"], [duals.tolist()]
     about = "The dual of each total: the change in the objective per unit of it."
     if problem.method in ENTROPY_METHODS:
         header.insert(2, "multiplier")
         with np.errstate(over="ignore"):
             columns.insert(0, np.nan_to_num(np.exp(duals), nan=0.0, posinf=np.inf).tolist())
-        about += " A free cell is its prior times the multipliers of its row and column, or if negative over them."
+        about += " A cell is its prior times the multipliers of its row and column, or if negative over them,"
+        about += " unless it is known, bounded, weighted or in a block sum."
     rows = [(*line, *numbers) for line, *numbers in zip(_lines(problem), *columns, strict=True)]
     return ResultTable("multipliers", about, listed(header, rows, 2), "general")
 

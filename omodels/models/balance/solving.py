@@ -11,6 +11,7 @@ from omodels.algebra.types import Model
 from omodels.blocks.balancing_data import Balancing
 from omodels.models.balance.shortcut import KernelRun, kernel_obstacle
 from omodels.solvers.explanation import Sources
+from omodels.solvers.least_duals import with_least_duals
 from omodels.solvers.solution import Point
 from omodels.solvers.steps import Shortcut, Steps
 
@@ -32,7 +33,7 @@ def solve_balancing(
     kernel = KernelRun(problem, sources)
     if steps.try_shortcut(Shortcut("scaling", "NLP", kernel_obstacle(problem), changed, kernel), build, stage):
         assert kernel.scaled is not None
-        return Balanced(np.asarray(kernel.scaled.table), kernel.scaled.logs, problem.totals)
+        return Balanced(np.asarray(kernel.scaled.table), _least_logs(kernel.scaled.logs, problem), problem.totals)
     m = steps.prepare(build, stage)
     moves = [move for kind in (m.row_move, m.column_move, m.sum_move) for move in kind.values() if not move.fixed]
     try:
@@ -40,11 +41,13 @@ def solve_balancing(
             _settle_conflicts(m, sources, steps, stage)
             for move in moves:
                 move.fix(move.value or 0.0)
-        point = steps.solve_prepared(m, sources, stage).point
+        solution = steps.solve_prepared(m, sources, stage)
     finally:
         for move in moves:
             move.unfix()
-    assert point is not None
+    assert solution.point is not None
+    kinds = (m.component(name) or {} for name in ("row_meets_total", "column_meets_total", "sum_holds"))
+    solution.point = point = with_least_duals(solution.point, [each for kind in kinds for each in kind.values()])
     table = np.array([[m.cell[i, j].value for j in problem.columns] for i in problem.rows], float)
     sides = (("row", problem.rows), ("column", problem.columns))
     duals = [dual_of(m, point, f"{noun}_meets_total", label) for noun, labels in sides for label in labels]
@@ -58,6 +61,14 @@ def dual_of(m: Model, point: Point, equation: str, label: object) -> float:
     component = m.component(equation)
     row = point.row(component[label]) if component is not None and label in component else None
     return 0.0 if row is None else float(point.duals[row])
+
+
+def _least_logs(logs: NDArray[np.float64], problem: Balancing) -> NDArray[np.float64]:
+    """With all totals given, what is added to every row's dual can be taken from every column's."""
+    if np.isnan(problem.totals).any() or np.isnan(logs).all():
+        return logs
+    signs = np.repeat([1.0, -1.0], problem.prior.shape)
+    return np.asarray(logs - signs * np.nanmean(signs * logs))
 
 
 def _settle_conflicts(m: Model, sources: Sources, steps: Steps, stage: str) -> None:

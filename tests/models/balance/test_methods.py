@@ -145,6 +145,15 @@ def test_the_small_example_meets_all_its_constraints():
     assert tables["sums"].loc["inputs of farming", "binding"]
 
 
+@pytest.mark.parametrize(
+    ("instance", "other"), [(ROOT / "instances" / "balance_small.xlsx", "pounce"), (sheets(*PLAIN), "scaling")]
+)
+def test_redundant_totals_get_the_same_multipliers_on_any_solver(instance, other):
+    first = omodels.run(instance, "ipopt").tables["multipliers"]
+    assert_allclose(first, omodels.run(instance, other).tables["multipliers"], atol=1e-6)
+    assert first["multiplier"].between(0.5, 2).all()
+
+
 @pytest.mark.parametrize(("year", "gras", "scaled"), [(2011, 0.0387, 0.0723), (2015, 0.0802, 0.1851)])
 def test_the_back_tests_on_brazil(year, gras, scaled):
     true = brazil(year)
