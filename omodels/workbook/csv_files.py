@@ -17,14 +17,17 @@ _ERROR_VALUE = re.compile(r"#(N/A|Н/Д|[\w/]+[!?])")
 
 
 def read_csv_files(name: str, paths: list[Path]) -> Book:
-    digest, sheets = hashlib.sha256(), {}
+    digest, sheets, warnings = hashlib.sha256(), {}, []
     for path in sorted(paths):
         if path.stem in sheets:
             raise Unreadable(f'two files hold the sheet "{path.stem}". Keep one.')
         content = path.read_bytes()
         digest.update(f"{path.stem}\0{len(content)}\0".encode(errors="replace") + content)
         sheets[path.stem] = partial(_grid, path.stem, content)
-    return Book(name, sheets, digest.hexdigest())
+        if (encoding := _encoding(content)).startswith("cp"):
+            advice = 'If its labels look wrong, save it as "CSV UTF-8".'
+            warnings.append(f"{path.name} is not UTF-8, and is read as Windows-{encoding[2:]}. {advice}")
+    return Book(name, sheets, digest.hexdigest(), tuple(warnings))
 
 
 def _grid(name: str, content: bytes) -> Grid:
@@ -61,18 +64,23 @@ def _error_or_text(cell: str) -> str | Broken:
 
 def _decoded(content: bytes) -> str:
     try:
-        if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            return content.decode("utf-32")
-        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            return content.decode("utf-16")
-        if b"\0" in content:
-            return content.decode("utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be")
-        try:
-            return content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            return content.decode(_code_page(content))
+        return content.decode(_encoding(content))
     except UnicodeDecodeError:
         raise Unreadable('its text encoding is not known. Save it as "CSV UTF-8".') from None
+
+
+def _encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in content:
+        return "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(content)
+    return "utf-8-sig"
 
 
 def _code_page(content: bytes) -> str:

@@ -47,6 +47,7 @@ def test_a_folder_of_csv_files_is_a_workbook(encoding, separator):
             renamed = [["прибыль" if cell == "profit" else cell for cell in row] for row in rows]
             csv.writer(file, delimiter=separator).writerows(renamed)
     assert incomes_of("plan")["прибыль", 2003] == 80
+    assert ("read as Windows-1251" in "".join(omodels.load("plan").warnings)) == (encoding == "cp1251")
 
 
 @pytest.mark.parametrize("indexed", [True, False])
@@ -84,11 +85,10 @@ def test_what_is_not_a_number_is_never_zero(cell, words):
 def test_a_formula_counts_by_its_stored_value(stored, read):
     """XlsxWriter stores 0 for a formula that it cannot calculate."""
     with xlsxwriter.Workbook("plan.xlsx") as book:
-        for name, rows in with_wages(100, None, 110).items():
+        for name, rows in (with_wages(100, None, 110) | {"limits": []}).items():
             sheet = book.add_worksheet(name)
             for number, row in enumerate(rows):
-                for column, cell in enumerate(row):
-                    sheet.write_string(number, column, cell) if cell == "=" else sheet.write(number, column, cell)
+                sheet.write_row(number, 0, row)
         book.get_worksheet_by_name("incomes").write_formula("C2", "=100+20", None, stored)
     assert incomes_of("plan.xlsx") == INCOMES if read else "no stored value" in faults("plan.xlsx")["incomes!C2"]
 
