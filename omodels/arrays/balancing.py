@@ -9,7 +9,7 @@ import numpy as np
 
 from omodels._text import suggest
 from omodels.arrays.operands import SOURCE, Operand, as_operand, as_totals, by_place, is_finite
-from omodels.blocks.balancing_data import ENTROPY_METHODS, Method
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Method, Signs
 from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError, UsageError
 from omodels.kernels.margins import Vector
 from omodels.kernels.scaling import TOLERANCE, UnusableCells, scale_table
@@ -26,7 +26,7 @@ def balance(
     method: Method = "gras",
     fixed: Mapping[Any, float] | None = None,
     bounds: Mapping[Any, tuple[float | None, float | None]] | None = None,
-    signs: str = "keep",
+    signs: Signs = "keep",
     reconcile: Reconcile = "refuse",
     tolerance: float = TOLERANCE,
     solver: str = "auto",
@@ -36,7 +36,7 @@ def balance(
     `fixed` and `bounds` have (row, column) keys. A total of None is not given. Nothing that is passed is changed.
     Raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals.
     """
-    for name, word, kind in (("method", method, Method), ("reconcile", reconcile, Reconcile)):
+    for name, word, kind in (("method", method, Method), ("signs", signs, Signs), ("reconcile", reconcile, Reconcile)):
         if word not in typing.get_args(kind):
             raise UsageError(f'{name} cannot be "{word}". {suggest(str(word), typing.get_args(kind))}')
     if not (is_finite(tolerance) and 0 < tolerance < 1):

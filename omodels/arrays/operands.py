@@ -88,6 +88,7 @@ def as_totals(totals: Any, name: str, labels: Sequence[Any], by_label: bool, fau
         faults.append(Fault(name, f"it must hold {len(labels):,} totals, but its shape is {cells.shape}."))
         return np.full(len(labels), np.nan)
     absent = np.array([cell is None for cell in cells]) if cells.dtype == object else np.zeros(len(labels), bool)
+    cells = np.array(totals, object).reshape(cells.shape) if cells.dtype.kind == "U" else cells
     values = _floats(np.where(absent, 0, cells) if absent.any() else cells, name)
     for place in np.flatnonzero(~np.isfinite(values)).tolist():
         advice = "Write None for a total that is not given."

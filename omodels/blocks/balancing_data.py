@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Method: TypeAlias = Literal["gras", "ras", "least_squares", "least_absolute"]
+Signs: TypeAlias = Literal["keep", "free"]
 Cell: TypeAlias = tuple[Any, Any]
 ENTROPY_METHODS = ("gras", "ras")
 

@@ -51,13 +51,14 @@ def solve(
                 result = _solved(instance, settings, request, doing)
                 doing("Writing")
                 unwritten = _write(result, folder, not no_report)
-            _summarise(result, instance, as_json)
         except Exception as error:
             if request["verbose"]:
                 traceback.print_exc()
             result = terminal.reported(error)
             # A mistyped name must not leave a folder behind.
             unwritten = _write(result, folder, False) if instance.exists() or folder.exists() else None
+        else:
+            _summarise(result, instance, as_json)
     if unwritten:
         click.echo(unwritten, err=True)
         result.errors.append(unwritten)

@@ -36,14 +36,16 @@ def find_cut(network: Network, margins: Margins, allowance: float) -> Cut | None
     return min(cuts, key=lambda cut: int(cut.lines.sum()), default=None)
 
 
-def vanishing_cells(network: Network, margins: Margins, cells: Vector) -> Mask:
+def vanishing_cells(network: Network, margins: Margins, cells: Vector, error: float | None = None) -> Mask:
     """Given a table that nearly meets the totals, the cells that every exact table has at 0.
 
-    Flow can be moved onto a cell only around a cycle, which may run backward through cells that carry some.
+    Flow can be moved onto a cell only around a cycle, which may run backward through cells that carry some. With an
+    `error` the table is still far from the totals, so only a split into parts that all balance is believed.
     """
     tails, heads = network.arcs
     gross = network.line_sums(np.abs(cells))
-    carrying = np.abs(cells) > _NEGLIGIBLE * np.minimum(gross[tails], gross[heads])
+    negligible = _NEGLIGIBLE if error is None else np.sqrt(error)
+    carrying = np.abs(cells) > negligible * np.minimum(gross[tails], gross[heads])
     # Lines with no total can trade with one another freely.
     free = np.flatnonzero(np.isnan(margins.totals))
     starts, ends = [tails, heads[carrying], free], [heads, tails[carrying], np.roll(free, 1)]
@@ -51,6 +53,8 @@ def vanishing_cells(network: Network, margins: Margins, cells: Vector) -> Mask:
     _, part = csgraph.connected_components(residual, connection="strong")
     surplus = np.bincount(part, network.supplies(margins.totals))
     closed = ~(np.abs(surplus) > _ROUNDING * np.bincount(part, margins.sizes))
+    if error is not None:
+        closed &= closed.all()
     return np.asarray((part[tails] != part[heads]) & closed[part[tails]] & closed[part[heads]])
 
 

@@ -13,6 +13,7 @@ from omodels.kernels.network import Network
 _LONGEST_STEP = 8.0
 _LARGEST_FACTORISED = 3000
 _DENSE_SHARE = 0.05
+_LARGEST_BAND = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ def _solve_schur(coupling: Any, wanted: Vector, damping: float) -> Vector:
     """Solves ((1 + damping) I - C'C) x = wanted."""
     height, size = coupling.shape
     if size > _LARGEST_FACTORISED:
+        if (step := _solve_banded(coupling, wanted, damping)) is not None:
+            return step
         from scipy.sparse.linalg import LinearOperator, cg
 
         operator = LinearOperator((size, size), lambda x: (1 + damping) * x - coupling.T @ (coupling @ x), dtype=float)
@@ -95,3 +98,26 @@ def _solve_schur(coupling: Any, wanted: Vector, damping: float) -> Vector:
         if not failed or damping > 1:
             return np.asarray(linalg.lapack.dpotrs(factor, wanted)[0])
         damping *= 100  # Rounding made a pivot negative.
+
+
+def _solve_banded(coupling: Any, wanted: Vector, damping: float) -> Vector | None:
+    """Sweeps and conjugate gradients are slowest on a narrow band, which is cheap to factorise. None if it is wide."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    coupling, size = coupling.tocsr(), len(wanted)
+    if (np.diff(coupling.indptr).astype(float) ** 2).sum() > 10 * _LARGEST_BAND:
+        return None
+    product = (coupling.T @ coupling).tocsr()
+    order = reverse_cuthill_mckee(product, symmetric_mode=True)
+    below = sparse.tril(product[order][:, order], format="coo")
+    width = int((below.row - below.col).max(initial=0)) + 1
+    if width * size > _LARGEST_BAND:
+        return None
+    band, step = np.zeros((width, size)), np.empty(size)
+    band[below.row - below.col, below.col] = -below.data
+    band[0] += 1 + damping
+    try:
+        step[order] = linalg.solveh_banded(band, wanted[order], lower=True)
+    except (linalg.LinAlgError, ValueError):
+        return None
+    return step

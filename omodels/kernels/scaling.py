@@ -114,6 +114,13 @@ def _after_sweeps(
             steps = iterates(network, margins, np.zeros(len(live)))
         elif len(errors) > max_steps or late():
             break
+        elif (
+            point.reach > 0.1
+            and point.error < 1e-2
+            and (gone := vanishing_cells(network, margins, point.cells, point.error)).any()
+        ):
+            network = network.only(~gone)
+            steps = iterates(network, margins, np.zeros(len(live)))
         elif not (best or searched) and len(errors) > 3 and not errors[-1] < errors[-4] / 2:
             searched = True
             if cut := find_cut(whole, margins, ALLOWANCE * tolerance):

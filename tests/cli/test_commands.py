@@ -97,6 +97,12 @@ def test_a_fault_in_an_extension_names_its_line(command, workbook):
     assert "more.py, line 2" in err
 
 
+def test_a_summary_that_cannot_be_printed_leaves_the_results_in_place(command, workbook, monkeypatch):
+    monkeypatch.setattr(sys.modules["omodels.cli.solve"], "_summarise", lambda *_: 1 / 0)
+    command("solve", workbook, "--no-report")
+    assert Path("reports/my/results.xlsx").is_file()
+
+
 def test_a_traceback_comes_only_with_verbose(command, workbook, monkeypatch):
     monkeypatch.setattr("omodels.runner.run", lambda *_, **__: 1 / 0)
     code, _, err = command("solve", workbook)

@@ -60,15 +60,20 @@ def test_entries_from_1e_minus_12_to_1e12(seed, signed, stored_sparse):
     assert (table * signs >= 0).all()
 
 
+def test_a_long_chain_of_new_zeros():
+    assert_allclose(scale_table(np.triu(np.ones((300, 300))), np.ones(600), {}).table, np.eye(300), atol=0, rtol=1e-12)
+
+
 def test_a_tiny_conflict_is_seen_beside_huge_totals():
     prior = np.array([[1e12, 1e12, 0, 0], [0, 0, 1e-12, 0], [0, 0, 1e-12, 1e-12]])
     cut = scale_table(prior, np.array([3e12, 6e-12, 4e-12, 1e12, 2e12, 5e-12, 5e-12]), {}).cut
     assert np.flatnonzero(cut.lines).tolist() == [1, 5]
 
 
-@pytest.mark.parametrize("largest_factorised", [3000, 0])
+@pytest.mark.parametrize(("largest_factorised", "largest_band"), [(3000, 0), (0, 10**6), (0, 0)])
 @pytest.mark.parametrize("band", [2, 20])
-def test_newton_finds_the_known_answer_of_a_banded_table(monkeypatch, largest_factorised, band):
+def test_newton_finds_the_known_answer_of_a_banded_table(monkeypatch, largest_factorised, largest_band, band):
+    monkeypatch.setattr(newton, "_LARGEST_BAND", largest_band)
     monkeypatch.setattr(newton, "_LARGEST_FACTORISED", largest_factorised)
     random = np.random.default_rng(0)
     prior = random.lognormal(0, 1, (200, 210)) * (np.abs(np.subtract.outer(np.arange(200), np.arange(210) - 5)) <= band)

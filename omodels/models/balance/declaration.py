@@ -1,10 +1,8 @@
 """The sheets and settings of a balancing instance."""
 
-from typing import Literal
-
 from pydantic import Field
 
-from omodels.blocks.balancing_data import Method
+from omodels.blocks.balancing_data import Method, Signs
 from omodels.models.balance.grand_totals import Reconcile
 from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet
 from omodels.workbook.settings import Settings
@@ -12,7 +10,7 @@ from omodels.workbook.settings import Settings
 
 class BalanceSettings(Settings):
     method: Method = Field("gras", description="How the distance from the prior is measured.")
-    signs: Literal["keep", "free"] = Field(
+    signs: Signs = Field(
         "keep", description="Whether a cell may change its sign, under least_squares and least_absolute."
     )
     weight_power: float | None = Field(
