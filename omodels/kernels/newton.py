@@ -10,7 +10,8 @@ from scipy import linalg, sparse
 from omodels.kernels.margins import Margins, Vector, line_factors
 from omodels.kernels.network import Network
 
-_LONGEST_STEP = 8.0
+# In one step, of a cell's logarithm. Cells on their way to 0 must not hold the others back.
+_MOST_GROWTH, _MOST_SHRINKING = 8.0, 100.0
 _LARGEST_FACTORISED = 3000
 _DENSE_SHARE = 0.05
 _LARGEST_BAND = 30_000_000
@@ -56,7 +57,7 @@ def iterates(network: Network, margins: Margins, logs: Vector) -> Iterator[Itera
 
 def _step_length(sizes: Vector, exponents: Vector, slope: float, reach: float) -> float:
     """Armijo's rule, on a form of the dual's change that does not cancel."""
-    length = min(1.0, _LONGEST_STEP / reach) if reach else 1.0
+    length = 1 / max(1.0, exponents.max(initial=0) / _MOST_GROWTH, reach / _MOST_SHRINKING)
     while length * reach > 0.1 and sizes @ (np.expm1(length * exponents) - length * exponents) > 0.9 * length * slope:
         length /= 2
     return length
