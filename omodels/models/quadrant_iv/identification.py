@@ -36,11 +36,11 @@ def _untouched(m: Model, coefficients: list[Component]) -> ComponentSet:
     from pyomo.repn import generate_standard_repn
 
     touched = ComponentSet()
-    for equation in m.flow_follows_its_driver.values():
+    for equation in (m.component("flow_follows_its_driver") or {}).values():
         form = generate_standard_repn(equation.body, quadratic=False)
         touched.update(each for each, factor in zip(form.linear_vars, form.linear_coefs, strict=True) if value(factor))
         touched.update(form.nonlinear_vars)
-    for cell, tie in m.alphas_are_tied.items():
+    for cell, tie in (m.component("alphas_are_tied") or {}).items():
         if tie.active and (m.alpha_up[cell] in touched or m.alpha_down[cell] in touched):
             touched.update([m.alpha_up[cell], m.alpha_down[cell]])
     return ComponentSet(each for each in coefficients if each not in touched and not each.fixed)

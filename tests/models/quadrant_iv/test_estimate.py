@@ -126,6 +126,16 @@ def test_a_changed_parameter_takes_effect_everywhere():
     assert alphas.loc[("profit", "alpha_down"), "food"] == pytest.approx((12 - 2) / 20, abs=1e-4)
 
 
+def test_a_nonlinear_edit_still_marks_the_alphas_that_no_year_touches():
+    def edit(m):
+        m.criterion.set_value(m.criterion.expr + m.mu**4)
+        m.del_component(m.alphas_are_tied)
+
+    result = omodels.run(small(), extend=edit)
+    assert_allclose(result.tables["alphas"]["food"], [0.6, 0.5, 0.2, np.nan], atol=1e-4)
+    assert "Only the coefficients that no year's data touch" in result.warnings[0]
+
+
 def test_every_component_is_described():
     model = omodels.load(RUSSIA).build()
     components = list(model.component_objects((Var, Constraint, Objective, Expression)))
