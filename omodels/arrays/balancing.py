@@ -47,7 +47,7 @@ def balance(
     down = as_totals(column_totals, "column_totals", table.columns, table.labelled, faults)
     known, limits = by_place(fixed, "fixed", table, faults), by_place(bounds, "bounds", table, faults)
     faults += [
-        Fault(table.name(*place).replace("prior", "fixed", 1), f"{level!r} is not a finite number.")
+        Fault(table.name(place[0], place[1], "fixed"), f"{level!r} is not a finite number.")
         for place, level in known.items()
         if not is_finite(level)
     ]

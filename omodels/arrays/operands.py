@@ -38,8 +38,8 @@ class Operand:
             return table
         return type(self.given)(type(self.values)(table))
 
-    def name(self, row: int, column: int) -> str:
-        return f"prior[{self.rows[row]!r}, {self.columns[column]!r}]"
+    def name(self, row: int, column: int, argument: str = "prior") -> str:
+        return f"{argument}[{self.rows[row]!r}, {self.columns[column]!r}]"
 
     def bad_cells(self, signed: bool, known: Mapping[tuple[int, int], float]) -> list[Fault]:
         dense = isinstance(self.values, np.ndarray)

@@ -58,6 +58,6 @@ def _sides(table: Operand, place: tuple[int, int], pair: Any) -> list[float | No
     sides = list(pair) if isinstance(pair, tuple | list) and len(pair) == 2 else [math.nan] * 2
     sides = [None if side == far else side for side, far in zip(sides, (-math.inf, math.inf), strict=True)]
     if not all(side is None or is_finite(side) for side in sides):
-        where = table.name(*place).replace("prior", "bounds", 1)
+        where = table.name(*place, "bounds")
         raise InputError(SOURCE, [Fault(where, f"{pair!r} is not a pair (lower, upper) of numbers or None.")])
     return sides

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -39,6 +40,14 @@ class Balancing:
     reliability: Mapping[Cell, float] = field(default_factory=dict)
     keep_signs: bool = True
     weight_power: float = 1.0
+
+    def place(self, cell: Cell) -> tuple[int, int]:
+        row_of, column_of = self._places
+        return row_of[cell[0]], column_of[cell[1]]
+
+    @cached_property
+    def _places(self) -> list[dict[Any, int]]:
+        return [{label: n for n, label in enumerate(side)} for side in (self.rows, self.columns)]
 
     @property
     def may_move(self) -> bool:

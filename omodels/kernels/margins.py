@@ -1,7 +1,7 @@
 """The totals that a table must meet. A line is a row or a column, and vectors over lines list the rows first."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,3 +38,7 @@ def line_factors(positive: Vector, negative: Vector | None, totals: Vector) -> V
         return totals / positive
     root = np.hypot(totals, 2 * np.sqrt(positive) * np.sqrt(negative))
     return np.asarray(np.where(totals >= 0, (totals + root) / (2 * positive), 2 * negative / (root - totals)))
+
+
+def sums_by_line(table: Any) -> Vector:
+    return np.concatenate([table.sum(axis=1), table.sum(axis=0)])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels.kernels.margins import Vector
+from omodels.kernels.margins import Vector, sums_by_line
 
 _CELLS_IN_CACHE = 2**16
 
@@ -53,7 +53,7 @@ class SignedTable:
         if not isinstance(self.positive, np.ndarray):
             table = _scaled_sparse(self.positive, factors)
             table = table if self.negative is None else table - _scaled_sparse(self.negative, inverses)
-            return table, np.concatenate([table.sum(axis=1), table.sum(axis=0)])
+            return table, sums_by_line(table)
         table = self.positive if self.owned else np.empty_like(self.positive)
         if table.flags.c_contiguous:
             across, down = _scale_dense(self.positive, factors[:rows], factors[rows:], table)

@@ -8,7 +8,7 @@ import numpy as np
 
 from omodels.algebra.types import Component, Model
 from omodels.solvers.backends.base import Claim, Options
-from omodels.solvers.certificate import TOLERANCE, Certificate, reduced_costs, row_magnitudes
+from omodels.solvers.certificate import TOLERANCE, Certificate, row_magnitudes
 from omodels.solvers.explanation import Explanation
 from omodels.solvers.problem import ProblemClass, Vector
 from omodels.solvers.translation import Translation
@@ -69,10 +69,6 @@ class Point:
     def duals(self) -> Vector:
         """The change in the user's objective per unit of right-hand side; 0 where a row has slack."""
         return np.where(self.binding, self.translation.sign * self.row_duals, 0.0) + 0.0
-
-    @cached_property
-    def bound_duals(self) -> Vector:
-        return self.translation.sign * reduced_costs(self.translation.problem, self.x, self.row_duals)
 
     def row(self, constraint: Component) -> int | None:
         """None for a constraint that is switched off or has no free variable."""

@@ -49,6 +49,11 @@ class Unreadable(Exception):
     """A file or sheet cannot be read. The message says why."""
 
 
+def span(first: str, last: str) -> str:
+    """From two addresses on one sheet to a range, such as `incomes!B2:B9`."""
+    return f"{first}:{last.rpartition('!')[2]}"
+
+
 def column_letters(column: int) -> str:
     letters = ""
     while column >= 0:

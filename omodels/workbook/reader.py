@@ -7,7 +7,7 @@ from typing import Any
 from omodels._text import listing, nearest, plain_name
 from omodels.errors import Fault, InputError
 from omodels.workbook.declaration import Labels, Sheet
-from omodels.workbook.grid import BLANK, Book, Broken, Grid, Unreadable, as_text
+from omodels.workbook.grid import BLANK, Book, Broken, Grid, Unreadable, as_text, span
 from omodels.workbook.labels import BadLabel, LabelSet, read_label
 from omodels.workbook.layout import Layout, find_layout
 from omodels.workbook.table import Table
@@ -162,8 +162,8 @@ class Reader:
             ]
             # A misspelt label is missing too, and has been reported already.
             if len(lacking) > labels.count(_AT_FAULT):
-                span = f"{grid.address(*places[0])}:{grid.address(*places[-1]).rpartition('!')[2]}"
-                self.fault(span, f"missing {known.noun}, which {known.sheet} has: {listing(lacking)}.")
+                where = span(grid.address(*places[0]), grid.address(*places[-1]))
+                self.fault(where, f"missing {known.noun}, which {known.sheet} has: {listing(lacking)}.")
         return labels
 
     def _sound(self, keys: Iterable[tuple[Any, ...]], cell: Callable[[int], str], unique: bool) -> list[int]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omodels.workbook.grid import Grid
+from omodels.workbook.grid import Grid, span
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,7 @@ class Table:
         return self.origin.address(self.header_place, self.column_places[column])
 
     def column_span(self, column: int) -> str:
-        """Such as `incomes!B2:B9`."""
-        return f"{self.cell(0, column)}:{self.cell(-1, column).rpartition('!')[2]}"
+        return span(self.cell(0, column), self.cell(-1, column))
 
     def cells_at(self, key: Any, column: Any) -> list[str]:
         """The address of the number with these labels, or nothing if the table has none."""

@@ -15,6 +15,7 @@ from omodels.models.balance import declaration as sheets
 from omodels.models.balance.grand_totals import Reconcile, TotalsDiffer, reconciled, without_rounding_gap
 from omodels.models.balance.one_sheet import read_prior
 from omodels.workbook.declaration import Sheet
+from omodels.workbook.grid import span
 from omodels.workbook.reader import Reader
 from omodels.workbook.table import Table
 
@@ -46,7 +47,7 @@ class Data:
         sides = zip(("lower", "upper"), self.problem.bounds.get(index, ()), strict=False)
         cells = self.fixed.cells_at(index, "value")
         bounds = [cell for side, level in sides if math.isfinite(level) for cell in self.bounds.cells_at(index, side)]
-        held_at_zero = not cells and not self.prior.values[self.prior.row_of[index[0]], self.prior.column_of[index[1]]]
+        held_at_zero = not cells and not self.problem.prior[self.problem.place(index)]
         return cells + bounds + (self.prior.cells_at(*index) if bounds and held_at_zero else [])
 
 
@@ -117,8 +118,8 @@ def _agreeing(
     try:
         across, down, note = reconciled(np.array([*rows.given.values()]), np.array([*columns.given.values()]), how)
     except TotalsDiffer as error:
-        first, *_, last = [*rows.cells.values()] * 2
-        reader.fault(f"{first}:{last.rpartition('!')[2]}", str(error))
+        cells = list(rows.cells.values())
+        reader.fault(span(cells[0], cells[-1]), str(error))
         return rows.given, columns.given
     reader.warnings += [note] if note else []
     held = dict.fromkeys(columns.given, 0.0)

@@ -8,6 +8,7 @@ from pyomo.environ import value
 
 from omodels._text import listing
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
+from omodels.kernels.margins import sums_by_line
 from omodels.models.balance import measures
 from omodels.models.balance.data import Data
 from omodels.models.balance.solving import Balanced, dual_of
@@ -74,13 +75,11 @@ def _lines(problem: Balancing) -> list[tuple[str, Any]]:
     return [*(("row", i) for i in problem.rows), *(("column", j) for j in problem.columns)]
 
 
-def _line_sums(table: Any) -> list[float]:
-    return [*table.sum(axis=1).tolist(), *table.sum(axis=0).tolist()]
-
-
 def _totals(data: Data, answer: Balanced) -> ResultTable:
     problem, rows = data.problem, []
-    numbers = _line_sums(problem.prior), problem.totals.tolist(), answer.totals.tolist(), _line_sums(answer.table)
+    numbers = np.array(
+        [sums_by_line(problem.prior), problem.totals, answer.totals, sums_by_line(answer.table)]
+    ).tolist()
     for (axis, label), before, read, solved, after in zip(_lines(problem), *numbers, strict=True):
         # A total that an edit changed counts as given so. One that was reconciled counts as moved.
         given = data.totals[axis].given.get(label, math.nan) if solved == read else solved
@@ -134,10 +133,10 @@ def _sums(problem: Balancing, answer: Balanced) -> ResultTable:
 
 
 def _bounds(problem: Balancing, table: Any) -> ResultTable:
-    row_of, column_of = ({label: n for n, label in enumerate(side)} for side in (problem.rows, problem.columns))
     rows = []
     for (i, j), sides in problem.bounds.items():
-        level, before = float(table[row_of[i], column_of[j]]), problem.prior[row_of[i], column_of[j]]
+        place = problem.place((i, j))
+        level, before = float(table[place]), problem.prior[place]
         binding = any(abs(level - side) <= 1e-6 * max(abs(level), abs(before)) for side in sides)
         rows.append((i, j, *(side if math.isfinite(side) else math.nan for side in sides), level, binding))
     header = ["row", "column", "lower", "upper", "balanced", "binding"]

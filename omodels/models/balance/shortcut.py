@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
-from omodels.kernels.margins import Margins, Vector
+from omodels.kernels.margins import Margins, Vector, sums_by_line
 from omodels.kernels.scaling import Scaled, scale_table
 from omodels.models.balance.cut_words import describe_cut
 from omodels.solvers.backends.base import Backend, Claim, Options
@@ -35,8 +35,7 @@ class KernelRun:
 
     def __call__(self, backend: Backend, options: Options, seconds: float | None) -> Solution:
         problem, totals = self.problem, self.problem.totals
-        row_of, column_of = ({label: n for n, label in enumerate(side)} for side in (problem.rows, problem.columns))
-        known = {(row_of[i], column_of[j]): level for (i, j), level in problem.known.items()}
+        known = {problem.place(cell): level for cell, level in problem.known.items()}
         free = problem.prior != 0
         for place in known:
             free[place] = False
@@ -82,7 +81,7 @@ class KernelRun:
 
 def _certified(prior: Any, table: Any, logs: Vector, totals: Vector, free: Any) -> tuple[float, Certificate]:
     """The objective and the residuals, from the table alone. A cell that is forced to 0 has no condition to meet."""
-    sums, gross = (np.concatenate([each.sum(axis=1), each.sum(axis=0)]) for each in (table, np.abs(table)))
+    sums, gross = sums_by_line(table), sums_by_line(np.abs(table))
     with np.errstate(divide="ignore"):
         primal = Margins(totals, np.maximum(np.abs(totals), gross)).error(sums, gross)
     rows, columns = np.nonzero(free & (table != 0))
