@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 BUILT_IN = {
     "quadrant-iv": "quadrant_iv.spec",
     "balance": "balance.spec",
+    "supply-use": "supply_use.spec",
+    "convert": "convert.spec",
 }
 
 

@@ -11,6 +11,8 @@ import numpy as np
 _COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
 _MOST_CELLS_WRITTEN = 220
 _MOST_LINES_DRAWN = 150
+_MOST_POINTS_MARKED = 30
+_AXIS: dict[str, Any] = {"automargin": True, "gridcolor": "#e8edf2"}
 
 
 def sankey(sources: Sequence[str], targets: Sequence[str], flows: Sequence[Sequence[float]]) -> dict[str, Any]:
@@ -61,6 +63,8 @@ def difference_views(
 ) -> dict[str, dict[str, Any]]:
     """Heat maps of a table less a reference. A large table shows the rows and columns that differ most."""
     differences = table - reference
+    # The digits of a solver's noise would shrink every label.
+    differences[np.abs(differences) < 1e-7 * np.abs(reference)] = 0.0
     kept = [np.sort(np.argsort(-np.abs(differences).sum(axis=axis))[:_MOST_LINES_DRAWN]) for axis in (1, 0)]
     part = "" if differences.size == len(kept[0]) * len(kept[1]) else ", in the lines that differ most"
     differences, sizes = differences[np.ix_(*kept)], np.abs(reference[np.ix_(*kept)])
@@ -75,8 +79,29 @@ def difference_views(
         views[name + part] = view = heat_map(*labels, values.tolist(), form, signed=True)
         # A few outliers must not wash the colour out of the rest.
         if (drawn := np.abs(values[np.isfinite(values)])).size and (reach := float(np.quantile(drawn, 0.97))):
+            reach = min(reach, 1.0) if values is shares else reach
             view["data"][0] |= {"zmin": -reach, "zmax": reach}
     return views
+
+
+def lines(series: Mapping[str, Mapping[Any, float]], form: str = ",~r") -> dict[str, Any]:
+    """A line for each series, over years or over named periods. `form` is a d3 number format."""
+    mode = "lines+markers" if max(map(len, series.values()), default=0) <= _MOST_POINTS_MARKED else "lines"
+    traces = [
+        {"name": html.escape(name, quote=False), "mode": mode, "line": {"color": _colour(place)}} | _points(points)
+        for place, (name, points) in enumerate(series.items())
+    ]
+    return _over_time(traces, form)
+
+
+def bars(series: Mapping[str, Mapping[Any, float]], form: str = ",~r", stacked: bool = False) -> dict[str, Any]:
+    """A group of bars for each label, with one bar, or one slice of a stack, for each series."""
+    traces = [
+        {"type": "bar", "name": html.escape(name, quote=False), "marker": {"color": _colour(place)}} | _points(points)
+        for place, (name, points) in enumerate(series.items())
+    ]
+    axes = {"xaxis": _AXIS | {"type": "category"}, "yaxis": _AXIS | {"tickformat": form}}
+    return {"data": traces, "layout": axes | {"height": 420, "barmode": "relative" if stacked else "group"}}
 
 
 def history_and_forecast(
@@ -97,15 +122,21 @@ def history_and_forecast(
                 {"mode": "markers", "marker": {"color": colour, "symbol": "circle-open", "size": 9}},
             ),
         ]
-        traces += [
-            shared | style | {"x": list(points), "y": [_short(value) for value in points.values()]}
-            for points, style in styles
-            if points
-        ]
-    years = {year for trace in traces for year in trace["x"]}
-    axis = {"automargin": True, "gridcolor": "#e8edf2"}
-    xaxis = axis | {"tickformat": "d", "dtick": math.ceil(len(years) / 15)}
-    return {"data": traces, "layout": {"height": 420, "xaxis": xaxis, "yaxis": axis | {"tickformat": ",~r"}}}
+        traces += [shared | style | _points(points) for points, style in styles if points]
+    return _over_time(traces, ",~r")
+
+
+def _points(points: Mapping[Any, float]) -> dict[str, Any]:
+    places = [html.escape(each, quote=False) if isinstance(each, str) else each for each in points]
+    return {"x": places, "y": [_short(value) for value in points.values()]}
+
+
+def _over_time(traces: list[dict[str, Any]], form: str) -> dict[str, Any]:
+    times = {time for trace in traces for time in trace["x"]}
+    ticks: dict[str, Any] = {"type": "category", "nticks": 12} if any(isinstance(t, str) for t in times) else {}
+    if times and all(isinstance(time, int) for time in times):
+        ticks = {"tickformat": "d", "dtick": math.ceil((max(times) - min(times) + 1) / 15)}
+    return {"data": traces, "layout": {"height": 420, "xaxis": _AXIS | ticks, "yaxis": _AXIS | {"tickformat": form}}}
 
 
 def _texts(labels: Sequence[Any]) -> list[str]:

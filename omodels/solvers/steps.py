@@ -5,8 +5,9 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, NoReturn, TypeVar, cast
 
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Var
@@ -18,9 +19,11 @@ from omodels.errors import UsageError
 from omodels.solvers.backends.base import Backend, Options
 from omodels.solvers.catalogue import AUTO
 from omodels.solvers.driver import Request, solve_model
-from omodels.solvers.explanation import Sources, no_sources
+from omodels.solvers.explanation import Explanation, Sources, no_sources
 from omodels.solvers.problem import ProblemClass
-from omodels.solvers.solution import Solution
+from omodels.solvers.solution import Solution, Status
+
+T = TypeVar("T")
 
 
 class Stopped(Exception):
@@ -63,6 +66,9 @@ class Steps:
     exported: list[Path] = field(default_factory=list)
     seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     _added: Sequence[Component] = ()
+
+    def __post_init__(self) -> None:
+        self.edited = bool(self.edits) or self.prebuilt is not None
 
     def solve(self, build: Callable[[], Model], sources: Sources = no_sources, stage: str = "") -> Solution:
         """Builds, edits and solves one model. Raises `Stopped` unless the answer is certified."""
@@ -113,6 +119,33 @@ class Steps:
         self._record(Stage(stage, solution))
         return True
 
+    def if_feasible(self, solves: Callable[[], T]) -> T | None:
+        """None, with the solves forgotten, if one is infeasible. An edit may be the cause, so then it stops."""
+        stages, warnings = len(self.stages), len(self.warnings)
+        try:
+            return solves()
+        except Stopped:
+            if self.edited or self.stages[-1].solution.status != "infeasible":
+                raise
+        del self.stages[stages:], self.warnings[warnings:]
+        return None
+
+    @contextmanager
+    def advising(self, advice: str) -> Iterator[None]:
+        """Adds a line to the explanation of an infeasible solve."""
+        try:
+            yield
+        except Stopped:
+            solution = self.stages[-1].solution
+            if solution.status == "infeasible" and solution.explanation is not None:
+                solution.explanation = replace(solution.explanation, text=f"{solution.explanation.text}\n  {advice}")
+            raise
+
+    def stop(self, status: Status, text: str, stage: str = "") -> NoReturn:
+        """Ends the run for a reason that the procedure has found by itself."""
+        self.stages.append(Stage(stage, Solution(status, explanation=Explanation(text))))
+        raise Stopped
+
     def _record(self, stage: Stage) -> Solution:
         self.stages.append(stage)
         self.warnings += [f"{stage.name}: {text}" if stage.name else text for text in stage.solution.warnings]
@@ -135,6 +168,29 @@ class Steps:
             return model, self.own_variables
         model = build()
         return model, variable_names(model)
+
+
+def first_model(procedure: Callable[[Steps], object]) -> Model:
+    """The model that a procedure would solve first."""
+
+    class Built(Exception):
+        pass
+
+    class Builder(Steps):
+        def try_shortcut(self, shortcut: Shortcut, build: Callable[[], Model], stage: str = "") -> bool:
+            return False
+
+        def prepare(self, build: Callable[[], Model], stage: str = "") -> Model:
+            raise Built(build())
+
+        def stop(self, status: Status, text: str, stage: str = "") -> NoReturn:
+            raise UsageError(f"There is no model to build. {text}")
+
+    try:
+        procedure(Builder(cast(Any, None)))
+    except Built as built:
+        return cast(Model, built.args[0])
+    raise UsageError("This instance needs no solve, so there is no model to build.")
 
 
 def variable_names(model: Model) -> list[str]:

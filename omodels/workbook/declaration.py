@@ -49,6 +49,11 @@ class Sheet:
     unique: bool = True
 
     @property
+    def shape(self) -> tuple[tuple[Labels, ...], tuple[Numbers, ...], Labels | None]:
+        """To declare another sheet with the same columns."""
+        return self.labels, self.numbers, self.across
+
+    @property
     def named(self) -> tuple[Labels | Numbers, ...]:
         """The columns that have a heading of their own."""
         return self.labels if self.across else (*self.labels, *self.numbers)

@@ -51,7 +51,7 @@ class Unreadable(Exception):
 
 def span(first: str, last: str) -> str:
     """From two addresses on one sheet to a range, such as `incomes!B2:B9`."""
-    return f"{first}:{last.rpartition('!')[2]}"
+    return first if first == last else f"{first}:{last.rpartition('!')[2]}"
 
 
 def column_letters(column: int) -> str:

@@ -20,6 +20,15 @@ class Draft:
     sheets: Mapping[str, Sequence[Sequence[Any]]]
 
 
+def sheet_of(header: Sequence[Any], labels: Sequence[Any], values: Any) -> list[list[Any]]:
+    """A sheet for a draft, from an array with a row for each label or tuple of labels."""
+    keys = [label if isinstance(label, tuple) else (label,) for label in labels]
+    return [
+        list(header),
+        *([*key, *row] for key, row in zip(keys, values.reshape(len(keys), -1).tolist(), strict=True)),
+    ]
+
+
 def write_instance(path: Path, draft: Draft, model: str, kind: type[Settings], sheets: Sequence[Sheet]) -> None:
     settings = [["model", model, "The model to solve."], *setting_rows(kind, draft.settings)]
     about = [["source", "", draft.about], *sheet_rows(sheets)]

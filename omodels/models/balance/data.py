@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omodels._text import listing, number
-from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, BlockSum, Cell
+from omodels.blocks.balancing_data import Balancing, BlockSum, Cell
 from omodels.models.balance import declaration as sheets
 from omodels.models.balance.grand_totals import Reconcile, TotalsDiffer, reconciled, without_rounding_gap
+from omodels.models.balance.method import chosen_method
 from omodels.models.balance.one_sheet import read_prior
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.grid import span
@@ -58,10 +59,10 @@ def read(reader: Reader, settings: sheets.BalanceSettings) -> Data:
     fixed, bounds, sums, reliability, actual = map(reader.table, sheets.SHEETS[3:])
     known = {key: level for key, (level,) in zip(fixed.keys, fixed.values.tolist(), strict=True)}
     blocks, sum_totals = _sums(reader, sums, prior)
-    _check_method(reader, settings, prior, known)
+    _check_signs(reader, settings, prior, known)
     for row, column in np.argwhere(reliability.values <= 0).tolist():
         reader.fault(reliability.cell(row, column), "a reliability must be above 0.")
-    power = settings.weight_power
+    method = chosen_method(reader, settings)
     problem = Balancing(
         prior.labels,
         prior.columns,
@@ -75,8 +76,8 @@ def read(reader: Reader, settings: sheets.BalanceSettings) -> Data:
         columns.sd,
         sum_totals.sd,
         reliability.by_label(),
-        settings.signs == "keep",
-        float(settings.method == "least_squares") if power is None else power,
+        method.keep_signs,
+        method.weight_power,
     )
     true = actual.aligned(prior.labels, prior.columns) if len(actual) else None
     return Data(problem, true, {"row": rows, "column": columns, "sum": sum_totals}, prior, fixed, bounds)
@@ -162,13 +163,7 @@ def _sums(reader: Reader, table: Table, prior: Table) -> tuple[dict[str, BlockSu
     return {name: BlockSum(list(cells[name]), sense, totals.given[name]) for name, sense in senses.items()}, totals
 
 
-def _check_method(reader: Reader, settings: sheets.BalanceSettings, prior: Table, known: Mapping[Cell, float]) -> None:
-    if settings.method in ENTROPY_METHODS:
-        advice = "It needs the method least_squares or least_absolute."
-        if settings.signs == "free":
-            reader.setting_fault("signs", f"{settings.method} always keeps signs. {advice}")
-        if settings.weight_power is not None:
-            reader.setting_fault("weight_power", f"{settings.method} has no weight_power. {advice}")
+def _check_signs(reader: Reader, settings: sheets.BalanceSettings, prior: Table, known: Mapping[Cell, float]) -> None:
     if settings.method == "ras":
         for row, column in np.argwhere(prior.values < 0).tolist():
             if (prior.labels[row], prior.columns[column]) not in known:

@@ -8,7 +8,7 @@ from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet
 from omodels.workbook.settings import Settings
 
 
-class BalanceSettings(Settings):
+class MethodSettings(Settings):
     method: Method = Field("gras", description="How the distance from the prior is measured.")
     signs: Signs = Field(
         "keep", description="Whether a cell may change its sign, under least_squares and least_absolute."
@@ -20,6 +20,9 @@ class BalanceSettings(Settings):
         description="A cell's squared or absolute change is divided by the size of its prior to this power. "
         "If empty, it is 1 for least_squares and 0 for least_absolute.",
     )
+
+
+class BalanceSettings(MethodSettings):
     reconcile: Reconcile = Field("refuse", description="What to do if the row and column totals have different sums.")
 
 

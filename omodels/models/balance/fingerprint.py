@@ -9,6 +9,8 @@ _PACKAGE = Path(__file__).parents[2]
 CERTIFIED = {
     "blocks/balancing.py": "0cb63fe653b03c8b",
     "models/balance/model.py": "7aa26df4699afcdb",
+    "models/supply_use/model.py": "ae5751b717882469",
+    "models/convert/model.py": "804d036d4eb6054a",
 }
 
 

@@ -15,6 +15,8 @@ from omodels.solvers.least_duals import with_least_duals
 from omodels.solvers.solution import Point
 from omodels.solvers.steps import Shortcut, Steps
 
+_TRACE = 1e-9
+
 
 @dataclass(frozen=True)
 class Balanced:
@@ -54,6 +56,16 @@ def solve_balancing(
     given = [(m.component(f"{noun}_total"), label) for noun, labels in sides for label in labels]
     totals = [value(total[label]) if label in total else np.nan for total, label in given]
     return Balanced(table, np.array(duals), np.array(totals, float), point)
+
+
+def balanced_table(
+    problem: Balancing, build: Callable[[], Model], sources: Sources, steps: Steps, changed: str, stage: str
+) -> NDArray[np.float64]:
+    """A table that can be a later stage's prior: a solver's trace of a cell that is really 0 would count as a flow."""
+    answer = solve_balancing(problem, build, sources, steps, changed, stage)
+    if answer.point is None:
+        return answer.table
+    return np.where(np.abs(answer.table) < _TRACE * np.abs(problem.prior), 0.0, answer.table)
 
 
 def dual_of(m: Model, point: Point, equation: str, label: object) -> float:

@@ -1,12 +1,11 @@
 """Synthetic balancing instances of any size."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from omodels.errors import UsageError
-from omodels.workbook.writer import Draft
+from omodels.workbook.writer import Draft, sheet_of
 
 SIZE_HELP = "Give ROWSxCOLUMNS, such as 200x150, or one number for a square table. A sheet holds 16,383 columns."
 
@@ -20,14 +19,10 @@ def generate(size: Sequence[int], seed: int) -> Draft:
     prior = np.ceil(100 * random.lognormal(0, 1, shape))
     actual = np.ceil(prior * random.lognormal(0, 0.3, shape))
     rows, columns = [f"row {n + 1}" for n in range(shape[0])], [f"column {n + 1}" for n in range(shape[1])]
-
-    def table(header: list[str], labels: list[str], values: Any) -> list[list[Any]]:
-        return [header, *([label, *line] for label, line in zip(labels, values.tolist(), strict=True))]
-
     sheets = {
-        "prior": table(["row", *columns], rows, prior),
-        "row_totals": table(["label", "total"], rows, actual.sum(axis=1)[:, None]),
-        "column_totals": table(["label", "total"], columns, actual.sum(axis=0)[:, None]),
-        "actual": table(["row", *columns], rows, actual),
+        "prior": sheet_of(["row", *columns], rows, prior),
+        "row_totals": sheet_of(["label", "total"], rows, actual.sum(axis=1)),
+        "column_totals": sheet_of(["label", "total"], columns, actual.sum(axis=0)),
+        "actual": sheet_of(["row", *columns], rows, actual),
     }
     return Draft(f"Synthetic data of size {shape[0]}x{shape[1]}, from the seed {seed}.", {}, sheets)

@@ -1,0 +1,1 @@
+"""A table moved from one classification to another."""

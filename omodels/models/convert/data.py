@@ -1,0 +1,130 @@
+"""The data of a conversion, read and checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from omodels._text import number
+from omodels.kernels.margins import Vector
+from omodels.models.balance.grand_totals import TotalsDiffer, reconciled
+from omodels.models.balance.method import ChosenMethod, chosen_method
+from omodels.models.convert import declaration as sheets
+from omodels.workbook.labels import LabelSet
+from omodels.workbook.reader import Reader
+from omodels.workbook.table import Table
+
+# Shares typed as 0.333, 0.333 and 0.333 are meant to add up to 1.
+_ROUNDING = 2e-3
+
+
+@dataclass(frozen=True)
+class Side:
+    """The rows or the columns. `known` and `start` are shares by old and new label; NaN is not known or not given."""
+
+    noun: str
+    old: Sequence[str]
+    new: Sequence[str]
+    sums: Vector
+    known: Vector
+    start: Vector
+    totals: Vector
+    links: Table
+    controls: Table
+
+    @property
+    def unknown(self) -> Vector:
+        return np.asarray(np.isnan(self.known) & (self.start > 0))
+
+
+@dataclass(frozen=True)
+class Data:
+    method: ChosenMethod
+    revise: bool
+    table: Vector
+    sides: tuple[Side, Side]
+    fixed: Table
+    actual: Vector | None
+
+
+def read(reader: Reader, settings: sheets.ConvertSettings) -> Data:
+    table = reader.table(sheets.TABLE)
+    rows, columns = _side(reader, 0, table), _side(reader, 1, table)
+    fixed, actual = reader.table(sheets.FIXED), reader.table(sheets.ACTUAL)
+    if not any(map(reader.find_sheet, (sheet.name for sheet in sheets.LINKS))):
+        reader.table(replace(sheets.LINKS[0], required=True))
+    for row, column in np.argwhere(table.values < 0).tolist() if settings.method == "ras" else []:
+        reader.fault(table.cell(row, column), "ras takes no negative cell. Use gras.")
+    method = chosen_method(reader, settings)
+    reader.stop_if_faults()
+    if np.isfinite(rows.totals).all() and np.isfinite(columns.totals).all():
+        try:
+            across, down, note = reconciled(rows.totals, columns.totals, settings.reconcile)
+            rows, columns = replace(rows, totals=across), replace(columns, totals=down)
+            reader.warnings += [note] if note else []
+        except TotalsDiffer as error:
+            reader.fault(rows.controls.column_span(0), str(error))
+            reader.stop_if_faults()
+    for side in (rows, columns):
+        if not settings.revise and abs(side.totals.sum() - side.sums.sum()) > 1e-10 * np.abs(side.sums).sum():
+            reader.fault(
+                side.controls.column_span(0),
+                f"these totals add up to {number(side.totals.sum(), 12)} and the table to "
+                f"{number(side.sums.sum(), 12)}. Correct them, or set revise to yes.",
+            )
+    true = actual.aligned(rows.new, columns.new) if len(actual) else None
+    return Data(method, settings.revise, table.values, (rows, columns), fixed, true)
+
+
+def _side(reader: Reader, axis: int, table: Table) -> Side:
+    noun, old = (("row", table.labels), ("column", table.columns))[axis]
+    links = reader.table(sheets.LINKS[axis])
+    if old and reader.find_sheet(links.name) is None:
+        reader.sets[f"new {noun}s"] = LabelSet(old, noun, table.name)
+    elif (defined := reader.sets.get(f"new {noun}s")) is not None:
+        defined.noun = f"new {noun}"
+    controls = reader.table(sheets.TOTALS[axis])
+    linked = [new for _, new in links.keys] if len(links) else old
+    new = list(dict.fromkeys([*controls.labels, *linked]))
+    known, start = _shares(reader, links, old, new) if len(links) and old else (_unchanged(old, new),) * 2
+    totals = controls.aligned(new, ["total"])[:, 0]
+    return Side(noun, old, new, table.values.sum(axis=1 - axis), known, start, totals, links, controls)
+
+
+def _unchanged(old: Sequence[str], new: Sequence[str]) -> Vector:
+    return np.where(np.equal.outer(np.array(old, object), np.array(new, object)), 1.0, 0.0)
+
+
+def _shares(reader: Reader, links: Table, old: Sequence[str], new: Sequence[str]) -> tuple[Vector, Vector]:
+    known, start = np.full((len(old), len(new)), np.nan), np.zeros((len(old), len(new)))
+    column_of = {label: column for column, label in enumerate(new)}
+    lines: dict[str, list[int]] = {label: [] for label in old}
+    for line, label in enumerate(links.labels):
+        lines[label].append(line)
+    for row, (label, own) in enumerate(lines.items()):
+        if not own:
+            continue
+        places = [column_of[links.keys[line][1]] for line in own]
+        shares, guesses = links.values[own].T
+        unknown, left = np.isnan(shares), 1 - np.nansum(shares)
+        for line in np.array(own)[unknown & (guesses == 0)].tolist():
+            reader.fault(links.cell(line, 1), "a guess must be above 0. To forbid the link, give it the share 0.")
+        if left < -_ROUNDING or (left > _ROUNDING and not unknown.any()):
+            advice = "Write 25% or 0.25 for a quarter." if left < 0 else "Leave one empty to have it estimated."
+            where = links.cell(own[int(np.nanargmax(shares))], 0)
+            reader.fault(where, f'the shares of "{label}" add up to {number(1 - left)}, not 1. {advice}')
+        elif left <= 1e-12 or not unknown.any():
+            known[row, places] = start[row, places] = np.nan_to_num(shares) / (1 - left)
+        else:
+            known[row, places] = shares
+            start[row, places] = np.where(unknown, _guessed(guesses, unknown, left), shares)
+    return known, start
+
+
+def _guessed(guesses: Vector, unknown: Vector, left: float) -> Vector:
+    """Links with no guess share equally what the guesses leave, or else count as an average one."""
+    guesses = np.where(unknown, guesses, 0.0)
+    blank, guessed = np.isnan(guesses), np.nansum(guesses)
+    if blank.any():
+        guesses[blank] = (left - guessed) / blank.sum() if guessed < left else guessed / (unknown & ~blank).sum()
+    return np.asarray(left * guesses / (guesses.sum() or 1.0))

@@ -1,0 +1,39 @@
+"""The three solves of a conversion. The balancing equations are in blocks/balancing.py; add your own here.
+
+Every solve has `row_share`, `column_share` and `converted`, but only those elements that it decides.
+"""
+
+from collections.abc import Mapping
+
+from pyomo.environ import ConcreteModel, Set
+
+from omodels.algebra.types import Model, Term
+from omodels.blocks.balancing import add_balancing
+from omodels.blocks.balancing_data import Balancing
+
+
+def build(problem: Balancing, links: Mapping[str, list[tuple[str, str]]]) -> Model:
+    """`links` holds those of the "row" or the "column" side, or nothing for the solve of the new table."""
+    m: Model = ConcreteModel("convert")
+    add_balancing(m, problem)
+    cells = [] if links else [(i, j) for i in problem.rows for j in problem.columns]
+    m.row_links = Set(dimen=2, initialize=links.get("row", []), doc="The links from old rows to new ones.")
+    m.column_links = Set(dimen=2, initialize=links.get("column", []), doc="The links from old columns to new ones.")
+    m.new_cells = Set(dimen=2, initialize=cells, doc="The cells of the new table.")
+
+    @m.Expression(m.row_links)
+    def row_share(m: Model, old: str, new: str) -> Term:
+        """The share of an old row that goes to a new one."""
+        return m.cell[old, new] / m.row_total[old]
+
+    @m.Expression(m.column_links)
+    def column_share(m: Model, old: str, new: str) -> Term:
+        """The share of an old column that goes to a new one."""
+        return m.cell[old, new] / m.row_total[old]
+
+    @m.Expression(m.new_cells)
+    def converted(m: Model, i: str, j: str) -> Term:
+        """A cell of the new table."""
+        return m.cell[i, j]
+
+    return m

@@ -1,0 +1,89 @@
+"""The converted table and its shares, as figures, tables and charts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from omodels.kernels.margins import Vector
+from omodels.models.balance import measures
+from omodels.models.convert.data import Data, Side
+from omodels.report.charts import difference_views, sankey
+from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed, listed
+
+_MOST_LABELS_DRAWN = 60
+
+
+def shares(side: Side, found: Vector) -> ResultTable:
+    determined, rows = _determined(side), []
+    for old, new in np.argwhere((side.start > 0) | ~np.isnan(side.known) & bool(len(side.links))).tolist():
+        source = "determined" if determined[old, new] else "estimated"
+        if not np.isnan(side.known[old, new]):
+            source = "known" if side.known[old, new] else "forbidden"
+        share = float(found[old, new])
+        rows.append((side.old[old], side.new[new], share, share * float(side.sums[old]), source))
+    about = (
+        f"The share of each old {side.noun} that goes to each new one. The totals fix a determined share; an "
+        "estimated one depends on the guesses too."
+    )
+    frame = listed(["old", "new", "share", "amount", "source"], rows, 2)
+    return ResultTable(f"{side.noun}_shares", about, frame, {"share": "share", "amount": "amount"})
+
+
+def _determined(side: Side) -> Vector:
+    """A link is free to change only if it lies on a loop of unknown links. Its resistance is then below 1."""
+    unknown = side.unknown.astype(bool)
+    old, new = np.nonzero(unknown & (side.sums != 0)[:, None])
+    # New labels with no total can pass any amount among themselves, so they count as one.
+    ends = len(side.old) + np.where(np.isnan(side.totals), len(side.new), np.arange(len(side.new)))[new]
+    nodes, places = np.unique(np.concatenate([old, ends]), return_inverse=True)
+    one, other = np.split(places, 2)
+    laplacian = np.zeros((len(nodes), len(nodes)))
+    for place, sign in (((one, one), 1), ((other, other), 1), ((one, other), -1), ((other, one), -1)):
+        np.add.at(laplacian, place, sign)
+    inverse = np.linalg.pinv(laplacian, 1e-10, hermitian=True)
+    determined = unknown & (unknown.sum(axis=1) == 1)[:, None]
+    determined[old, new] = inverse[one, one] + inverse[other, other] - 2 * inverse[one, other] > 1 - 1e-6
+    return np.asarray(determined)
+
+
+def add_findings(findings: Findings, data: Data, found: Sequence[Vector], by_shares: Vector, table: Vector) -> None:
+    labels = data.sides[0].new, data.sides[1].new
+    findings.tables.insert(0, ResultTable("converted", "The table in the new classification.", crossed(table, *labels)))
+    rows = [
+        (side.noun, label, *numbers)
+        for axis, side in enumerate(data.sides)
+        for label, *numbers in zip(
+            side.new, by_shares.sum(axis=1 - axis), side.totals, table.sum(axis=1 - axis), strict=True
+        )
+    ]
+    about = "Each new row's and column's sum by the shares alone, its control total, and its sum in the new table."
+    findings.tables.append(
+        ResultTable("totals", about, listed(["axis", "label", "by_shares", "total", "converted"], rows, 2))
+    )
+    about = "The sum of absolute changes after the shares were applied, over the sum of the table's absolute values."
+    findings.figures.append(Figure("revision", measures.distances(table, by_shares)["weighted_absolute"], about))
+    count = sum((each.frame["source"] == "estimated").sum() for each in findings.tables if "source" in each.frame)
+    findings.figures.append(Figure("estimated_shares", count, "How many shares the totals leave open."))
+    views = {
+        f"{side.noun}s": _flows(side, each)
+        for side, each in list(zip(data.sides, found, strict=True))[::-1]
+        if len(side.links)
+    }
+    findings.charts.append(
+        Chart("From the old classification to the new", "The largest labels that are split or merged.", views)
+    )
+    if data.actual is not None:
+        about = "The sum of absolute errors, over the sum of the true table's absolute values."
+        findings.figures.append(Figure("error", measures.distances(table, data.actual)["weighted_absolute"], about))
+        about = "The converted table less the true one."
+        findings.tables.append(ResultTable("errors", about, crossed(table - data.actual, *labels)))
+        findings.charts.append(Chart("The errors", about, difference_views(*labels, table, data.actual, "true value")))
+
+
+def _flows(side: Side, found: Vector) -> dict[str, object]:
+    flows, linked = np.abs(found * side.sums[:, None]), found > 0
+    mixed = (linked.sum(axis=1) > 1) | (linked & (linked.sum(axis=0) > 1)).any(axis=1)
+    sizes = flows.sum(axis=1) * (mixed | ~mixed.any())
+    old = sorted(np.argsort(-sizes)[: min(_MOST_LABELS_DRAWN, np.count_nonzero(sizes))].tolist())
+    new = np.flatnonzero(flows[old].any(axis=0)).tolist()
+    return sankey([side.old[n] for n in old], [side.new[n] for n in new], flows[np.ix_(old, new)].tolist())

@@ -1,0 +1,166 @@
+"""The series, as figures and tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from omodels.kernels.margins import Vector
+from omodels.models.balance import measures
+from omodels.models.supply_use import charts
+from omodels.models.supply_use.accounts import Accounts
+from omodels.models.supply_use.checks import checks
+from omodels.models.supply_use.data import Data
+from omodels.models.supply_use.names import dated, derived
+from omodels.models.supply_use.prices import Deflated, chained, deflate
+from omodels.models.supply_use.targets import RULES, Year
+from omodels.report.content import Figure, Findings, ResultTable, crossed, listed
+
+_MEANINGS = {"purchasers": "Use at purchasers' prices", "basic": "Use at basic prices"}
+
+
+def add_findings(findings: Findings, data: Data, series: Mapping[int, Year]) -> None:
+    """After a failure, `series` lacks some years."""
+    series = dict(sorted(series.items()))
+    now = {year: entry.accounts for year, entry in series.items()}
+    deflated = {
+        year: deflate(data, year, now[year], now.get(data.before(year) or 0))
+        for year in data.deflated
+        if year in now and data.before(year) in (None, *now)
+    }
+    # By name, year and whether the prices are the previous year's.
+    tables = {
+        (name, year, previous): table
+        for previous, accounts in ((False, now), (True, {year: each.accounts for year, each in deflated.items()}))
+        for year in accounts
+        for name, table in _tables_of(data, accounts[year]).items()
+    }
+    checked, by_use = checks(data, series, deflated), _by_use(data, now)
+    findings.tables += [_years(data, series), checked, _row_totals(data, series), by_use]
+    findings.charts.append(charts.series(data.axes, now))
+    about = "The largest residual of any identity, as a share of total use."
+    findings.figures.append(Figure("largest_residual", max(checked.frame["share_of_total"], default=0.0), about))
+    if deflated:
+        indices = _volume_indices(data, tables)
+        findings.tables += [indices, _deflators(data, deflated)]
+        findings.charts.append(charts.volumes(indices.frame, data.settings.base_year))
+    _add_errors(findings, data, tables)
+    for (name, year, previous), table in tables.items():
+        prices = ", at the previous year's prices" if previous else ""
+        about = f"{_MEANINGS.get(name, f'The layer {name}')} in {year}{prices}."
+        frame = crossed(table, data.axes.products, data.axes.uses, "product")
+        findings.tables.append(ResultTable(dated(name, year, previous), about, frame, shown=year == max(series)))
+    for year, accounts in now.items() if data.industries else ():
+        frame = crossed(accounts.supply, data.axes.products, data.industries, "product")
+        about = f"The output of each product by each industry in {year}."
+        findings.tables.append(ResultTable(dated("supply", year), about, frame, shown=year == max(series)))
+
+
+def _tables_of(data: Data, accounts: Accounts) -> dict[str, Vector]:
+    sums = {"purchasers": accounts.purchasers, "basic": accounts.layers[data.axes.basic].sum(axis=0)}
+    return {name: sums[name] for name in derived(data.axes)} | dict(zip(data.axes.layers, accounts.layers, strict=True))
+
+
+def _years(data: Data, series: Mapping[int, Year]) -> ResultTable:
+    rows = [
+        (year, series[year].origin, float(series[year].accounts.purchasers.sum()), _estimated(series[year]))
+        if year in series
+        else (year, "not solved", np.nan, 0)
+        for year in data.years
+    ]
+    convention = f" Margin services are {data.margins.convention.replace('_', ' ')}." if data.margins.links else ""
+    frame = listed(["year", "origin", "total_use", "estimated_totals"], rows, 1)
+    return ResultTable("years", f"Where each year's tables come from.{convention}", frame, {"total_use": "amount"})
+
+
+def _estimated(entry: Year) -> int:
+    return int(np.count_nonzero(entry.targets.rules * entry.targets.rows))
+
+
+def _row_totals(data: Data, series: Mapping[int, Year]) -> ResultTable:
+    axes, margins, rows = data.axes, data.margins, []
+    for year, entry in series.items():
+        targets = entry.targets
+        totals, typed = margins.with_services(targets.rows, targets.services), data.row_totals.of(year)
+        first = np.where(np.isnan(typed), targets.first + totals - targets.rows, typed)
+        rules = np.where(np.isnan(typed) & (targets.rules == 0), RULES.index("margins"), targets.rules).astype(int)
+        for place in map(tuple, np.argwhere((totals != 0) | ~np.isnan(typed)).tolist()):
+            labels, total = (axes.layers[place[0]], axes.products[place[1]], year), float(totals[place])
+            if year in data.benchmarks:
+                rows.append((*labels, total, "given", "benchmark", total))
+            else:
+                source = "estimated" if np.isnan(typed[place]) else "given"
+                rows.append((*labels, total, source, RULES[rules[place]], float(first[place])))
+    about = "Each row total, whether it is given or estimated and by which rule, and its value before gaps were closed."
+    frame = listed(["layer", "product", "year", "total", "source", "rule", "before_closing"], rows, 3)
+    return ResultTable("row_totals", about, frame)
+
+
+def _by_use(data: Data, now: Mapping[int, Accounts]) -> ResultTable:
+    rows = [
+        (year, layer, *sums)
+        for year, accounts in now.items()
+        for layer, sums in zip(data.axes.layers, accounts.layers.sum(axis=1).tolist(), strict=True)
+    ]
+    return ResultTable(
+        "layers_by_use", "Each layer's total in each use.", listed(["year", "layer", *data.axes.uses], rows, 2)
+    )
+
+
+def _volume_indices(data: Data, tables: Mapping[tuple[str, int, bool], Vector]) -> ResultTable:
+    axes, rows = data.axes, []
+    lines = [("all", "all"), *(("product", i) for i in axes.products), *(("use", j) for j in axes.uses)]
+    for name in (*derived(axes), *(axes.layers[layer] for layer in axes.basic)):
+        current, previous = (
+            {
+                year: np.concatenate([[table.sum()], table.sum(axis=1), table.sum(axis=0)])
+                for (each, year, kind), table in tables.items()
+                if (each, kind) == (name, wanted)
+            }
+            for wanted in (False, True)
+        )
+        used = current[data.settings.base_year] != 0
+        indices = chained(data, current, previous).tolist()
+        rows += [(name, *line, *levels) for line, levels, kept in zip(lines, indices, used, strict=True) if kept]
+    about = f"Chained Laspeyres volume indices, {data.settings.base_year} = 100. A sum that changes its sign has none."
+    return ResultTable("volume_indices", about, listed(["table", "axis", "label", *data.years], rows, 3))
+
+
+def _deflators(data: Data, deflated: Mapping[int, Deflated]) -> ResultTable:
+    rows = [
+        (data.axes.layers[layer], data.axes.products[product], year, float(each.deflators[layer, product]))
+        + (("given",) if each.given[layer, product] else ("implied",))
+        for year, each in deflated.items()
+        for layer, product in np.argwhere(each.accounts.flows.any(axis=2)).tolist()
+    ]
+    frame = listed(["layer", "product", "year", "deflator", "source"], rows, 3)
+    return ResultTable("deflators", "Each row's prices over those of the year before.", frame, "share")
+
+
+def _add_errors(findings: Findings, data: Data, tables: Mapping[tuple[str, int, bool], Vector]) -> None:
+    actual = {key: data.actual[dated(*key)] for key in tables if dated(*key) in data.actual}
+    for year in data.years if data.margins.convention != "counted" else ():
+        layers = [actual.get((name, year, False)) for name in data.axes.layers]
+        if ("purchasers", year, False) in tables and all(layer is not None for layer in layers):
+            actual.setdefault(("purchasers", year, False), np.sum(np.array(layers), axis=0))
+    if not actual:
+        return
+    rows: list[tuple[Any, ...]] = []
+    pooled: dict[str, Vector] = {}
+    for key in (key for key in tables if key in actual):
+        name = f"{key[0]}_prev" if key[2] else key[0]
+        rows.append((name, key[1], *measures.distances(tables[key], actual[key]).values()))
+        pooled[name] = pooled.get(name, 0) + np.array(
+            [np.abs(tables[key] - actual[key]).sum(), np.abs(actual[key]).sum()]
+        )
+    frame = listed(["table", "year", *measures.MEANINGS], rows, 2)
+    about = "How far each table lies from the true one, by the measures of the model balance."
+    findings.tables.append(
+        ResultTable("errors", about, frame, {"weighted_absolute": "share", "mean_relative": "share"})
+    )
+    for name, (errors, size) in pooled.items():
+        about = f"The sum of absolute errors in {name}, over the sum of absolute true values."
+        findings.figures.append(Figure(f"error_{name}", errors / size if size else np.nan, about))
+    findings.charts += charts.errors(
+        data.axes, frame, {dated(*key): (tables[key], true) for key, true in actual.items()}
+    )

@@ -1,0 +1,20 @@
+"""How omodels finds the parts of this model."""
+
+from omodels._files import shipped
+from omodels.models.spec import ModelSpec
+from omodels.models.supply_use import declaration, procedure, reading, synthetic
+
+SPEC = ModelSpec(
+    name="supply-use",
+    title="A time series of supply-use tables",
+    source="After Baranov, Kim, Piontkovski and Staritsyna, A Methodology for Constructing Time Series of "
+    "Input-Output Accounts based on the Uniform Classification.",
+    settings=declaration.SupplyUseSettings,
+    sheets=declaration.SHEETS,
+    read=reading.read,
+    build=procedure.build_first,
+    procedure=procedure.project_series,
+    example=shipped("instances", "supply_use_brazil.xlsx"),
+    generate=synthetic.generate,
+    size_help=synthetic.SIZE_HELP,
+)

@@ -1,0 +1,1 @@
+"""The example instances, made from the published figures in tests/data/."""
