@@ -33,7 +33,7 @@ ANSWER = [[1.757651, 2.242349], [3.242349, 2.757651]]
         (sheets(*PLAIN, sums=[SUMS, ["a", "r1", "c1", None, 1]]), {}, "sums!D2", "needs a sense"),
         (sheets(*PLAIN, sums=[SUMS, *[["a", "r1", "c1", "=", 1]] * 2]), {}, "sums!E3", "has a total already"),
         (sheets(*PLAIN, reliability=[["row", "c1"], ["r1", 0]]), {}, "reliability!B2", "above 0"),
-        (sheets(*PLAIN, actual=[["row", "c1", "c2"], ["r1", 1, 1]]), {}, "actual!A2:A2", '"r2"'),
+        (sheets(*PLAIN, actual=[["row", "c1", "c2"], ["r1", 1, 1]]), {}, "actual!A2", '"r2"'),
         ({"prior": ONE_SHEET, "row_totals": [["label", "total"], ["z", 4]]}, {}, "row_totals", "as its targets"),
     ],
 )

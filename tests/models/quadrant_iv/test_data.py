@@ -37,7 +37,7 @@ LIMITS = ["name", "incomes", "use", "sense", *YEARS]
                 "uses": [["use", *YEARS], ["b", 1, 0, 1]],
                 "limits": None,
             },
-            "incomes!C2:C2",
+            "incomes!C2",
             "the year 2002 is missing",
         ),
         (
@@ -57,7 +57,7 @@ LIMITS = ["name", "incomes", "use", "sense", *YEARS]
         ({"dummies": [["income", "use"], ["wages", "food"], ["wages", "food"]]}, "dummies!A3", "has dummies already"),
         ({"future_incomes": [["income", 2005], ["wages", 1], ["profit", 1]]}, "future_incomes!B1", "2004"),
         ({"future_incomes": [["income", 2003], ["wages", 1], ["profit", 1]]}, "future_incomes!B1", "not in the future"),
-        ({"future_incomes": [["income", 2004], ["wages", 1]]}, "future_incomes!A2:A2", '"profit"'),
+        ({"future_incomes": [["income", 2004], ["wages", 1]]}, "future_incomes!A2", '"profit"'),
         ({"future_incomes": [["income", 2004], ["wages", 1], ["profit", None]]}, "future_incomes!B3", "is empty"),
         ({"use_groups": [["group", "uses"], ["a", "food"], ["b", "food+tools"]]}, "use_groups!B3", "already in"),
         ({"use_groups": [["group", "uses"], ["tools", "food"]]}, "use_groups!A2", "is taken"),
