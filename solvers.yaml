@@ -33,6 +33,8 @@ solvers:
       tol: 1.0e-10
       mu_strategy: adaptive
       mu_min: 1.0e-13
+      # Where a limit leaves no room the duals grow large, and tol alone is then met too early.
+      compl_inf_tol: 1.0e-9
       # Relaxed bounds let the duals grow without limit where a limit holds a flow at 0.
       bound_relax_factor: 0.0
       # Problems arrive scaled.
@@ -49,7 +51,7 @@ solvers:
     classes: [NLP]
     options: {tolerance: 1.0e-9, max_steps: 500}
 
-  # Takes only entropy objectives with linear equations. `auto` uses it from 10,000 variables.
+  # Takes only entropy objectives with linear equations. `auto` uses it where Ipopt would be slow or fail.
   separable:
     backend: separable
     classes: [NLP]

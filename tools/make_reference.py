@@ -25,6 +25,7 @@ def text() -> str:
         parts.append(f"## {spec.name}")
         parts.append(table(["sheet", "columns", "meaning"], sheet_rows(spec.sheets)))
         parts.append(table(["setting", "default", "meaning"], setting_rows(spec.settings)))
+        parts += [table([f"in {name}", "labels", "default", "meaning"], rows) for name, rows in spec.names.items()]
         parts.append(f"`omodels new --size`: {spec.size_help}")
     return "\n\n".join(parts) + "\n"
 

@@ -21,6 +21,9 @@ def models(model: str | None) -> None:
     print_table(["sheet", "columns", "meaning"], sheet_rows(spec.sheets))
     click.echo("What is in brackets is optional.\n")
     print_table(["setting", "default", "meaning"], [list(map(str, row)) for row in setting_rows(spec.settings)])
+    for sheet, rows in spec.names.items():
+        click.echo()
+        print_table([f"in {sheet}", "labels", "default", "meaning"], rows)
     click.echo(f"\n--size: {spec.size_help}")
 
 

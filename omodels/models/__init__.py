@@ -15,6 +15,8 @@ BUILT_IN = {
     "balance": "balance.spec",
     "supply-use": "supply_use.spec",
     "convert": "convert.spec",
+    "multiregional": "multiregional.spec",
+    "regionalise": "regionalise.spec",
 }
 
 

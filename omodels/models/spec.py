@@ -1,7 +1,7 @@
 """What the rest of omodels needs to know of a model."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +22,8 @@ class ModelSpec:
 
     `procedure` solves through the steps that it is handed, and adds to the findings as it goes, so that they hold
     the certified stages if a later one fails. `generate` takes the numbers of `--size`, if any, and a seed.
-    `recognise` tells the model's instance in a book that names no model.
+    `recognise` tells the model's instance in a book that names no model. `names` lists, for the reference, the names
+    that a sheet takes: each with its labels, default and meaning.
     """
 
     name: str
@@ -37,3 +38,4 @@ class ModelSpec:
     generate: Callable[[Sequence[int], int], Draft]
     size_help: str
     recognise: Callable[[Reader], bool] = lambda _: False
+    names: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)

@@ -21,7 +21,9 @@ class NumberFormat:
     @property
     def excel(self) -> str:
         amount = "#,##0" + ("." + "0" * self.decimals if self.decimals else "")
-        return {"amount": amount, "share": "0.0000", "percent": "0.0%", "general": "General"}[self.style]
+        return {"amount": amount, "share": "0.0000", "percent": "0.0%", "index": "0.0", "general": "General"}[
+            self.style
+        ]
 
     def text(self, cell: Any, blank: str) -> str:
         if isinstance(cell, bool):
@@ -32,7 +34,9 @@ class NumberFormat:
             return blank
         if self.style == "general":
             return number(cell)
-        return format(cell, {"amount": f"z,.{self.decimals}f", "share": "z.4f", "percent": "z.1%"}[self.style])
+        return format(
+            cell, {"amount": f"z,.{self.decimals}f", "share": "z.4f", "percent": "z.1%", "index": "z.1f"}[self.style]
+        )
 
 
 def header_of(table: ResultTable) -> list[Any]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 if TYPE_CHECKING:
     import pandas as pd
 
-Style: TypeAlias = Literal["amount", "share", "percent", "general"]
+Style: TypeAlias = Literal["amount", "share", "percent", "index", "general"]
 
 
 @dataclass(frozen=True)

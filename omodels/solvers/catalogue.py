@@ -108,7 +108,7 @@ def _offers_spelling(error: UsageError) -> bool:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        content = yaml.safe_load(path.read_bytes()) or {}
+        content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)) or {}
     except OSError as error:
         raise InputError(str(path), [Fault(path.name, f"cannot be read: {error.strerror}.")]) from error
     except yaml.YAMLError as error:

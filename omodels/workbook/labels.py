@@ -82,4 +82,7 @@ def _choice(text: str, declared: Labels) -> str:
     for word, spellings in declared.choices.items():
         if plain(text) in map(plain, (word, *spellings)):
             return word
-    raise BadLabel(f'"{text}" is not {with_article(declared.name)}. Choose from: {", ".join(declared.choices)}.')
+    advice = (
+        suggest(text, declared.choices) if len(declared.choices) > 8 else f"Choose from: {', '.join(declared.choices)}."
+    )
+    raise BadLabel(f'"{text}" is not {with_article(declared.name)}. {advice}')

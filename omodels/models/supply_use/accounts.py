@@ -123,12 +123,3 @@ def shared(totals: Vector, weights: Vector) -> Vector:
     overall = sizes.sum(axis=1, keepdims=True) if sizes.any() else np.ones((len(sizes), 1))
     sizes = np.where(sizes.any(axis=0), sizes, overall)
     return np.asarray(totals * sizes / sizes.sum(axis=0))
-
-
-def ratio(top: float | Vector, bottom: float | Vector, otherwise: float | Vector = np.nan) -> Vector:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(bottom != 0, np.divide(top, bottom), otherwise)
-
-
-def given_or(values: Vector, otherwise: float | Vector) -> Vector:
-    return np.where(np.isnan(values), otherwise, values)

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from omodels._arithmetic import given_or
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts, given_or
+from omodels.models.supply_use.accounts import Accounts
 from omodels.models.supply_use.data import Data
 from omodels.models.supply_use.prices import Deflated
 from omodels.models.supply_use.targets import Year

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from omodels._arithmetic import given_or, ratio
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts, given_or, ratio, shared
+from omodels.models.supply_use.accounts import Accounts, shared
 from omodels.models.supply_use.data import Data
 from omodels.models.supply_use.known_cells import followed_imports, resident_use
 

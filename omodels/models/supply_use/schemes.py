@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from omodels._arithmetic import ratio
 from omodels.kernels.margins import Vector, line_factors
-from omodels.models.supply_use.accounts import ratio, shared
+from omodels.models.supply_use.accounts import shared
 from omodels.models.supply_use.part import Part
 from omodels.models.supply_use.solving import YearSolver
 

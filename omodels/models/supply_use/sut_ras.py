@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from omodels._arithmetic import given_or
 from omodels.kernels.margins import Mask, Vector
 from omodels.models.balance.grand_totals import TotalsDiffer, reconciled
-from omodels.models.supply_use.accounts import Accounts, given_or
+from omodels.models.supply_use.accounts import Accounts
 from omodels.models.supply_use.closing import Gap
 from omodels.models.supply_use.data import Data
 from omodels.models.supply_use.solving import YearSolver

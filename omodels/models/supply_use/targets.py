@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from omodels._arithmetic import given_or, ratio
 from omodels.blocks.balancing_data import ENTROPY_METHODS
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts, given_or, ratio
+from omodels.models.supply_use.accounts import Accounts
 from omodels.models.supply_use.closing import Totals, closed
 from omodels.models.supply_use.data import Data
 from omodels.models.supply_use.known_cells import known_cells

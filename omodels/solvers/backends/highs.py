@@ -56,6 +56,9 @@ def load_highs(problem: Problem, options: Options) -> Any:
     import highspy
 
     highs = _silent_highs()
+    if "threads" in options:
+        # HiGHS keeps one pool of threads for the process, and fails if a later run wants another size.
+        highs.resetGlobalScheduler(True)
     for option, value in options.items():
         highs.setOptionValue(option, value)
     form = problem.matrices

@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lapack
 
 from omodels.solvers.backends.base import Answer, Job
 from omodels.solvers.backends.own import OwnSolver
@@ -11,7 +12,7 @@ from omodels.solvers.entropy import WithEntropy
 from omodels.solvers.problem import Problem, Vector
 
 _MOST_ROWS = 4000
-# Below this, Ipopt is quick too, and has more safeguards.
+# Below this, Ipopt is quick too, and has more safeguards. But many redundant equations defeat it.
 _WORTHWHILE_VARIABLES = 10_000
 
 
@@ -22,7 +23,8 @@ class Separable(OwnSolver):
             return "takes only a convex entropy objective with linear equations"
         if not 0 < problem.shape[0] <= _MOST_ROWS:
             return f"takes from 1 to {_MOST_ROWS:,} equations"
-        return "is not needed" if unasked and problem.shape[1] < _WORTHWHILE_VARIABLES else ""
+        needed = not unasked or problem.shape[1] >= _WORTHWHILE_VARIABLES or _redundant_equations(problem) > 1
+        return "" if needed else "is not needed"
 
     def solve(self, job: Job) -> Answer:
         from omodels.kernels.interior_point import interior_points
@@ -55,3 +57,10 @@ class Separable(OwnSolver):
                 if point.step >= job.options.get("max_steps", 100) or time.monotonic() > end:
                     return Answer("limit", "Step or time limit reached", *reached)
         return Answer("failed", "No step could be computed", *reached)
+
+
+def _redundant_equations(problem: Problem) -> int:
+    rows = problem.jacobian(problem.start)[np.flatnonzero(problem.row_lower == problem.row_upper)]
+    if not rows.shape[0]:
+        return 0
+    return int(rows.shape[0] - lapack.dpstrf((rows @ rows.T).toarray())[2])

@@ -1,0 +1,44 @@
+"""The multiregional figures in the docs. Run it as python -m benchmarks.multiregional."""
+
+import resource
+
+import omodels
+from omodels.models import find_model
+from tests.models.multiregional import japan
+from tools.examples.published import ROOT
+
+
+def generated(size, seed):
+    draft = find_model("multiregional").generate(size, seed)
+    return omodels.load(draft.sheets, "multiregional", settings=draft.settings)
+
+
+def report(name, instance, **options):
+    result = omodels.run(instance, "highs" if options else "auto", options=options)
+    solving, seconds = sum(attempt["seconds"] for attempt in result.attempts), result.seconds
+    times = seconds["build"], seconds["solve"] - solving, solving, seconds["total"] - seconds["read"]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    print(f"| {name} | {result.status} | {' | '.join(f'{each:.2f}' for each in times)} | {peak:.2f} GiB |", flush=True)
+
+
+def speed():
+    report("9 x 40", omodels.load(ROOT / "instances" / "multiregional_russia_synthetic.xlsx"))
+    instance = generated([30, 60], 1)
+    report("30 x 60", instance)
+    for method in ("hipo", "ipx", "simplex"):
+        report(f"30 x 60, {method}", instance, solver=method)
+    for size, seed in (([85, 40], 1), ([85, 40], 2), ([85, 60], 1)):
+        report(f"{size[0]} x {size[1]}, seed {seed}", generated(size, seed))
+
+
+def regionalisation():
+    rows = {"uniform national coefficients": japan.uniform()}
+    for name, known in (("`regionalise`", False), ("`regionalise`, with value added", True)):
+        rows[name] = omodels.run(japan.summed_up(known)).tables["regional_tables"]
+    for name, tables in rows.items():
+        print(f"| {name} | {' | '.join(f'{error:.1%}' for error in japan.errors(tables).values())} |")
+
+
+if __name__ == "__main__":
+    speed()
+    regionalisation()

@@ -1,0 +1,1 @@
+"""The multiregional and national LPs of Ershov, Ibragimov, Melnikova and Suslov."""

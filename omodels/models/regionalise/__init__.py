@@ -1,0 +1,1 @@
+"""Regional input-output tables, estimated together from a national one."""

@@ -1,0 +1,165 @@
+"""The data of a regionalisation, read and checked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from omodels._arithmetic import given_or, ratio
+from omodels._text import number
+from omodels.kernels.margins import Mask, Vector
+from omodels.models.multiregional.read_economy import is_transportable, sector_groups
+from omodels.models.multiregional.read_tables import sort_columns, use_roles
+from omodels.models.regionalise import declaration as sheets
+from omodels.models.regionalise.problem import Problem
+from omodels.workbook.grid import span
+from omodels.workbook.labels import LabelSet
+from omodels.workbook.reader import Reader
+from omodels.workbook.table import Table
+
+# Printed figures are rounded. A gap up to this share is closed without asking.
+_ROUNDING = 1e-4
+_MOST_DISCREPANCY = 0.01
+
+
+@dataclass(frozen=True)
+class Data:
+    """`aggregates` names each sector's place in the results. `tables` holds the sheets by their declared names."""
+
+    settings: sheets.RegionaliseSettings
+    problem: Problem
+    output: Vector
+    labour: Vector | None
+    aggregates: Sequence[str]
+    tables: Mapping[str, Table]
+
+    def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
+        tables = self.tables
+        if component == "national":
+            return tables["national"].cells_at(*index)
+        if component == "supply":
+            return tables["outputs"].cells_at(*index[::-1])
+        if component == "regional_total":
+            return [cell for name in ("final_demand", "value_added") for cell in tables[name].cells_at(*index[::-1])]
+        if component == "flow":
+            traded = tables[index[2]].cells_at(index[1], index[0]) if index[2] in ("exports", "imports") else []
+            return tables["fixed"].cells_at(index, "value") or traded
+        return []
+
+
+def read(reader: Reader, settings: sheets.RegionaliseSettings) -> Data:
+    table, outputs = reader.table(sheets.NATIONAL), reader.table(sheets.OUTPUTS)
+    reader.stop_if_faults()
+    sectors, regions = table.labels, outputs.columns
+    columns = sort_columns(reader, table, table.columns, reader.sets["sectors"])
+    accounts = {name: table.values[:, column] for name, column in columns.accounts.items()}
+    exports, imports = (accounts.get(name, np.zeros(len(sectors))) for name in ("exports", "imports"))
+    at_home = table.values[:, [*columns.sectors, *columns.uses.values()]]
+    national = np.column_stack([at_home, exports, -imports if imports.sum() < 0 else imports])
+    uses = [*sectors, *columns.uses, "exports", "imports"]
+    reader.sets["final uses"] = LabelSet(uses[len(sectors) :], "final use", table.name)
+    reader.sets["columns"] = LabelSet(uses, "column", table.name)
+    tables = {"national": table, "outputs": outputs} | {each.name: reader.table(each) for each in sheets.SHEETS[2:9]}
+    aggregates, transportable = _sectors(reader, tables["sectors"], sectors)
+    tables |= {sheet.name: reader.table(sheet) for sheet in sheets.PASSED_ON}
+    use_roles(reader, settings, list(columns.uses))
+    reader.stop_if_faults()
+
+    used = national[:, :-1].sum(axis=1) - national[:, -1]
+    total = accounts.get("output", used)
+    for row in np.flatnonzero(np.abs(total - used) > _MOST_DISCREPANCY * (total + national[:, -1])).tolist():
+        message = f"uses less imports are {number(used[row])}, but output is {number(total[row])}."
+        reader.fault(table.cell(row, columns.accounts["output"]), message)
+
+    def by_region(name: str, labels: Sequence[str], wanted: Vector, offset: Any = None) -> Vector:
+        given = tables[name].aligned(labels, regions).T
+        return _adding_up(reader, settings, tables[name], labels, given if offset is None else offset - given, wanted)
+
+    output = by_region("outputs", sectors, total)
+    totals = np.hstack(
+        [
+            by_region("value_added", sectors, national[:, : len(sectors)].sum(axis=0), output),
+            by_region("final_demand", uses[len(sectors) :], national[:, len(sectors) :].sum(axis=0)),
+        ]
+    )
+    known = np.full((len(regions), *national.shape), np.nan)
+    known[:, :, -2], known[:, :, -1] = (by_region(uses[n], sectors, national[:, n]) for n in (-2, -1))
+    for (region, product, use), level in zip(tables["fixed"].keys, tables["fixed"].values.ravel(), strict=True):
+        known[regions.index(region), sectors.index(product), uses.index(use)] = level
+    # A total says nothing new where every cell under it is known, and its rounding would contradict them.
+    settled = (~np.isnan(known) | (national == 0)).all(axis=1)
+    totals[settled & (np.abs(np.nansum(known, axis=1) - totals) <= 10 * _ROUNDING * np.abs(totals))] = np.nan
+    reader.stop_if_faults()
+    prior = _prior(national, output, totals, transportable, known)
+    supply = output * ratio(used, total, 1.0)
+    problem = Problem(regions, sectors, uses, national, prior, known, totals, supply, transportable)
+    return Data(
+        settings, problem, output, _labour(reader, tables["labour"], problem, output, accounts), aggregates, tables
+    )
+
+
+def _sectors(reader: Reader, table: Table, sectors: list[str]) -> tuple[list[str], Mask]:
+    """Also defines the labels of the sheets that are passed on."""
+    aggregates, transportable = list(sectors), np.ones(len(sectors), bool)
+    for sector, kind, moves, _, aggregate in table.keys:
+        aggregates[sectors.index(sector)] = aggregate or sector
+        transportable[sectors.index(sector)] = is_transportable(kind, moves)
+    sector_groups(reader, table, dict.fromkeys(sectors, 0), list(dict.fromkeys(aggregates)))
+    return aggregates, transportable
+
+
+def _adding_up(
+    reader: Reader,
+    settings: sheets.RegionaliseSettings,
+    table: Table,
+    labels: Sequence[str],
+    given: Vector,
+    wanted: Vector,
+) -> Vector:
+    """Where every region has a figure, they are scaled to the national one."""
+    gaps, sizes = wanted - given.sum(axis=0), np.abs(given).sum(axis=0)
+    for place in np.flatnonzero(np.abs(gaps) > _ROUNDING * sizes + 1e-12 * np.abs(wanted).sum()).tolist():
+        row = table.row_of[labels[place]]
+        where = span(table.cell(row, 0), table.cell(row, -1))
+        facts = f"these figures miss the national one by {number(abs(gaps[place]))}."
+        if settings.reconcile == "refuse" or not sizes[place]:
+            reader.fault(where, f"{facts} Correct them{', or set reconcile to scale_regions' * bool(sizes[place])}.")
+        else:
+            reader.warnings.append(f"{where}: {facts} They are scaled to it.")
+    return np.asarray(given + np.nan_to_num(ratio(gaps, sizes, 0.0)) * np.abs(given))
+
+
+def _prior(national: Vector, output: Vector, totals: Vector, transportable: Mask, known: Vector) -> Vector:
+    """National coefficients and patterns everywhere. Exports go with output, and imports with use."""
+    count, size = len(national), output.sum(axis=1, keepdims=True) / output.sum()
+    gross = np.abs(national).sum(axis=0)
+    shares = given_or(ratio(totals, national.sum(axis=0)), size)
+    # The total of a use with both signs, such as inventories, is no measure of its size.
+    shares = np.where((np.abs(national.sum(axis=0)) < 0.9 * gross) | (shares < 0), size, shares)
+    shares[:, :count] = ratio(output, output.sum(axis=0), size)
+    prior = national * shares[:, None, :]
+    at_home = np.abs(prior[:, :, :-2]).sum(axis=2)
+    for place, weights in ((-2, output), (-1, at_home)):
+        spread = ratio(weights, weights.sum(axis=0), size)
+        prior[:, :, place] = national[:, place] * spread * (totals[:, place, None] != 0)
+    # What a region neither makes nor gets from outside, it cannot use.
+    lacking = ~transportable & (output == 0) & (given_or(known[:, :, -1], prior[:, :, -1]) == 0)
+    used_up = (np.nansum(known, axis=0) == national) & (national != 0)
+    return np.where(lacking[:, :, None] | used_up, 0.0, prior)
+
+
+def _labour(
+    reader: Reader, table: Table, problem: Problem, output: Vector, accounts: Mapping[str, Vector]
+) -> Vector | None:
+    given = table.aligned(problem.sectors, problem.regions).T
+    if "labour" not in accounts:
+        for row, column in np.argwhere(np.isnan(given.T) & (output.T > 0)).tolist()[: 1 if len(table) else 0]:
+            name = f'"{problem.sectors[row]}" in "{problem.regions[column]}"'
+            reader.fault(
+                table.name, f"the labour of {name} is not given, and the national table has none to share out."
+            )
+        return np.nan_to_num(given) if len(table) else None
+    open_output = np.where(np.isnan(given), output, 0.0)
+    left = np.maximum(accounts["labour"] - np.nansum(given, axis=0), 0)
+    return given_or(given, open_output * ratio(left, open_output.sum(axis=0), 0.0))

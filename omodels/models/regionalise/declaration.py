@@ -1,0 +1,69 @@
+"""The sheets and settings of a regionalisation."""
+
+from dataclasses import replace
+from typing import Literal
+
+from pydantic import Field
+
+from omodels.models.multiregional import declaration as forecast
+from omodels.workbook.declaration import Labels, Numbers, Sheet
+
+
+class RegionaliseSettings(forecast.MultiregionalSettings):
+    """The others are passed on to the forecast."""
+
+    reconcile: Literal["refuse", "scale_regions"] = Field(
+        "refuse", description="What to do if regional figures do not add up to the national ones."
+    )
+
+
+_FLOWS = (Numbers("flow", blank="zero"),)
+_REGIONS = Labels("region", among="regions", complete=True)
+NATIONAL = Sheet(
+    "national",
+    "The national table at basic prices. The columns are the sectors, the final uses, and optionally exports, "
+    "imports, output and labour.",
+    (Labels("product", defines="sectors"),),
+    _FLOWS,
+    Labels("use"),
+    required=True,
+)
+OUTPUTS = Sheet(
+    "outputs",
+    "Each region's output.",
+    (Labels("sector", among="sectors", complete=True),),
+    (Numbers("output", blank="zero", least=0, why_least="Output cannot be."),),
+    Labels("region", defines="regions"),
+    required=True,
+)
+FINAL_DEMAND = Sheet(
+    "final_demand",
+    "Each region's total of each final use, and of exports and imports. One that is not given is estimated.",
+    (Labels("use", among="final uses"),),
+    (Numbers("total", blank="not given"),),
+    _REGIONS,
+    required=True,
+)
+
+
+def _by_sector(name: str, meaning: str) -> Sheet:
+    return Sheet(name, meaning, (Labels("sector", among="sectors"),), (Numbers(name, blank="not given"),), _REGIONS)
+
+
+EXPORTS = _by_sector("exports", "Each region's exports of each product. An empty cell is estimated.")
+IMPORTS = _by_sector("imports", "The same for imports.")
+VALUE_ADDED = _by_sector("value_added", "Output less intermediate inputs, where that is known.")
+LABOUR = _by_sector("labour", "Employment. Where it is empty, the national labour per unit of output is used.")
+FIXED = Sheet(
+    "fixed",
+    "Regional cells whose value is known.",
+    (Labels("region", among="regions"), Labels("product", among="sectors"), Labels("use", among="columns")),
+    (Numbers("value"),),
+)
+SECTORS = replace(
+    forecast.SECTORS,
+    meaning="As in multiregional. The tables are estimated in detail, and then added up to the sectors in aggregate.",
+    labels=(*forecast.SECTORS.labels, Labels("aggregate", optional=True)),
+)
+PASSED_ON = tuple(replace(each, meaning="Passed on to multiregional.") for each in forecast.SCENARIO_SHEETS)
+SHEETS = (NATIONAL, OUTPUTS, FINAL_DEMAND, EXPORTS, IMPORTS, VALUE_ADDED, LABOUR, FIXED, SECTORS, *PASSED_ON)
