@@ -17,6 +17,7 @@ from omodels.algebra.export import export_format
 from omodels.errors import UsageError
 from omodels.instance import Instance, load
 from omodels.models.common_tables import common_tables
+from omodels.parallel import Workers
 from omodels.report.content import Findings
 from omodels.result import Result
 from omodels.solvers.attempts import Deadline
@@ -39,6 +40,7 @@ def run(
     export: str | os.PathLike[str] | None = None,
     solvers_file: str | os.PathLike[str] | None = None,
     verbose: bool = False,
+    workers: int | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> Result:
     """Solves an instance, a path to one, a model from `Instance.build`, or any other concrete Pyomo model.
@@ -47,6 +49,8 @@ def run(
     """
     if time_limit is not None and not 0 < time_limit < float("inf"):
         raise UsageError(f"The time limit must be a positive number of seconds, not {time_limit}.")
+    if workers is not None and workers < 1:
+        raise UsageError(f"The number of workers must be at least 1, not {workers}.")
     if export is not None:
         export_format(Path(export))
     catalogue = Catalogue(None if solvers_file is None else Path(solvers_file))
@@ -55,7 +59,7 @@ def run(
     source, prebuilt, own_variables = _origin(instance)
     began = time.perf_counter()
     steps = Steps(
-        Request(catalogue, solver, dict(options or {}), Deadline.after(time_limit), verbose),
+        Request(catalogue, solver, dict(options or {}), Deadline.after(time_limit), verbose, Workers(workers)),
         [as_edit(each) for each in ([extend] if isinstance(extend, str | os.PathLike) or callable(extend) else extend)],
         None if export is None else Path(export),
         prebuilt,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from omodels.models import find_model
 from omodels.workbook.writer import write_instance
-from tools.examples import balance, convert, multiregional, quadrant_iv, supply_use
+from tools.examples import balance, ces, convert, multiregional, quadrant_iv, supply_use
 from tools.examples.published import ROOT
 
 EXAMPLES = {
@@ -17,6 +17,8 @@ EXAMPLES = {
     "multiregional_russia_synthetic": ("multiregional", multiregional.multiregional_russia),
     "multiregional_small": ("multiregional", multiregional.multiregional_small),
     "regionalise_small": ("regionalise", multiregional.regionalise_small),
+    "ces_brazil": ("ces", ces.ces_brazil),
+    "ces_simulated": ("ces", ces.ces_simulated),
 }
 
 

@@ -34,6 +34,7 @@ def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ..
 @click.option("--export", type=_PATH, metavar="FILE", help="Also write the model as .lp, .mps or .nl.")
 @click.option("--out", type=_PATH, metavar="DIR", help="Where results go.  [default: reports/<instance>]")
 @click.option("--solvers-file", type=_PATH, metavar="FILE", help="Lay this file over solvers.yaml.")
+@click.option("--workers", type=int, metavar="N", help="Processes for a search.  [default: one a core]")
 @click.option("--no-report", is_flag=True, help="Leave out report.html.")
 @click.option("--verbose", is_flag=True, help="Show the solver's log, and tracebacks.")
 @click.option("--json", "as_json", is_flag=True, help="Print run.json and nothing else.")

@@ -17,6 +17,7 @@ BUILT_IN = {
     "convert": "convert.spec",
     "multiregional": "multiregional.spec",
     "regionalise": "regionalise.spec",
+    "ces": "ces.spec",
 }
 
 

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from omodels.solvers.auxiliary import estimate_duals
-from omodels.solvers.backends.base import Backend, Job, Options
+from omodels.solvers.backends.base import Answer, Backend, Job, Options
 from omodels.solvers.certificate import TOLERANCE, certify
-from omodels.solvers.problem import Vector
+from omodels.solvers.problem import Problem, Vector
 from omodels.solvers.restated import restate
 from omodels.solvers.scaling import Scaling, typical_objective_term
 from omodels.solvers.second_order import curves_upward, perturbed
@@ -27,6 +27,15 @@ class Deadline:
     @classmethod
     def after(cls, seconds: float | None) -> "Deadline":
         return cls(None if seconds is None else time.monotonic() + seconds)
+
+    @classmethod
+    def at_the_wall(cls, end: float | None) -> "Deadline":
+        return cls.after(None if end is None else end - time.time())
+
+    @property
+    def on_the_wall(self) -> float | None:
+        """The end by the clock that other processes share."""
+        return None if self.end is None else time.time() + self.end - time.monotonic()
 
     @property
     def remaining(self) -> float | None:
@@ -66,7 +75,14 @@ class Trials:
         as_pyomo = partial(restate, self.translation, self.scaling, problem)
         began = time.perf_counter()
         answer = self.backend.solve(Job(problem, self.options, self.deadline.remaining, self.verbose, as_pyomo))
-        seconds = time.perf_counter() - began
+        return self._judged(problem, answer, time.perf_counter() - began)
+
+    def start_itself(self) -> Trial:
+        """On a flat optimum a solver can wander off from a start that was an answer already."""
+        problem = self.scaling.problem
+        return self._judged(problem, Answer("optimal", "The start is an answer", problem.start, iterations=0), 0.0)
+
+    def _judged(self, problem: Problem, answer: Answer, seconds: float) -> Trial:
         x = duals = certificate = None
         if answer.x is not None and np.isfinite(answer.x).all():
             # Solvers overstep bounds slightly. The certificate is for the point that the user will see.

@@ -1,8 +1,8 @@
 """Nonlinear functions with exact derivatives. This is the one place that relies on pounce's evaluator."""
 
 import io
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,10 +17,18 @@ from omodels.solvers.problem import Indices, Vector
 class NonlinearFunctions:
     """The evaluator's functions of x * sizes, divided by their own sizes. It negates a maximised objective."""
 
-    evaluator: Any
+    text: str = field(repr=False)
     sizes: Vector
     row_sizes: Vector
     objective_size: float = 1.0
+
+    @cached_property
+    def evaluator(self) -> Any:
+        return _parsed(self.text)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process makes its own evaluator."""
+        return type(self), (self.text, self.sizes, self.row_sizes, self.objective_size)
 
     @cached_property
     def jacobian_structure(self) -> tuple[Indices, Indices]:
@@ -77,15 +85,20 @@ class Differentiated:
     nonlinear_rows: int
 
 
-def differentiate(model: Model) -> Differentiated:
-    """Passes the model to the evaluator as NL text, in which the nonlinear rows come first."""
+@lru_cache(maxsize=1)
+def _parsed(text: str) -> Any:
     import pounce
 
+    return pounce.parse_nl_text(text)
+
+
+def differentiate(model: Model) -> Differentiated:
+    """Passes the model to the evaluator as NL text, in which the nonlinear rows come first."""
     stream = io.StringIO()
     try:
         written = NLWriter().write(model, stream, linear_presolve=False, scale_model=False)
         text = stream.getvalue()
-        evaluator = pounce.parse_nl_text(text)
+        evaluator = _parsed(text)
     except (ValueError, RuntimeError, ArithmeticError) as error:
         raise UsageError(f"The model's equations cannot be differentiated: {error}") from error
     row_lower, row_upper = np.array(evaluator.g_l, float), np.array(evaluator.g_u, float)
@@ -93,7 +106,7 @@ def differentiate(model: Model) -> Differentiated:
     row_lower[row_lower <= -1e19] = -np.inf
     row_upper[row_upper >= 1e19] = np.inf
     return Differentiated(
-        NonlinearFunctions(evaluator, np.ones(evaluator.n), np.ones(evaluator.m)),
+        NonlinearFunctions(text, np.ones(evaluator.n), np.ones(evaluator.m)),
         list(written.variables),
         list(written.constraints),
         row_lower,

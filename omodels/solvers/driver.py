@@ -11,9 +11,10 @@ from omodels._text import listing
 from omodels.algebra.naming import title
 from omodels.algebra.types import Model
 from omodels.errors import UsageError
+from omodels.parallel import Workers
 from omodels.solvers import explanation as words
 from omodels.solvers.attempts import Deadline, Trial, Trials
-from omodels.solvers.backends.base import Options
+from omodels.solvers.backends.base import Options, Start
 from omodels.solvers.catalogue import AUTO, CLASS_NAMES, Catalogue
 from omodels.solvers.certificate import TOLERANCE
 from omodels.solvers.explanation import Explanation, Sources
@@ -35,6 +36,8 @@ class Request:
     options: Options = field(default_factory=dict)
     deadline: Deadline = field(default_factory=Deadline)
     verbose: bool = False
+    workers: Workers = field(default_factory=Workers)
+    start: Start = "plain"
 
 
 def solve_model(model: Model, request: Request, sources: Sources = words.no_sources) -> Solution:
@@ -63,6 +66,8 @@ def _try_solvers(solution: Solution, translation: Translation, request: Request,
     trials: list[Trial] = []
     for runs in _plans(translation, scaling, request, trials):
         trial = runs.run()
+        if request.start == "warm" and not trial.attempt.certified and (kept := runs.start_itself()).attempt.certified:
+            trial = kept
         if trial.attempt.certified and not problem.convex and translation.objective is not None:
             trial = runs.leave_saddle(trial)
         solution.attempts.append(trial.attempt)
@@ -90,6 +95,7 @@ def _plans(translation: Translation, scaling: Scaling, request: Request, failed:
         if reason := backend.declines(problem, request.solver == AUTO):
             declined = f"The solver {backend.name} {reason}."
             continue
+        options = backend.suited(request.start, options, request.options)
         runs = Trials(translation, scaling, backend, options, request.deadline, request.verbose)
         yield runs
         if request.solver != AUTO and problem.convex and failed[-1].stalled:

@@ -16,7 +16,7 @@ from omodels.algebra.edits import Edit
 from omodels.algebra.export import export_model
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
-from omodels.solvers.backends.base import Backend, Options
+from omodels.solvers.backends.base import Backend, Options, Start
 from omodels.solvers.catalogue import AUTO
 from omodels.solvers.driver import Request, solve_model
 from omodels.solvers.explanation import Explanation, Sources, no_sources
@@ -89,10 +89,15 @@ class Steps:
         return model
 
     def solve_prepared(
-        self, model: Model, sources: Sources = no_sources, stage: str = "", preliminary: bool = False
+        self,
+        model: Model,
+        sources: Sources = no_sources,
+        stage: str = "",
+        preliminary: bool = False,
+        start: Start = "plain",
     ) -> Solution:
         with self.timed("solve", f"Solving {stage}"):
-            solution = solve_model(model, self.request, sources)
+            solution = solve_model(model, replace(self.request, start=start), sources)
         return self._record(Stage(stage, solution, self._added, preliminary))
 
     def try_shortcut(self, shortcut: Shortcut, build: Callable[[], Model], stage: str = "") -> bool:

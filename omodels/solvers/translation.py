@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import cast
 
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
@@ -36,6 +38,11 @@ class Translation:
     def sign(self) -> int:
         """-1 where the problem minimises the negative of a maximised objective."""
         return 1 if self.objective is None else int(self.objective.sense)
+
+    def without_model(self) -> "Translation":
+        """What another process needs to solve and certify."""
+        objective = None if self.objective is None else SimpleNamespace(sense=self.sign)
+        return Translation(cast(Model, None), self.problem, [], [], [], objective)
 
 
 class ConstantRowFails(Exception):

@@ -86,6 +86,9 @@ class Table:
     def only(self, rows: Sequence[int], columns: Sequence[int]) -> "Table":
         if len(rows) == len(self.keys) and len(columns) == len(self.columns):
             return self
+        return self.reordered(rows, columns)
+
+    def reordered(self, rows: Sequence[int], columns: Sequence[int]) -> "Table":
         return replace(
             self,
             keys=[self.keys[row] for row in rows],

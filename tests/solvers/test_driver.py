@@ -155,8 +155,8 @@ def test_a_projection_has_its_closed_form_in_any_unit(solver, targets, exponent)
 
 
 def test_highs_takes_another_number_of_threads_in_the_same_process():
-    m = ConcreteModel()
-    m.x = Var(bounds=(2, 5))
-    m.floor = Constraint(expr=m.x >= 3)
-    m.cost = Objective(expr=m.x)
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(2, 5))
+    m.floor = pyo.Constraint(expr=m.x >= 3)
+    m.cost = pyo.Objective(expr=m.x)
     assert [omodels.run(m, "highs", options={"threads": count}).objective for count in (1, 2, 1)] == [3, 3, 3]

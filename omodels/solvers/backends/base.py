@@ -15,6 +15,8 @@ from omodels.solvers.problem import Problem, ProblemClass, Vector
 
 Claim: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit", "failed"]
 Options: TypeAlias = Mapping[str, Any]
+# A start is one of many in a search, or nearly an answer, or neither.
+Start: TypeAlias = Literal["search", "warm", "plain"]
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class Backend(ABC):
     # What a kernel that takes a model's data is made for, and whether a solver takes any problem of its classes.
     tuned_for: ClassVar[str] = ""
     general: ClassVar[bool] = True
+    # Whether it calls `Job.as_pyomo`, and so must run in the process that holds the model.
+    needs_model: ClassVar[bool] = False
+    hints: ClassVar[Mapping[Start, Options]] = {}
 
     def __init__(self, name: str, entry: Entry) -> None:
         self.name, self.entry = name, entry
@@ -60,6 +65,11 @@ class Backend(ABC):
     def declines(self, problem: Problem, unasked: bool) -> str:
         """Why this solver is not for a problem of its classes, or nothing. `unasked` is when `auto` offers it."""
         return ""
+
+    def suited(self, start: Start, options: Options, chosen: Options) -> Options:
+        """`options`, changed to suit the start. Those that the user has `chosen` stay."""
+        hints = self.hints.get(start, {})
+        return {**options, **{option: value for option, value in hints.items() if option not in chosen}}
 
     @abstractmethod
     def checked(self, options: Options) -> Options:

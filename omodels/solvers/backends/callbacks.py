@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels.solvers.backends.base import Answer, Claim, Job, Options
+from omodels.solvers.backends.base import Answer, Claim, Job, Options, Start
 from omodels.solvers.problem import Indices, Problem, Vector
 
 _OUTCOMES: dict[int, tuple[Claim, str]] = {
@@ -23,6 +23,18 @@ _OUTCOMES: dict[int, tuple[Claim, str]] = {
     -13: ("failed", "A function or derivative is not a number"),
 }
 QUIET = {"print_level": 0, "sb": "yes"}
+HINTS: dict[Start, Options] = {
+    # The adaptive barrier stalls from many poor starts, and another start is worth more than a long struggle.
+    "search": {"mu_strategy": "monotone", "mu_init": 1e-3, "max_iter": 300},
+    # The usual barrier would push the start well inside its bounds, and perhaps into another valley.
+    "warm": {
+        "mu_strategy": "monotone",
+        "mu_init": 1e-6,
+        "bound_push": 1e-8,
+        "bound_frac": 1e-8,
+        "max_iter": 150,
+    },
+}
 
 
 class Callbacks:

@@ -2,17 +2,25 @@
 
 import re
 import tempfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from omodels._text import suggest
-from omodels.solvers.backends.base import Answer, Backend, Job, Options
-from omodels.solvers.backends.callbacks import solve_by_callbacks, try_options
+from omodels.solvers.backends.base import Answer, Backend, Job, Options, Start
+from omodels.solvers.backends.callbacks import HINTS, solve_by_callbacks, try_options
 
 # An ipopt.opt in the working folder would change a run without a trace in run.json.
 _NO_OPTIONS_FILE = {"option_file_name": ""}
+# For many solves of one small problem, in which a few parameters meet every other variable.
+_QUICK_MUMPS = {
+    "mumps_pivot_order": 6,
+    "mumps_permuting_scaling": 0,
+    "mumps_mem_percent": 50,
+    "min_refinement_steps": 0,
+}
 _RANGE = re.compile(r"(\S+) (<=?) +\(.*\) (<=?) +(\S+)")
 
 
@@ -32,6 +40,10 @@ class OptionRule:
 
 class Ipopt(Backend):
     classes = ("LP", "QP", "NLP")
+    hints: ClassVar[Mapping[Start, Options]] = {
+        "search": {**HINTS["search"], **_QUICK_MUMPS},
+        "warm": {**HINTS["warm"], **_QUICK_MUMPS, "bound_mult_init_method": "mu-based"},
+    }
     module = "cyipopt"
     distribution = "cyipopt-wheels"
 

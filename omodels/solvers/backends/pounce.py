@@ -5,12 +5,13 @@ from typing import Any
 
 from omodels._text import suggest
 from omodels.solvers.backends.base import Answer, Backend, Job, Options
-from omodels.solvers.backends.callbacks import solve_by_callbacks, try_options
+from omodels.solvers.backends.callbacks import HINTS, solve_by_callbacks, try_options
 from omodels.solvers.backends.ipopt import OptionRule, option_rules, yes_or_no
 
 
 class Pounce(Backend):
     classes = ("LP", "QP", "NLP")
+    hints = HINTS
     module = "pounce"
     distribution = "pounce-solver"
 

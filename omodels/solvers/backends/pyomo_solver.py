@@ -26,6 +26,7 @@ _CLAIMS: dict[str, Claim] = {
 
 class PyomoSolver(Backend):
     classes = ("LP", "QP", "NLP")
+    needs_model = True
 
     def _solver(self) -> Any:
         from pyomo.environ import SolverFactory

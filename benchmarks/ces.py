@@ -1,0 +1,58 @@
+"""The CES figures in the docs. Run it as python -m benchmarks.ces, with `coverage` for that of the intervals."""
+
+import sys
+import time
+
+import numpy as np
+
+import omodels
+from omodels.models.ces.synthetic import TRUE, simulated
+from tests.models.ces import real
+
+SEEDS, RESAMPLES = 40, 50
+
+
+def report(name, sheets, **settings):
+    began = time.perf_counter()
+    result = omodels.run(omodels.load(sheets, settings=settings))
+    seconds = time.perf_counter() - began
+    if not result.certified:
+        print(f"| {name} | {result.errors[0]} | {seconds:.1f} s |")
+        return
+    cells = [", ".join(f"{level:.3f}" for level in row) for row in result.tables["parameters"].iloc[:, :3].to_numpy()]
+    reached, error = result.tables["minima"].starts.iloc[0], result.figures["aggregation_error"]
+    print(
+        f"| {name} | {result.objective:.5f} | {' | '.join(cells)} | {error:.1%} | {reached} | {seconds:.1f} s |",
+        flush=True,
+    )
+
+
+def estimates():
+    paper = real.russia_of_the_paper()
+    report("weight 1", paper)
+    report("weight 100", paper, aggregation_weight=100)
+    report("weight 100, `theory`", paper, aggregation_weight=100, curvature="theory")
+    report("weight 1, `printed`", paper, balances="printed")
+    report("Russia 2011-2020", real.russia_from_2011(), aggregation_weight=100)
+    report("United States", real.united_states(), aggregation_weight=100)
+    for quarters in (39, 78, 155, 310):
+        settings = {"aggregation_weight": 100, "starts": 1, "profile": False, "holdout": 0}
+        result = omodels.run(omodels.load(real.united_states(quarters), settings=settings), workers=1)
+        print(f"one start, {quarters} quarters: {result.status}, {result.seconds['total']:.1f} s", flush=True)
+
+
+def coverage(noise):
+    true = np.array([[each.scale, each.share, each.exponent] for each in TRUE.values()]).ravel()
+    settings, covered = {"base_year": 2000, "starts": 2, "profile": False, "holdout": 0, "bootstrap": RESAMPLES}, []
+    for seed in range(SEEDS):
+        intervals = omodels.run(omodels.load(simulated(48, seed, noise), "ces", settings=settings)).tables["intervals"]
+        covered.append((intervals.lower <= true) & (true <= intervals.upper))
+    print(noise, (sum(covered) / SEEDS).unstack().to_string())
+
+
+if __name__ == "__main__":
+    if "coverage" in sys.argv:
+        coverage(0.002)
+        coverage(0.01)
+    else:
+        estimates()

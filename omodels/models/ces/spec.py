@@ -1,0 +1,23 @@
+"""How omodels finds the parts of this model."""
+
+from omodels._files import shipped
+from omodels.models.ces import data, declaration, procedure, synthetic
+from omodels.models.spec import ModelSpec
+
+PAPER = (
+    "Andreyev and others, Intertemporal General Equilibrium Model of the Russian Economy Based on National Accounts "
+    "Deaggregation"
+)
+SPEC = ModelSpec(
+    name="ces",
+    title="Three CES functions, identified from the national accounts",
+    source=f"After section 4 of {PAPER}.",
+    settings=declaration.CesSettings,
+    sheets=declaration.SHEETS,
+    read=data.read,
+    build=procedure.build,
+    procedure=procedure.identify,
+    example=shipped("instances", "ces_simulated.xlsx"),
+    generate=synthetic.generate,
+    size_help=synthetic.SIZE_HELP,
+)
