@@ -6,7 +6,8 @@ version: 1
 auto:
   LP: [highs, clarabel, ipopt]
   QP: [clarabel, highs, ipopt]
-  NLP: [scaling, separable, ipopt, pounce]
+  NLP: [scaling, separable, newton, ipopt, pounce]
+  MCP: [newton, ipopt, pounce]
 
 solvers:
   highs:
@@ -28,7 +29,7 @@ solvers:
 
   ipopt:
     backend: ipopt
-    classes: [LP, QP, NLP]
+    classes: [LP, QP, NLP, MCP]
     options: &interior_point
       tol: 1.0e-10
       mu_strategy: adaptive
@@ -42,7 +43,7 @@ solvers:
 
   pounce:
     backend: pounce
-    classes: [LP, QP, NLP]
+    classes: [LP, QP, NLP, MCP]
     options: *interior_point
 
   # Takes only RAS and GRAS with known cells, and only while their equations are unedited.
@@ -56,6 +57,15 @@ solvers:
     backend: separable
     classes: [NLP]
     options: {tolerance: 1.0e-10, max_steps: 100}
+
+  # Takes only square systems, with or without complementarity pairs.
+  newton:
+    backend: newton
+    classes: [LP, NLP, MCP]
+    options: {tolerance: 1.0e-12, max_steps: 50}
+
+  # PATH, for those who have its program pathampl:
+  # path: {backend: pyomo, interface: path, classes: [MCP]}
 
   # Any solver that Pyomo knows:
   # gurobi:

@@ -1,9 +1,10 @@
 """Runs tasks in other processes. Everything that omodels does in parallel passes through here."""
 
+import importlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import as_completed
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -15,16 +16,34 @@ class Workers:
 
     count: int | None = None
 
-    def as_done(self, function: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
-        """Each task's place and outcome, in the order in which they end."""
+    @property
+    def size(self) -> int:
         import loky
 
-        count = self.count or loky.cpu_count()
-        if count == 1 or len(tasks) < 2:
+        return int(self.count or loky.cpu_count())
+
+    def wake(self, module: str) -> None:
+        """Has the processes start and import a module, while this one prepares their tasks."""
+        pool = self._pool()
+        for _ in range(self.size if pool else 0):
+            pool.submit(_import, module)
+
+    def _pool(self) -> Any:
+        """Unlike multiprocessing, loky does not run the user's script again in each process."""
+        import loky
+
+        return (
+            None
+            if self.size == 1
+            else loky.get_reusable_executor(self.size, timeout=10, env={"OPENBLAS_NUM_THREADS": "1"})
+        )
+
+    def as_done(self, function: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
+        """Each task's place and outcome, in the order in which they end."""
+        pool = self._pool() if len(tasks) > 1 else None
+        if pool is None:
             yield from ((place, _on_one_thread(function, task)) for place, task in enumerate(tasks))
             return
-        # Unlike multiprocessing, loky does not run the user's script again in each process.
-        pool = loky.get_reusable_executor(count, timeout=5, env={"OPENBLAS_NUM_THREADS": "1"})
         places = {pool.submit(_on_one_thread, function, task): place for place, task in enumerate(tasks)}
         try:
             for future in as_completed(places):
@@ -32,6 +51,10 @@ class Workers:
         finally:
             if places:
                 pool.shutdown(wait=False, kill_workers=True)
+
+
+def _import(module: str) -> None:
+    importlib.import_module(module)
 
 
 def _on_one_thread(function: Callable[[Task], Outcome], task: Task) -> Outcome:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from omodels.models import find_model
 from omodels.workbook.writer import write_instance
-from tools.examples import balance, ces, convert, multiregional, quadrant_iv, supply_use
+from tools.examples import balance, ces, convert, iemcc, multiregional, quadrant_iv, supply_use
 from tools.examples.published import ROOT
 
 EXAMPLES = {
@@ -19,6 +19,7 @@ EXAMPLES = {
     "regionalise_small": ("regionalise", multiregional.regionalise_small),
     "ces_brazil": ("ces", ces.ces_brazil),
     "ces_simulated": ("ces", ces.ces_simulated),
+    "iemcc_crisis_synthetic": ("iemcc", iemcc.iemcc_crisis),
 }
 
 

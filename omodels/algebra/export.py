@@ -6,6 +6,7 @@ from pathlib import Path
 
 from omodels._files import replacing
 from omodels.algebra.naming import labels
+from omodels.algebra.pairs import pairs_of
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
 
@@ -20,9 +21,13 @@ def export_format(path: Path) -> str:
 
 
 def export_model(model: Model, path: Path) -> None:
-    import pyomo.environ  # noqa: F401 - registers the writers
+    import pyomo.environ  # This registers the writers.
 
     form = export_format(path)
+    if pairs_of(model):
+        if form != "nl":
+            raise UsageError(f"Only .nl can hold complementarity pairs, not .{form}.")
+        model = pyomo.environ.TransformationFactory("mpec.nl").create_using(model)
     with replacing(path) as scratch:
         try:
             model.write(str(scratch), format=form, io_options={} if form == "nl" else {"labeler": _Names()})

@@ -22,7 +22,7 @@ def meaning(component: Component) -> str:
     """A component's `doc`, or else the first paragraph of its rule's docstring."""
     text = component.doc
     if not text:
-        rule = getattr(component, "_rule", None)
+        rule = getattr(component, "_init_rule", None) or getattr(component, "_rule", None)
         function = getattr(rule, "_fcn", None)
         text = inspect.getdoc(function) if inspect.isfunction(function) else ""
     return " ".join((text or "").split("\n\n")[0].split())

@@ -5,23 +5,25 @@ Arguments may be numbers or Pyomo expressions.
 
 from dataclasses import dataclass
 
-from pyomo.core.expr.numvalue import is_fixed, value
+from pyomo.core.expr.numvalue import is_constant, value
 from pyomo.environ import Expr_if, exp, log
 
 from omodels.algebra.types import Term
 
 # Below this the series is exact to rounding. Above it the closed form's second derivative keeps ten digits.
 _NEAR_ZERO = 0.01
+# With a constant exponent only the value loses digits, and above this it keeps twelve.
+_CONSTANT_NEAR_ZERO = 1e-4
 
 
 def log_mean(share: Term, exponent: Term, log_u: Term, log_v: Term) -> Term:
     """ln (s u^e + (1 - s) v^e)^(1/e). With z = e ln(u/v), that is ln v + ln(u/v) ln(1 + s (exp z - 1)) / z."""
     gap = log_u - log_v
     z = exponent * gap
-    if is_fixed(exponent) and value(exponent) == 0:
-        return log_v + share * gap
-    if is_fixed(z):
-        return log_v + gap * (_series(share, z) if abs(value(z)) < _NEAR_ZERO else _closed_form(share, z))
+    if is_constant(exponent) and (value(exponent) == 0 or abs(value(exponent)) > _CONSTANT_NEAR_ZERO):
+        return log_v + (log(1 - share + share * exp(z)) / exponent if value(exponent) else share * gap)
+    if is_constant(z):
+        return log_v + gap * _series(share, z)
     near = abs(z) <= _NEAR_ZERO
     # The branch that is not taken is differentiated too, so it must not divide by 0.
     return log_v + gap * Expr_if(near, _series(share, z), _closed_form(share, Expr_if(near, 1.0, z)))

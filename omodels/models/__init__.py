@@ -18,6 +18,7 @@ BUILT_IN = {
     "multiregional": "multiregional.spec",
     "regionalise": "regionalise.spec",
     "ces": "ces.spec",
+    "iemcc": "iemcc.spec",
 }
 
 

@@ -91,6 +91,7 @@ class Trials:
             if self.translation.objective is None:
                 certificate, duals = certify(original, point, None), np.zeros(problem.shape[0])
             else:
+                problem = problem.on_branch(x, TOLERANCE)
                 duals = estimate_duals(problem, x, self.deadline.remaining) if duals is None else duals
                 certificate = certify(original, point, self.scaling.duals(duals))
                 if answer.claim == "optimal" and certificate.primal <= TOLERANCE and not certificate.holds:
@@ -110,7 +111,7 @@ class Trials:
         for descent in range(_MOST_DESCENTS):
             assert trial.x is not None
             assert trial.duals is not None
-            if curves_upward(problem, trial.x, trial.duals):
+            if curves_upward(problem.on_branch(trial.x, TOLERANCE), trial.x, trial.duals):
                 return trial
             seeds = range(descent * _RESTARTS, (descent + 1) * _RESTARTS)
             restarts = (self.run(perturbed(problem, trial.x, seed)) for seed in seeds)

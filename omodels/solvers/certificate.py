@@ -40,7 +40,19 @@ def row_magnitudes(problem: Problem, x: Vector) -> Vector:
 
 def row_violations(problem: Problem, x: Vector) -> Vector:
     rows = problem.functions.rows(x)
-    return np.maximum(problem.row_lower - rows, rows - problem.row_upper) / row_magnitudes(problem, x)
+    violations = np.maximum(problem.row_lower - rows, rows - problem.row_upper) / row_magnitudes(problem, x)
+    if len(problem.pairs.rows):
+        violations[problem.pairs.rows] = pair_violations(problem, x)
+    return np.asarray(violations)
+
+
+def pair_violations(problem: Problem, x: Vector) -> Vector:
+    """The size of min(x, F) in each pair, with x over its typical size and F over its row's largest term."""
+    pairs, sizes = problem.pairs, problem.sizes[problem.pairs.columns]
+    # Terms count at their typical sizes here. A point that has run off to 1e16 must not excuse its own residual.
+    magnitudes = largest_in_rows(problem.jacobian(x), problem.sizes)[pairs.rows]
+    function = (problem.functions.rows(x)[pairs.rows] - pairs.sides) / np.where(magnitudes > 0, magnitudes, 1.0)
+    return np.abs(np.clip(function, (x[pairs.columns] - pairs.upper) / sizes, (x[pairs.columns] - pairs.lower) / sizes))
 
 
 def reduced_costs(problem: Problem, x: Vector, duals: Vector) -> Vector:
@@ -56,6 +68,7 @@ def certify(problem: Problem, x: Vector, duals: Vector | None) -> Certificate:
     if duals is None:
         return Certificate(primal)
 
+    problem = problem.on_branch(x, TOLERANCE)
     rows = problem.functions.rows(x)
     row_distance = np.where(duals > 0, rows - problem.row_lower, problem.row_upper - rows)
     # A dual that points at a side which its row lacks proves nothing, so it counts as zero.

@@ -1,6 +1,7 @@
 """Nonlinear functions with exact derivatives. This is the one place that relies on pounce's evaluator."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -92,11 +93,16 @@ def _parsed(text: str) -> Any:
     return pounce.parse_nl_text(text)
 
 
-def differentiate(model: Model) -> Differentiated:
-    """Passes the model to the evaluator as NL text, in which the nonlinear rows come first."""
+def differentiate(model: Model, also: Sequence[Component] = ()) -> Differentiated:
+    """Passes the model to the evaluator as NL text, in which the nonlinear rows come first.
+
+    The variables in `also` get a column even if no row has them.
+    """
     stream = io.StringIO()
     try:
-        written = NLWriter().write(model, stream, linear_presolve=False, scale_model=False)
+        written = NLWriter().write(
+            model, stream, linear_presolve=False, scale_model=False, export_nonlinear_variables=list(also)
+        )
         text = stream.getvalue()
         evaluator = _parsed(text)
     except (ValueError, RuntimeError, ArithmeticError) as error:

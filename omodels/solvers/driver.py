@@ -22,7 +22,7 @@ from omodels.solvers.infeasibility import find_conflict, find_ray
 from omodels.solvers.problem import Matrices, Problem, Vector
 from omodels.solvers.scaling import Scaling, scale
 from omodels.solvers.solution import Point, Solution, Status
-from omodels.solvers.translation import ConstantRowFails, Translation, has_complementarity, translate
+from omodels.solvers.translation import ConstantRowFails, Translation, translate
 
 _OTHER_OBJECTIVE_WEIGHTS = (10.0, 0.1, 100.0)
 
@@ -38,12 +38,11 @@ class Request:
     verbose: bool = False
     workers: Workers = field(default_factory=Workers)
     start: Start = "plain"
+    # One solver's quick try, where the caller has another way on.
+    tentative: bool = False
 
 
 def solve_model(model: Model, request: Request, sources: Sources = words.no_sources) -> Solution:
-    if has_complementarity(model):
-        # No back end takes this class, so asking for one raises the refusal.
-        next(request.catalogue.candidates(request.solver, "MCP", request.options))
     try:
         with PauseGC():
             translation = translate(model)
@@ -80,7 +79,7 @@ def _try_solvers(solution: Solution, translation: Translation, request: Request,
             _accept(solution, translation, runs.scaling.point(trial.x), runs.scaling.duals(trial.duals))
             return
         trials.append(trial)
-        if request.deadline.passed:
+        if request.deadline.passed or request.tentative:
             break
         if len(trials) == 1 and (proof := _prove_no_optimum(trial, translation, scaling, request, sources)):
             solution.status, solution.explanation = proof
@@ -181,6 +180,11 @@ def _give_up(
     lines = ["No certified answer" + (" within the limit." if limited else ".")]
     lines += dict.fromkeys(f"  {trial.attempt.shortcoming()}." for trial in trials)
     lines += _undefined_at_start(translation)
+    points = [(certificate.primal, x) for _, certificate, x in reached if certificate is not None and x is not None]
+    if translation.objective is None and points and not out_of_time:
+        nearest = scaling.point(min(points, key=lambda point: point[0])[1])
+        heading = "  At the best point found, these equations resist most:"
+        lines.append(words.explain_violations(nearest, translation, sources, heading, most=6).text)
     lines.append("  Raise the limit, or try another solver." if limited else "  --verbose shows the solver's log.")
     return "limit" if limited else "failed", Explanation("\n".join(lines))
 

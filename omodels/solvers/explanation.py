@@ -9,6 +9,7 @@ from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variab
 
 from omodels._text import counted, listing, number
 from omodels.algebra.naming import labels, meaning, title
+from omodels.algebra.pairs import is_pair, read_pair
 from omodels.algebra.types import Component
 from omodels.solvers.certificate import TOLERANCE, row_violations
 from omodels.solvers.infeasibility import Conflict
@@ -80,14 +81,17 @@ def explain_alone(element: Component, miss: float, sources: Sources) -> Explanat
     return Explanation("\n".join([heading, *_lines([element], [culprit], sources, False)]), (culprit,))
 
 
-def explain_violations(x: Vector, translation: Translation, sources: Sources, heading: str) -> Explanation:
+def explain_violations(
+    x: Vector, translation: Translation, sources: Sources, heading: str, most: int = _MOST_SHOWN
+) -> Explanation:
     """The rows that a point violates most."""
     problem = translation.problem
     with np.errstate(invalid="ignore"):
         violations = np.nan_to_num(row_violations(problem, x), nan=np.inf)
         levels = problem.functions.rows(x)
         misses = np.maximum(problem.row_lower - levels, levels - problem.row_upper)
-    worst = [row for row in np.argsort(-violations)[:_MOST_SHOWN] if violations[row] > TOLERANCE]
+        misses[problem.pairs.rows] = np.abs(levels[problem.pairs.rows] - problem.pairs.sides)
+    worst = [row for row in np.argsort(-violations)[:most] if violations[row] > TOLERANCE]
     rows = [translation.constraints[row] for row in worst]
     culprits = [_culprit(translation.constraints[row], float(misses[row]), sources) for row in worst]
     return Explanation("\n".join([heading, *_lines(rows, culprits, sources, True)]), tuple(culprits))
@@ -114,8 +118,9 @@ def _numbers(element: Component, sources: Sources) -> dict[str, str]:
     """The cells behind an element's numbers, each with how it is shown."""
     shown = {cell: cell for cell in _cells(element, sources)}
     if not element.is_variable_type():
-        fixed = [variable for variable in identify_variables(element.expr) if variable.fixed and variable.value]
-        for leaf in (*identify_mutable_parameters(element.expr), *fixed):
+        expression = read_pair(element).function if is_pair(element) else element.expr
+        fixed = [variable for variable in identify_variables(expression) if variable.fixed and variable.value]
+        for leaf in (*identify_mutable_parameters(expression), *fixed):
             cells = _cells(leaf, sources) if hasattr(leaf, "parent_component") else []
             shown |= {cell: f"{cell} = {number(leaf.value, 10)}" if len(cells) == 1 else cell for cell in cells}
     return shown

@@ -1,6 +1,6 @@
 """A model in numbers: minimise f(x), with lower <= x <= upper and row_lower <= c(x) <= row_upper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Protocol, TypeAlias
 
@@ -81,8 +81,28 @@ class Matrices:
 
 
 @dataclass(frozen=True)
+class Pairs:
+    """Row `rows[k]` less `sides[k]` is complementary to the variable `columns[k]` between `lower[k]` and `upper[k]`."""
+
+    rows: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+    columns: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+    lower: Vector = field(default_factory=lambda: np.zeros(0))
+    upper: Vector = field(default_factory=lambda: np.zeros(0))
+    sides: Vector = field(default_factory=lambda: np.zeros(0))
+
+    def scaled(self, sizes: Vector, row_sizes: Vector) -> "Pairs":
+        sizes = sizes[self.columns]
+        return replace(
+            self, lower=self.lower / sizes, upper=self.upper / sizes, sides=self.sides / row_sizes[self.rows]
+        )
+
+
+@dataclass(frozen=True)
 class Problem:
-    """`sizes` are the variables' typical sizes. `linear` marks the rows that are linear and have no constant."""
+    """`sizes` are the variables' typical sizes. `linear` marks the rows that are linear and have no constant.
+
+    The bounds and the rows' sides include what the pairs imply.
+    """
 
     kind: ProblemClass
     convex: bool
@@ -95,6 +115,37 @@ class Problem:
     start: Vector
     sizes: Vector
     objective_size: float | None = None
+    has_objective: bool = True
+    pairs: Pairs = field(default_factory=Pairs)
+
+    @property
+    def own_bounds(self) -> tuple[Vector, Vector]:
+        """The bounds that no pair implies."""
+        lower, upper, pairs = self.lower.copy(), self.upper.copy(), self.pairs
+        lower[pairs.columns[lower[pairs.columns] <= pairs.lower]] = -np.inf
+        upper[pairs.columns[upper[pairs.columns] >= pairs.upper]] = np.inf
+        return lower, upper
+
+    def on_branch(self, x: Vector, tolerance: float) -> "Problem":
+        """Without pairs: in each, the side that is 0 at x is held there. If both are within `tolerance`, neither is."""
+        pairs = self.pairs
+        if not len(pairs.rows):
+            return self
+        lower, upper, row_lower, row_upper = (
+            each.copy() for each in (self.lower, self.upper, self.row_lower, self.row_upper)
+        )
+        levels, sizes = x[pairs.columns], self.sizes[pairs.columns]
+        at_lower = levels - pairs.lower <= pairs.upper - levels
+        room = np.where(at_lower, levels - pairs.lower, pairs.upper - levels) / sizes
+        magnitudes = largest_in_rows(self.jacobian(x), self.sizes)[pairs.rows]
+        slack = np.abs(self.functions.rows(x)[pairs.rows] - pairs.sides) / np.where(magnitudes > 0, magnitudes, 1.0)
+        inside, bound = (room >= slack) & (room >= tolerance), (slack > room) & (slack >= tolerance)
+        row_lower[pairs.rows] = np.where(inside | at_lower, pairs.sides, -np.inf)
+        row_upper[pairs.rows] = np.where(inside | ~at_lower, pairs.sides, np.inf)
+        lower[pairs.columns[bound]] = upper[pairs.columns[bound]] = np.where(at_lower, pairs.lower, pairs.upper)[bound]
+        return replace(
+            self, kind="NLP", lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper, pairs=Pairs()
+        )
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,12 +1,15 @@
 """States a scaled problem as a Pyomo model again, for the solvers that Pyomo drives."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
-from pyomo.core import ConcreteModel, Constraint, Objective, Var
+from pyomo.core import ConcreteModel, Constraint, Objective, Var, inequality
 from pyomo.core.expr.visitor import replace_expressions
 
+from omodels.algebra.pairs import is_pair, read_pair
 from omodels.algebra.types import Model
+from omodels.errors import UsageError
 from omodels.solvers.coefficients import bounded_body
 from omodels.solvers.problem import Problem
 from omodels.solvers.scaling import Scaling
@@ -27,6 +30,10 @@ def restate(translation: Translation, scaling: Scaling, problem: Problem) -> Mod
     def scaled(expression: Any, size: float) -> Any:
         return replace_expressions(expression, substitutes) * (1 / size)
 
+    if problem.kind == "MCP":
+        _restate_pairs(m, translation, scaling, scaled)
+        return m
+
     def row(_: Model, i: int) -> Any:
         size = float(scaling.row_sizes[i])
         lower, body, upper = bounded_body(translation.constraints[i])
@@ -42,3 +49,35 @@ def restate(translation: Translation, scaling: Scaling, problem: Problem) -> Mod
     goal = 0.0 if translation.objective is None else translation.objective.expr
     m.goal = Objective(expr=scaled(goal, translation.sign * scaling.objective_size))
     return m
+
+
+def _restate_pairs(m: Model, translation: Translation, scaling: Scaling, scaled: Callable[[Any, float], Any]) -> None:
+    """In the form in which an NL file carries pairs to PATH. Their bounds are those of `x` already."""
+    from pyomo.environ import TransformationFactory
+    from pyomo.mpec import Complementarity, complements
+
+    pairs, rows = scaling.problem.pairs, range(len(translation.constraints))
+    if sum(map(is_pair, translation.constraints)) > len(pairs.rows):
+        raise UsageError("For PATH, one side of each complementarity pair must be a free variable of its own.")
+    m.row, m.pair = Constraint(rows), Complementarity(rows)
+    columns = dict(zip(pairs.rows.tolist(), pairs.columns.tolist(), strict=True))
+    for i, element in enumerate(translation.constraints):
+        size = float(scaling.row_sizes[i])
+        if i in columns:
+            level, function = m.x[columns[i]], scaled(read_pair(element).function, size)
+            if level.has_lb() and level.has_ub():
+                m.pair[i] = complements(inequality(level.lb, level, level.ub), function)
+            else:
+                m.pair[i] = (
+                    complements(level >= level.lb, function >= 0)
+                    if level.has_lb()
+                    else complements(level <= level.ub, function <= 0)
+                )
+        else:
+            lower, body, upper = bounded_body(element)
+            m.row[i] = (
+                scaled(body, size) == lower / size
+                if lower == upper
+                else (lower / size, scaled(body, size), upper / size)
+            )
+    TransformationFactory("mpec.nl").apply_to(m)

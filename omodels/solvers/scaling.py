@@ -39,6 +39,7 @@ def scale(problem: Problem, objective_weight: float = 1.0) -> Scaling:
         start=problem.start / sizes,
         sizes=np.ones(len(sizes)),
         objective_size=None if problem.objective_size is None else objective_weight,
+        pairs=problem.pairs.scaled(sizes, row_sizes),
     )
     return Scaling(scaled, sizes, row_sizes, objective_size)
 
@@ -50,6 +51,8 @@ def typical_objective_term(problem: Problem, x: Vector, sizes: Vector) -> float:
     """
     if problem.objective_size is not None:
         return problem.objective_size
+    if not problem.has_objective:
+        return 1.0
     slopes = np.abs(problem.functions.gradient(x))
     terms = np.fmax(slopes, largest_in_rows(problem.hessian(x), sizes)) * sizes
     terms = terms[np.isfinite(terms) & (terms > 0)]

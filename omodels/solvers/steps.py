@@ -100,6 +100,12 @@ class Steps:
             solution = solve_model(model, replace(self.request, start=start), sources)
         return self._record(Stage(stage, solution, self._added, preliminary))
 
+    def try_prepared(self, model: Model, sources: Sources, stage: str, doing: str, keep: bool) -> Solution:
+        """One solver's try, which never stops the run. It counts as a stage if it is certified and to `keep`."""
+        with self.timed("solve", f"Solving {doing}"):
+            solution = solve_model(model, replace(self.request, tentative=True), sources)
+        return self._record(Stage(stage, solution, self._added)) if keep and solution.certified else solution
+
     def try_shortcut(self, shortcut: Shortcut, build: Callable[[], Model], stage: str = "") -> bool:
         """Solves with a kernel where that is wanted and gives the Pyomo model's answer. False leaves it to `solve`."""
         request = self.request
@@ -145,6 +151,10 @@ class Steps:
             if solution.status == "infeasible" and solution.explanation is not None:
                 solution.explanation = replace(solution.explanation, text=f"{solution.explanation.text}\n  {advice}")
             raise
+
+    def set_aside_last(self) -> None:
+        """Marks the last solve as one that only prepares the next."""
+        self.stages[-1] = replace(self.stages[-1], preliminary=True)
 
     def stop(self, status: Status, text: str, stage: str = "") -> NoReturn:
         """Ends the run for a reason that the procedure has found by itself."""

@@ -1,7 +1,7 @@
 """Turns a Pyomo model into numbers, and classifies it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import cast
 
@@ -11,6 +11,7 @@ from pyomo.core import Block, Constraint, Expression, Objective, Param, RangeSet
 
 from omodels._text import listing
 from omodels.algebra.naming import title
+from omodels.algebra.pairs import pairs_of
 from omodels.algebra.sizes import declared_sizes
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
@@ -18,7 +19,8 @@ from omodels.solvers.coefficients import Coefficients, constant_row_miss, read_c
 from omodels.solvers.definite import is_positive_semidefinite
 from omodels.solvers.derivatives import Differentiated, differentiate
 from omodels.solvers.entropy import WithEntropy
-from omodels.solvers.problem import Functions, Matrices, Problem, ProblemClass, Vector, largest_in_rows
+from omodels.solvers.pair_rows import PairRows, pair_rows
+from omodels.solvers.problem import Functions, Matrices, Pairs, Problem, ProblemClass, Vector, largest_in_rows
 
 _UNDERSTOOD = {Block, Constraint, Expression, Objective, Param, RangeSet, Set, SetOf, Suffix, Var}
 
@@ -52,20 +54,37 @@ class ConstantRowFails(Exception):
         self.constraint, self.miss = constraint, miss
 
 
-def has_complementarity(model: Model) -> bool:
-    return any(kind.__name__ == "Complementarity" for kind in model.collect_ctypes(active=True))
-
-
 def translate(model: Model) -> Translation:
+    elements = pairs_of(model)
+    if not elements:
+        return _translated(model, None)
+    with pair_rows(model, elements) as added:
+        translation = _translated(model, added)
+    return replace(translation, constraints=[added.stands_for.get(id(row), row) for row in translation.constraints])
+
+
+def _translated(model: Model, added: PairRows | None) -> Translation:
     _refuse_unknown_components(model)
     objective = _objective(model)
     constraints = list(model.component_data_objects(Constraint, active=True))
-    form = read_coefficients(constraints, objective) or _differentiate(model, constraints)
+    linear = None if added else read_coefficients(constraints, objective)
+    form = linear or _differentiate(model, constraints, added.variables if added else [])
     kept = set(map(id, form.constraints))
     constant_rows = [constraint for constraint in constraints if id(constraint) not in kept]
     _check_constant_rows(constant_rows)
     problem = _problem(model, form, objective)
+    if added and isinstance(form, Differentiated):
+        problem = _with_pairs(problem, added.located(form))
     return Translation(model, problem, form.variables, form.constraints, constant_rows, objective)
+
+
+def _with_pairs(problem: Problem, pairs: Pairs) -> Problem:
+    lower, upper, row_lower, row_upper = problem.lower, problem.upper, problem.row_lower, problem.row_upper
+    lower[pairs.columns] = np.maximum(lower[pairs.columns], pairs.lower)
+    upper[pairs.columns] = np.minimum(upper[pairs.columns], pairs.upper)
+    row_lower[pairs.rows] = np.where(np.isinf(pairs.upper), pairs.sides, -np.inf)
+    row_upper[pairs.rows] = np.where(np.isinf(pairs.lower), pairs.sides, np.inf)
+    return replace(problem, kind="MCP", convex=False, start=np.clip(problem.start, lower, upper), pairs=pairs)
 
 
 def _refuse_unknown_components(model: Model) -> None:
@@ -84,9 +103,9 @@ def _objective(model: Model) -> Component | None:
     return objectives[0] if objectives else None
 
 
-def _differentiate(model: Model, constraints: list[Component]) -> Differentiated:
+def _differentiate(model: Model, constraints: list[Component], also: list[Component]) -> Differentiated:
     try:
-        return differentiate(model)
+        return differentiate(model, also)
     except InfeasibleConstraintException as error:
         from pyomo.repn import generate_standard_repn
 
@@ -126,6 +145,7 @@ def _problem(model: Model, form: Coefficients | Differentiated, objective: Compo
         np.where(np.isnan(given), _default_start(lower, upper, sizes, kind), np.clip(given, lower, upper)),
         sizes,
         None if math.isnan(objective_size) else objective_size,
+        objective is not None,
     )
 
 

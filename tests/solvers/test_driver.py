@@ -4,7 +4,6 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pyomo.mpec import Complementarity, complements
 
 import omodels
 from tests.support import NLP_SOLVERS, SOLVERS
@@ -109,14 +108,6 @@ def test_a_root_needs_no_start(solver):
     m.output = pyo.Objective(expr=pyo.sqrt(m.k * m.l), sense=pyo.maximize)
     assert omodels.run(m, solver).certified
     assert (m.k.value, m.l.value) == pytest.approx((4, 4))
-
-
-@pytest.mark.parametrize("solver", [*SOLVERS, "auto"])
-def test_complementarity_is_never_ignored(solver):
-    m = one_variable(lambda x: (x - 1) ** 2)
-    m.pair = Complementarity(expr=complements(m.x >= 0, m.x + 2 >= 0))
-    with pytest.raises(omodels.UsageError, match="complementarity problem"):
-        omodels.run(m, solver)
 
 
 def test_integer_variables_are_refused():

@@ -24,7 +24,7 @@ class CesSettings(Settings):
     curvature: Literal["free", "theory"] = Field(
         "free", description="With theory, the exponent of f is at least 1.01, and those of h and g at most 0.99."
     )
-    starts: int = Field(32, ge=1, le=100_000, description="How many starts the search makes.")
+    starts: int = Field(28, ge=1, le=100_000, description="How many starts the search makes.")
     seed: int = Field(0, ge=0, description="The seed of the starts and of the bootstrap.")
     profile: bool = Field(True, description="Whether the objective is traced over each exponent.")
     holdout: int | None = Field(

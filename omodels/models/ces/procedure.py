@@ -9,6 +9,7 @@ from omodels.models.ces.search import Search
 from omodels.report.content import Findings
 from omodels.solvers.steps import Steps
 from omodels.solvers.translation import ConstantRowFails
+from omodels.solvers.variations import Variations
 
 
 def build(data: Data) -> Model:
@@ -16,6 +17,8 @@ def build(data: Data) -> Model:
 
 
 def identify(data: Data, steps: Steps, findings: Findings) -> None:
+    if data.settings.starts > 1:
+        steps.request.workers.wake(Variations.__module__)
     m = steps.prepare(partial(build, data))
     with steps.timed("solve", "Searching"):
         try:

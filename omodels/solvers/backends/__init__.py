@@ -11,6 +11,7 @@ _CLASSES = {
     "pounce": "pounce.Pounce",
     "scaling": "own.ScalingKernel",
     "separable": "separable.Separable",
+    "newton": "newton.Newton",
     "pyomo": "pyomo_solver.PyomoSolver",
 }
 NAMES = tuple(_CLASSES)

@@ -6,6 +6,7 @@ import numpy as np
 
 from omodels.solvers.backends.base import Answer, Claim, Job, Options, Start
 from omodels.solvers.problem import Indices, Problem, Vector
+from omodels.solvers.smoothing import solve_smoothed
 
 _OUTCOMES: dict[int, tuple[Claim, str]] = {
     0: ("optimal", "Solved"),
@@ -82,6 +83,10 @@ class Callbacks:
 
 def solve_by_callbacks(problem_class: Any, job: Job, defaults: Options) -> Answer:
     problem = job.problem
+    if problem.kind == "MCP":
+        return solve_smoothed(
+            job, lambda plain: solve_by_callbacks(problem_class, plain, {"max_iter": 300, **defaults})
+        )
     rows, columns = problem.shape
     callbacks = Callbacks(problem)
     solver = problem_class(

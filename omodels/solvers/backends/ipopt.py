@@ -39,7 +39,7 @@ class OptionRule:
 
 
 class Ipopt(Backend):
-    classes = ("LP", "QP", "NLP")
+    classes = ("LP", "QP", "NLP", "MCP")
     hints: ClassVar[Mapping[Start, Options]] = {
         "search": {**HINTS["search"], **_QUICK_MUMPS},
         "warm": {**HINTS["warm"], **_QUICK_MUMPS, "bound_mult_init_method": "mu-based"},

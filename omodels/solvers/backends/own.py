@@ -1,11 +1,14 @@
 """What the solvers that are part of omodels share."""
 
+from typing import ClassVar
+
 from omodels._version import __version__
 from omodels.solvers.backends.base import Answer, Backend, Job, Options
+from omodels.solvers.problem import ProblemClass
 
 
 class OwnSolver(Backend):
-    classes = ("NLP",)
+    classes: ClassVar[tuple[ProblemClass, ...]] = ("NLP",)
     module = distribution = "omodels"
     general = False
 

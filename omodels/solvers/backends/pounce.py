@@ -10,7 +10,7 @@ from omodels.solvers.backends.ipopt import OptionRule, option_rules, yes_or_no
 
 
 class Pounce(Backend):
-    classes = ("LP", "QP", "NLP")
+    classes = ("LP", "QP", "NLP", "MCP")
     hints = HINTS
     module = "pounce"
     distribution = "pounce-solver"

@@ -1,6 +1,7 @@
 """Any solver that Pyomo knows."""
 
 import logging
+import subprocess
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from omodels._text import nearest
 from omodels.errors import UsageError
 from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
 from omodels.solvers.backends.highs import Highs
+from omodels.solvers.problem import Problem
 
 _CLAIMS: dict[str, Claim] = {
     "optimal": "optimal",
@@ -25,7 +27,7 @@ _CLAIMS: dict[str, Claim] = {
 
 
 class PyomoSolver(Backend):
-    classes = ("LP", "QP", "NLP")
+    classes = ("LP", "QP", "NLP", "MCP")
     needs_model = True
 
     def _solver(self) -> Any:
@@ -43,8 +45,17 @@ class PyomoSolver(Backend):
         wanted = self.entry.executable or self.entry.interface or self.name
         return None if available else f'Pyomo cannot find or start "{wanted}"'
 
+    def declines(self, problem: Problem, unasked: bool) -> str:
+        """Other interfaces would pass the pairs' rows on as plain inequalities, or drop them."""
+        if problem.kind == "MCP" and (self.entry.interface or self.name) != "path":
+            return "would ignore the complementarity pairs. Only the interface path takes them"
+        return "takes no objective beside the pairs" if problem.kind == "MCP" and problem.has_objective else ""
+
     def version(self) -> str:
-        return ".".join(map(str, self._solver().version() or ())) or "unknown"
+        try:
+            return ".".join(map(str, self._solver().version() or ())) or "unknown"
+        except subprocess.TimeoutExpired:  # Pyomo waits only two seconds, which a busy machine can exceed.
+            return "unknown"
 
     def checked(self, options: Options) -> Options:
         """Pyomo passes any name on and some solvers ignore it, so only names that solvers.yaml lists are taken."""

@@ -1,0 +1,1 @@
+"""The intertemporal equilibrium model of the Russian economy, with control of capital."""

@@ -1,0 +1,1 @@
+"""The nine agents. Numbers in brackets are the paper's equations, and "s" its sections."""

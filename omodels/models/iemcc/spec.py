@@ -1,0 +1,30 @@
+"""How omodels finds the parts of this model."""
+
+from collections.abc import Iterable
+
+from omodels._files import shipped
+from omodels.models.ces.spec import PAPER
+from omodels.models.iemcc import data, declaration, procedure, synthetic
+from omodels.models.iemcc.calibration import TARGETS
+from omodels.models.iemcc.symbols import EXOGENOUS, PARAMETERS, Symbol
+from omodels.models.spec import ModelSpec
+
+
+def _described(symbols: Iterable[Symbol]) -> list[list[str]]:
+    return [[each.name, each.symbol, f"{each.default:.7g}".replace("nan", ""), each.meaning] for each in symbols]
+
+
+SPEC = ModelSpec(
+    name="iemcc",
+    title="An intertemporal equilibrium of nine agents",
+    source=f"After sections 6 and 7 of {PAPER}.",
+    settings=declaration.IemccSettings,
+    sheets=declaration.SHEETS,
+    read=data.read,
+    build=procedure.build_first,
+    procedure=procedure.equilibrium,
+    example=shipped("instances", "iemcc_crisis_synthetic.xlsx"),
+    generate=synthetic.generate,
+    size_help=synthetic.SIZE_HELP,
+    names={"parameters": _described(PARAMETERS), "shocks": _described(EXOGENOUS), "targets": _described(TARGETS)},
+)

@@ -1,0 +1,123 @@
+"""The model, set up on Russia's 26 quarters from 2004Q1. The data in ../shared/data may not be copied.
+
+docs/iemcc.md lists what is assumed.
+"""
+
+import numpy as np
+import pandas as pd
+
+from omodels.blocks.ces import Ces
+from tests.models.supply_use.real import shared
+from tools.examples.published import as_sheet
+
+START, FITTED = "2003Q4", slice("2004Q1", "2010Q2")
+ESTIMATED = {
+    "A": (0.1, 2),
+    "B": (5, 60),
+    "kappa": (0.02, 1),
+    "eta": (0.5, 20),
+    "Delta": (-0.3, 0.1),
+    "a_cash": (0.1, 3),
+    "a_N": (0.01, 1),
+    "a_K": (0.01, 2),
+    "a_KB": (0.01, 2),
+    "a_OJ": (0.05, 5),
+    "b_OJ": (0.05, 10),
+    "b_K": (0.05, 10),
+    "delta": (0.02, 0.15),
+}
+
+
+def adjusted(table):
+    """Each quarter's mean ratio to a centred moving average is taken out."""
+    logs = np.log(table)
+    seasons = (
+        (logs - logs.rolling(4).mean().rolling(2).mean().shift(-2)).groupby(lambda label: label[-1]).transform("mean")
+    )
+    return np.exp(logs - seasons + seasons.iloc[:4].mean())
+
+
+def accounts():
+    """Volumes at the prices of 2003Q4, and deflators. GDP is the sum of the uses that the model has."""
+    current, constant = (
+        shared(f"ru-qna/{name}").loc["2003Q1":"2010Q4"] for name in ("current_1995_2011", "prices2008_2003_2011")
+    )
+    tables = []
+    for table in (current, constant):
+        parts = {
+            "C": table.households + table.npish,
+            "G": table.government,
+            "J": table.gfcf,
+            "E": table.exports,
+            "I": table.imports,
+        }
+        tables.append(adjusted(pd.DataFrame({**parts, "Y": table.gdp})))
+    values, prices = tables[0], tables[0] / tables[1]
+    prices /= prices.loc[START]
+    prices["C"] = prices["G"] = (values.C + values.G) / (values.C / prices.C + values.G / prices.G)
+    values["Y"] = values.C + values.G + values.J + values.E - values.I
+    return values / prices, prices
+
+
+def sheets():
+    volumes, prices = accounts()
+    money = shared("ru-money/quarterly_2000_2020").loc[volumes.index]
+    yearly = shared("ru-budget/totals_and_macro_1999_2020").rename(index=int)
+    middles = np.arange(len(volumes)) / 4 + 2003.125 - 0.5
+
+    def quarterly(series):
+        return pd.Series(np.interp(middles, series.index, series), volumes.index)
+
+    first, rate = volumes.loc[START], money.rub_per_usd_mean
+    trends = [np.polyfit(range(27), np.log(each.loc[START:"2010Q2"]), 1)[0] for each in (volumes.Y, prices.Y)]
+    imported, at_home = first.I / (first.C + first.G + first.J), 1 - first.E / first.Y
+    parameters = dict(zip(("b", "infl"), trends, strict=True)) | {"delta": 0.05}
+    for k, share, exponent in (("f", at_home, 2.0), ("g", imported, -0.3), ("h", imported, -0.5)):
+        odds = (share / (1 - share)) ** (1 - exponent)
+        scale = np.exp(Ces(1, odds / (1 + odds), exponent).log_unit_cost(1, 1))
+        parameters |= {f"A_{k}": scale, f"alpha_{k}": odds / (1 + odds), f"e_{k}": exponent}
+    paths = pd.DataFrame(
+        {
+            "R": quarterly(yearly.employed_15_72_mn),
+            "w": rate,
+            "pex": prices.E / rate / (1 + 0.17 - 0.12),
+            "pim": prices.I / rate * (1 - 0.07 - 0.183),
+            "G": volumes.G,
+            "Gpaid": 0.98 * volumes.G,
+            "JG": 0.12 * volumes.J,
+            "zeta": money.required_reserves / money.rouble_deposits_in_m2 / 2,
+            "ty": quarterly(yearly.revenue_consolidated / yearly.gdp) - 0.02,
+        }
+    )
+    parameters |= paths.loc[START].drop(["pex", "pim"]).to_dict() | {"Df": 600, "r_dep": 0.0125, "r_bor": 0.03}
+    stocks = money.loc[START]
+    targets = {
+        "Y": first.Y,
+        "J": first.J,
+        "p_y": 1,
+        "p_i": 1,
+        "share_X": at_home,
+        "A_H": stocks.m0,
+        "S": 0.4 * stocks.rouble_deposits_in_m2,
+    }
+    targets |= {
+        "L": stocks.corporate_loans_up_to_1y + stocks.corporate_loans_over_1y,
+        "Lc_dep": stocks.bank_deposits_at_cbr,
+        "Q_B": 400,
+    }
+    observed = volumes[["Y", "J", "C", "E", "I"]].assign(
+        p_y=prices.Y,
+        p_c=prices.C,
+        p_j=prices.J,
+        L=money.corporate_loans_up_to_1y + money.corporate_loans_over_1y,
+        M0=adjusted(money[["m0"]]).m0,
+        r_l=money.lending_rate_mean_percent / 400,
+    )
+    return {
+        "settings": {"model": "iemcc", "horizon": 50},
+        "parameters": parameters,
+        "targets": targets,
+        "paths": as_sheet(paths.loc["2004Q1":], "quarter"),
+        "observed": as_sheet(observed.loc[FITTED], "quarter"),
+        "estimate": [["name", "lower", "upper"], *([name, *bounds] for name, bounds in ESTIMATED.items())],
+    }
