@@ -4,7 +4,7 @@ version: 1
 
 # The order in which `--solver auto` tries solvers, for each class of problem.
 auto:
-  LP: [highs, clarabel, ipopt]
+  LP: [newton, highs, clarabel, ipopt]
   QP: [clarabel, highs, ipopt]
   NLP: [scaling, separable, newton, ipopt, pounce]
   MCP: [newton, ipopt, pounce]

@@ -20,6 +20,7 @@ EXAMPLES = {
     "ces_brazil": ("ces", ces.ces_brazil),
     "ces_simulated": ("ces", ces.ces_simulated),
     "iemcc_crisis_synthetic": ("iemcc", iemcc.iemcc_crisis),
+    "budget_synthetic": ("budget", lambda: find_model("budget").generate([], 0)),
 }
 
 

@@ -19,6 +19,7 @@ BUILT_IN = {
     "regionalise": "regionalise.spec",
     "ces": "ces.spec",
     "iemcc": "iemcc.spec",
+    "budget": "budget.spec",
 }
 
 

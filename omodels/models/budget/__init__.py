@@ -1,0 +1,1 @@
+"""The budget block of the RIM model, after Savchishina."""

@@ -1,0 +1,62 @@
+"""The sheets and settings of a budget instance."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from omodels.models.budget.variables import BLOCKS, PRINTED
+from omodels.workbook.declaration import Labels, Numbers, Sheet
+from omodels.workbook.settings import Settings
+
+
+class BudgetSettings(Settings):
+    blocks: str | None = Field(
+        None,
+        description=f"The blocks or single variables to run, separated by commas. If empty, all: {', '.join(BLOCKS)}.",
+    )
+    closure: Literal["financing", "spending"] = Field("financing", description="Which is given. The other follows.")
+    coefficients: Literal["estimated", "printed"] = Field(
+        "estimated", description="Where the coefficients with no value in their sheet come from."
+    )
+    estimate_until: int | None = Field(None, description="The last year of the estimation. Later history is held out.")
+
+
+_VARIABLE, _YEAR = Labels("variable", among="variables"), Labels("year", years=True)
+_VALUE = (Numbers("value", blank="not given"),)
+
+
+def _by_year(name: str, meaning: str, *labels: Labels) -> Sheet:
+    return Sheet(name, meaning, labels or (_VARIABLE,), _VALUE, _YEAR)
+
+
+def _optional(*names: str) -> tuple[Numbers, ...]:
+    return tuple(Numbers(name, blank="not given", optional=True) for name in names)
+
+
+HISTORY = _by_year("history", "The observed values, for estimation, for lags and for the fit. Money is in one unit.")
+INPUTS = _by_year("inputs", "The inputs in the years of the forecast, which follow those of history.")
+COEFFICIENTS = Sheet(
+    "coefficients",
+    "A coefficient's value, or the bounds of its estimate.",
+    (Labels("equation", choices=dict.fromkeys(PRINTED, ())), Labels("term")),
+    _optional("value", "lower", "upper"),
+)
+ADD_FACTORS = _by_year("add_factors", "What is added to a regression in the forecast.")
+HELD = _by_year("held", "Values at which a variable is held in the forecast, in place of its equation.")
+SCENARIOS = _by_year(
+    "scenarios",
+    "Changes to the baseline. The change is value, factor or add. On a variable with an equation, add is an "
+    "add-factor, and the others hold it.",
+    Labels("scenario"),
+    _VARIABLE,
+    Labels("change", choices={"value": (), "factor": ("times",), "add": ("plus",)}),
+)
+TARGETS = _by_year("targets", "Values to steer to. In these years the instruments are free.")
+STEERING = Sheet(
+    "steering",
+    "The instruments, which are inputs, with their bounds; and the weights of targets. A target with no weight is met "
+    "exactly. A weight multiplies the squared distance from the target, or for an instrument from its input.",
+    (_VARIABLE,),
+    _optional("lower", "upper", "weight"),
+)
+SHEETS = (HISTORY, INPUTS, COEFFICIENTS, ADD_FACTORS, HELD, SCENARIOS, TARGETS, STEERING)

@@ -1,0 +1,206 @@
+"""The estimates and the runs, as figures, tables and charts."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from omodels._arithmetic import ratio
+from omodels.algebra.types import Model
+from omodels.kernels.margins import Vector
+from omodels.models.budget.data import Data, Key
+from omodels.models.budget.estimation import Regression
+from omodels.models.budget.variables import ACCOUNT_LINES, PRINTED, VARIABLES
+from omodels.report.charts import lines
+from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed, listed
+
+_HEADLINES = (
+    *("revenue", "oil_gas_revenue", "spending", "balance", "internal_financing", "external_financing"),
+    *("oil_gas_transfer", "reserve_funds", "funds_revenue", "funds_spending", "funds_transfer", "consumption"),
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    years: Sequence[int]
+    values: Mapping[Key, float | None]
+    add_factors: Mapping[Key, float]
+    misses: Mapping[str, float]
+
+    def table(self, names: Sequence[str]) -> Vector:
+        return np.array([[self.values[name, t] for t in self.years] for name in names], float).reshape(len(names), -1)
+
+
+def add_findings(
+    findings: Findings, data: Data, m: Model, regressions: Mapping[str, Regression], runs: Mapping[str, Run]
+) -> None:
+    ahead = {name: run for name, run in runs.items() if name != "history"}
+    if ahead:
+        _add_forecast(findings, data, ahead)
+    findings.tables += _estimates(data, m, regressions)
+    if "history" in runs:
+        _add_fit(findings, data, runs["history"])
+    worst: dict[str, float] = {}
+    for run in runs.values():
+        worst |= {name: max(miss, worst.get(name, 0.0)) for name, miss in run.misses.items()}
+    if worst:
+        about = "Each identity's largest residual in any run, over its largest term."
+        findings.tables.append(
+            ResultTable("checks", about, listed(["identity", "largest_residual"], list(worst.items()), 1), "general")
+        )
+        findings.figures.append(
+            Figure("largest_residual", max(worst.values()), "Of any identity, over its largest term.")
+        )
+
+
+def _add_forecast(findings: Findings, data: Data, runs: Mapping[str, Run]) -> None:
+    years, baseline = data.future, runs["baseline"]
+    present = [name for name in VARIABLES if baseline.values[name, years[0]] is not None]
+    shown = [name for name in _HEADLINES if name in present]
+    shown = shown if set(shown) & set(data.unknowns) else list(data.unknowns)
+    rows: list[tuple[Any, ...]] = []
+    for scenario, run in runs.items():
+        levels = run.table(shown)
+        units = {"level": levels} | ({"% of GDP": 100 * levels / run.table(["gdp"])} if "gdp" in present else {})
+        rows += [
+            (scenario, unit, name, *line)
+            for unit, table in units.items()
+            for name, line in zip(shown, table.tolist(), strict=True)
+        ]
+    about = "The main lines, in money and in percent of GDP, as in the slides' forecast."
+    findings.tables.append(ResultTable("forecast", about, listed(["scenario", "unit", "variable", *years], rows, 3)))
+
+    def by_scenario(
+        name: str, about: str, names: Sequence[str], tables: Mapping[str, Vector], style: Any = "general"
+    ) -> None:
+        rows = [
+            (scenario, each, *line)
+            for scenario, table in tables.items()
+            for each, line in zip(names, table.tolist(), strict=True)
+        ]
+        if rows:
+            findings.tables.append(ResultTable(name, about, listed(["scenario", "variable", *years], rows, 2), style))
+
+    by_scenario("paths", "Every variable.", present, {name: run.table(present) for name, run in runs.items()})
+    gaps = {name: run.table(present) - baseline.table(present) for name, run in runs.items() if run is not baseline}
+    by_scenario("against_baseline", "Each scenario less the baseline.", present, gaps)
+    regressed = [name for name in PRINTED if any(run.add_factors[name, t] for run in runs.values() for t in years)]
+    factors = {
+        scenario: np.array([[run.add_factors[name, t] for t in years] for name in regressed])
+        for scenario, run in runs.items()
+    }
+    by_scenario("add_factors", "Those that are given, and those that holding a variable implies.", regressed, factors)
+    if "net_saving" in data.unknowns:
+        labels = [VARIABLES[name].meaning for name in ACCOUNT_LINES]
+        frame = crossed(baseline.table(list(ACCOUNT_LINES)), labels, years, "line")
+        findings.tables.append(ResultTable("accounts", "The government sector's accounts, in the baseline.", frame))
+    if "steered" in runs:
+        aims = [("target", name, t, target) for (name, t), target in data.targets.items()]
+        aims += [
+            ("instrument", name, t, math.nan) for name in data.instruments for t in sorted({t for _, t in data.targets})
+        ]
+        lines_ = [(*aim, baseline.values[aim[1:3]], runs["steered"].values[aim[1:3]]) for aim in aims]
+        frame = listed(["role", "variable", "year", "target", "baseline", "steered"], lines_, 3)
+        findings.tables.append(
+            ResultTable("steering", "The targets, and the instruments that reach them.", frame, "general")
+        )
+    for name in ("revenue_to_gdp", "spending_to_gdp", "balance_to_gdp"):
+        if name in data.unknowns:
+            findings.figures.append(Figure(name, baseline.table([name])[0, -1], f"In {years[-1]}, in the baseline."))
+    findings.charts += _charts(data, runs, shown, "gdp" in present)
+
+
+def _charts(data: Data, runs: Mapping[str, Run], names: Sequence[str], with_gdp: bool) -> Iterator[Chart]:
+    def view(name: str, relative: bool) -> dict[str, Any]:
+        sources: dict[str, tuple[Sequence[int], Mapping[Key, Any]]] = {"history": (data.past, data.values)}
+        sources |= {scenario: (run.years, run.values) for scenario, run in runs.items()}
+        series = {
+            label: {
+                t: values[name, t] / (values.get(("gdp", t), math.nan) if relative else 1)
+                for t in years
+                if (name, t) in values
+            }
+            for label, (years, values) in sources.items()
+        }
+        return lines({label: points for label, points in series.items() if points}, ".0%" if relative else ",~r")
+
+    order = sorted(names[::-1], key=lambda name: name == "balance")
+    if with_gdp:
+        yield Chart("In percent of GDP", "History and each run.", {name: view(name, True) for name in order})
+    yield Chart("In money", "History and each run.", {name: view(name, False) for name in reversed(names)})
+
+
+def _estimates(data: Data, m: Model, regressions: Mapping[str, Regression]) -> Iterator[ResultTable]:
+    rows = []
+    for (name, term), coefficient in m.coefficient.items():
+        if name in data.running:
+            found = regressions.get(name)
+            source = "printed" if coefficient.value == PRINTED[name][term] else "given"
+            if found and term in found.estimated:
+                source = "estimated" if term in found.errors else "on a bound"
+            error = found.errors.get(term, math.nan) if found else math.nan
+            rows.append(
+                (
+                    name,
+                    term,
+                    coefficient.value,
+                    error,
+                    float(ratio(coefficient.value, error)),
+                    source,
+                    PRINTED[name][term],
+                )
+            )
+    if rows:
+        header = ["equation", "term", "value", "standard_error", "t", "source", "printed"]
+        yield ResultTable("coefficients", "The coefficients that the runs use.", listed(header, rows, 2), "general")
+    if regressions:
+        header = [
+            "equation",
+            "first_year",
+            "last_year",
+            "observations",
+            "r2",
+            "adjusted_r2",
+            "durbin_watson",
+            "rho",
+            "standard_error",
+        ]
+        lines_ = [
+            (name, each.years[0], each.years[-1], len(each.years), *each.statistics())
+            for name, each in regressions.items()
+        ]
+        yield ResultTable("regressions", "The statistics of each regression.", listed(header, lines_, 1), "general")
+
+
+def _add_fit(findings: Findings, data: Data, run: Run) -> None:
+    names = [name for name in data.unknowns if any((name, t) in data.values for t in run.years)]
+    if not names:
+        return
+    simulated = run.table(names)
+    observed = np.array([[data.values.get((name, t), math.nan) for t in run.years] for name in names])
+    later = np.array(run.years) > (data.settings.estimate_until or math.inf)
+    spans = {"error": ~later} | ({"held_out_error": later} if later.any() else {})
+    errors = [
+        ratio(np.nansum(np.abs(simulated - observed)[:, span], axis=1), np.nansum(np.abs(observed)[:, span], axis=1))
+        for span in spans.values()
+    ]
+    about = f"A dynamic simulation from {run.years[0]}: the sum of absolute errors over that of observed values."
+    findings.tables += [
+        ResultTable("fit", about, crossed(np.array(errors).T, names, list(spans), "variable"), "percent"),
+        ResultTable(
+            "simulated_history", "That simulation.", crossed(simulated, names, run.years, "variable"), "general"
+        ),
+    ]
+    views = {
+        name: lines(
+            {
+                label: dict(zip(run.years, table[n].tolist(), strict=True))
+                for label, table in (("observed", observed), ("simulated", simulated))
+            }
+        )
+        for n, name in reversed(list(enumerate(names)))
+        if name in PRINTED or name in _HEADLINES
+    }
+    findings.charts += [Chart("The fit", "A dynamic simulation over history.", views)] if views else []

@@ -1,0 +1,54 @@
+"""The revenue equations that ../shared/data/ru-budget can support. Its data may not be copied into the project."""
+
+import numpy as np
+import pandas as pd
+
+from tests.models.supply_use.real import shared
+from tools.examples.published import as_sheet
+
+
+def series():
+    """GDP stands in for value added, and trade is in goods. The statutory rates are not in the data."""
+    totals, shares, federal, incomes = (
+        shared(f"ru-budget/{name}").rename(index=int).replace(0, np.nan)
+        for name in (
+            "totals_and_macro_1999_2020",
+            "revenue_shares_percent_1999_2020",
+            "federal_budget_2006_2021",
+            "wages_profits_1995_2010",
+        )
+    )
+    rate = shared("ru-money/quarterly_2000_2020").rub_per_usd_mean.groupby(lambda label: int(label[:4])).mean()
+    taxes = shares.mul(totals.revenue_consolidated / 100, axis=0)
+    years = totals.index
+    columns = {
+        "vat": taxes.vat_consolidated,
+        "profit_tax": taxes.profit_tax_consolidated,
+        "income_tax": taxes.personal_income_tax_consolidated,
+        "import_duties": federal.import_duties,
+        "export_duties": taxes.foreign_trade_consolidated - federal.import_duties,
+        "value_added": totals.gdp,
+        "profit": incomes.gross_profit,
+        "wages": totals.monthly_wage_rub * totals.employed_15_72_mn * 12 / 1000,
+        "exports": totals.goods_exports_bn_usd * rate,
+        "imports": totals.goods_imports_bn_usd * rate,
+        "vat_rate": pd.Series(np.where((years < 2004) | (years > 2018), 0.2, 0.18), years),
+        "profit_tax_rate": pd.Series(np.select([years < 2002, years < 2009], [0.35, 0.24], 0.2), years),
+        "income_tax_rate": pd.Series(0.13, years[years > 2000]),
+    }
+    return pd.DataFrame(columns).loc[1999:2019].T
+
+
+def sheets(variable, until, last):
+    settings = {"model": "budget", "blocks": variable, "estimate_until": until}
+    return {"settings": settings, "history": as_sheet(series().loc[:, :last], "variable")}
+
+
+# Each equation, the last year of its estimation, and the last year that is held out.
+SAMPLES = [
+    ("vat", 2014, 2019),
+    ("income_tax", 2014, 2019),
+    ("profit_tax", 2008, 2010),
+    ("import_duties", 2014, 2019),
+    ("export_duties", 2014, 2019),
+]
