@@ -44,7 +44,7 @@ class Data:
         return [name for name in self.steering if name not in self.unknowns]
 
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
-        keys = [(sheet, component, *index) for sheet in ("targets", "held", "inputs", "history")]
+        keys: list[Any] = [(sheet, component, *index) for sheet in ("targets", "held", "inputs", "history")]
         return [self.cells[key] for key in keys if key in self.cells][:1]
 
 

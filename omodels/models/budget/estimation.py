@@ -71,7 +71,7 @@ def _samples(data: Data, equations: Sequence[Equation]) -> dict[str, list[Equati
             candidates[each.residual.index()[0]].append(each)
     samples, faults = {}, []
     for name, own in candidates.items():
-        past = [each for each in own if each.year in data.past and each.year <= last]
+        past = [each for each in own if each.year in data.past and (each.year or 0) <= last]
         samples[name] = sample = [each for each in past if all(v.value is not None for v in each.series)]
         terms = [each for each in own[0].coefficients if not each.fixed]
         advice = "Give more history, or values in coefficients, or set coefficients to printed."

@@ -126,7 +126,7 @@ def _charts(data: Data, runs: Mapping[str, Run], names: Sequence[str], with_gdp:
         }
         return lines({label: points for label, points in series.items() if points}, ".0%" if relative else ",~r")
 
-    order = sorted(names[::-1], key=lambda name: name == "balance")
+    order = [name for name in reversed(names) if name != "balance"] + ["balance"] * ("balance" in names)
     if with_gdp:
         yield Chart("In percent of GDP", "History and each run.", {name: view(name, True) for name in order})
     yield Chart("In money", "History and each run.", {name: view(name, False) for name in reversed(names)})

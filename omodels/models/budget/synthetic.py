@@ -41,7 +41,7 @@ def generate(size: Sequence[int], seed: int) -> Draft:
         rounded = [[float(f"{level:.7g}") for level in v[name][span]] for name in names]
         return sheet_of(["variable", *years[span].tolist()], names, np.array(rounded))
 
-    sheets = {
+    sheets: dict[str, list[list[object]]] = {
         "history": sheet([name for name in VARIABLES if name in v], past),
         "inputs": sheet([name for name in v if not VARIABLES[name].block or name == "spending"], future),
         "scenarios": [
