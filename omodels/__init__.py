@@ -7,31 +7,65 @@ from omodels._version import __version__
 from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError, OmodelsError, OutputError, UsageError
 
 if TYPE_CHECKING:
+    from omodels.algebra.declarations import OUTSIDE, balanced_growth, declare_account, declare_agent, declare_dimension
+    from omodels.algebra.optimality import optimality_conditions
     from omodels.algebra.sizes import declare_size
     from omodels.arrays.balancing import balance
+    from omodels.inspection import Checks, check, equations
     from omodels.instance import Instance, load
+    from omodels.models.spec import ModelSpec
     from omodels.result import Result
     from omodels.runner import run
+    from omodels.workbook.declaration import Labels, Numbers, Sheet
+    from omodels.workbook.settings import Settings
 
 __all__ = [
+    "OUTSIDE",
+    "Checks",
     "Fault",
     "InfeasibleError",
     "InputError",
     "Instance",
+    "Labels",
+    "ModelSpec",
     "NotSolvedError",
+    "Numbers",
     "OmodelsError",
     "OutputError",
     "Result",
+    "Settings",
+    "Sheet",
     "UsageError",
     "__version__",
     "balance",
+    "balanced_growth",
+    "check",
+    "declare_account",
+    "declare_agent",
+    "declare_dimension",
     "declare_size",
+    "equations",
     "load",
+    "optimality_conditions",
     "run",
 ]
 
 # Imported on first use, so that `--help` does not wait for Pyomo.
 _HOMES = {
+    "Checks": "inspection",
+    "check": "inspection",
+    "equations": "inspection",
+    "OUTSIDE": "algebra.declarations",
+    "balanced_growth": "algebra.declarations",
+    "declare_account": "algebra.declarations",
+    "declare_agent": "algebra.declarations",
+    "declare_dimension": "algebra.declarations",
+    "optimality_conditions": "algebra.optimality",
+    "ModelSpec": "models.spec",
+    "Labels": "workbook.declaration",
+    "Numbers": "workbook.declaration",
+    "Sheet": "workbook.declaration",
+    "Settings": "workbook.settings",
     "Instance": "instance",
     "Result": "result",
     "balance": "arrays.balancing",

@@ -1,19 +1,23 @@
 """An instance: a model's data, read and checked."""
 
+import os
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from omodels._text import listing
-from omodels.errors import UsageError
+from omodels.algebra.editor import Editor, origin_of
+from omodels.algebra.formulas.sheet import SheetEdits
+from omodels.errors import InputError, UsageError
 from omodels.models import BUILT_IN, find_model, model_names
 from omodels.models.spec import ModelSpec
 from omodels.workbook.books import Source, open_book
+from omodels.workbook.constraints import read_edits
 from omodels.workbook.grid import as_text
 from omodels.workbook.reader import Reader
-from omodels.workbook.settings import Given, given_settings, read_settings
+from omodels.workbook.settings import DROP, Given, given_settings, read_settings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,16 +33,15 @@ class Instance:
     _spec: ModelSpec
     _data: Any
     _seconds: float
+    _edits: SheetEdits
 
     def build(self) -> Any:
-        """A fresh, plain Pyomo model. Change it as you like, and pass it to `omodels.run`."""
+        """A fresh, plain Pyomo model, with the workbook's edits. Change it, and pass it to `omodels.run`."""
         from pyomo.common.gc_manager import PauseGC
-
-        from omodels.solvers.steps import variable_names
 
         with PauseGC():
             model = self._spec.build(self._data)
-        model._omodels_origin = self, variable_names(model)
+        Editor(self._edits).hand_over(model, self)
         return model
 
     def __repr__(self) -> str:
@@ -49,7 +52,9 @@ class Instance:
         return self
 
 
-def load(source: Source, model: str | None = None, *, settings: Mapping[str, Any] | None = None) -> Instance:
+def load(
+    source: Source, model: str | ModelSpec | None = None, *, settings: Mapping[str, Any] | None = None
+) -> Instance:
     """Reads a workbook, a folder of CSV files, or a dict of tables by sheet name.
 
     `model` and `settings` are laid over the sheet `settings`. Bad input raises `InputError` with every fault.
@@ -57,10 +62,18 @@ def load(source: Source, model: str | None = None, *, settings: Mapping[str, Any
     began = time.perf_counter()
     reader = Reader(open_book(source))
     given = given_settings(reader, settings or {})
-    named = given.pop("model", None)
-    spec = _named_model(reader, named) if model is None else find_model(model)
+    named, drop = given.pop("model", None), given.pop(DROP, Given(DROP, "", "", ""))
+    spec = _named_model(reader, named) if model is None else find_model(model) if isinstance(model, str) else model
     chosen = read_settings(reader, spec.settings, given)
-    data = spec.read(reader, chosen)
+    dropped = ", ".join(map(as_text, drop.value)) if isinstance(drop.value, list | tuple) else as_text(drop.value)
+    try:
+        data = spec.read(reader, chosen)
+    except InputError:
+        if not reader.faults:
+            raise
+        read_edits(reader, dropped, drop.value_cell)
+        raise reader.error() from None
+    edits = read_edits(reader, dropped, drop.value_cell)
     reader.stop_if_faults()
     reader.warn_of_near_sheets()
     return Instance(
@@ -68,12 +81,24 @@ def load(source: Source, model: str | None = None, *, settings: Mapping[str, Any
         reader.book.name,
         None if isinstance(source, Mapping) else Path(source).resolve(),
         reader.book.sha256,
-        chosen.model_dump(by_alias=True),
+        chosen.model_dump(by_alias=True) | ({DROP: dropped} if dropped else {}),
         tuple(dict.fromkeys(reader.warnings)),
         spec,
         data,
         time.perf_counter() - began,
+        replace(edits, in_parts=spec.in_parts(data)),
     )
+
+
+def instance_and_model(given: Any) -> tuple[Instance | None, Any]:
+    """From an instance, a path to one, or a Pyomo model: the instance, if any, and the model, if that was given."""
+    if isinstance(given, str | os.PathLike | Mapping) and not hasattr(given, "component_objects"):
+        given = load(given)
+    if isinstance(given, Instance):
+        return given, None
+    if not hasattr(given, "component_objects") or not given.is_constructed():
+        raise UsageError(f"omodels takes an instance or a concrete Pyomo model, not {type(given).__name__}.")
+    return origin_of(given).instance, given
 
 
 def _named_model(reader: Reader, named: Given | None) -> ModelSpec:

@@ -8,15 +8,18 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from omodels._version import __version__
-from omodels.algebra.edits import Extension, as_edit
+from omodels.algebra.editor import Editor
+from omodels.algebra.edits import Extension, as_edits
 from omodels.algebra.export import export_format
+from omodels.algebra.formulas.sheet import SheetEdits
 from omodels.errors import UsageError
-from omodels.instance import Instance, load
-from omodels.models.common_tables import common_tables
+from omodels.instance import Instance, instance_and_model
+from omodels.models.common_tables import common_tables, variable_tables
 from omodels.parallel import Workers
 from omodels.report.content import Findings
 from omodels.result import Result
@@ -56,44 +59,37 @@ def run(
     catalogue = Catalogue(None if solvers_file is None else Path(solvers_file))
     if solver != AUTO:
         catalogue.backend(solver)
-    source, prebuilt, own_variables = _origin(instance)
+    source, prebuilt = instance_and_model(instance)
     began = time.perf_counter()
     steps = Steps(
         Request(catalogue, solver, dict(options or {}), Deadline.after(time_limit), verbose, Workers(workers)),
-        [as_edit(each) for each in ([extend] if isinstance(extend, str | os.PathLike) or callable(extend) else extend)],
+        Editor(source._edits if source else SheetEdits(), as_edits(extend)),
         None if export is None else Path(export),
         prebuilt,
-        own_variables,
         progress or (lambda _: None),
+        equations=[],
     )
     findings = Findings(*((source._spec.title, source._spec.source) if source else ()))
     with _pyomo_warnings(steps.warnings):
         try:
             if source is None:
                 steps.solve(lambda: prebuilt)
+            elif source._spec.procedure is None:
+                findings.tables += variable_tables(steps.solve(partial(source._spec.build, source._data)).model)
             else:
                 source._spec.procedure(source._data, steps, findings)
+            steps.warnings += steps.editor.conclude()
         except Stopped:
             pass
     findings.tables += common_tables(
         [each for each in steps.stages if each.solution.certified and not each.preliminary]
     )
+    findings.equations = steps.equations or []
     result = _result(steps, findings)
     result.seconds.update(steps.seconds, total=time.perf_counter() - began)
     if source is not None:
         _add_source(result, source)
     return result
-
-
-def _origin(given: Any) -> tuple[Instance | None, Any, Sequence[str]]:
-    if isinstance(given, str | os.PathLike | Mapping) and not hasattr(given, "component_objects"):
-        given = load(given)
-    if isinstance(given, Instance):
-        return given, None, ()
-    if not hasattr(given, "component_objects") or not given.is_constructed():
-        raise UsageError(f"omodels.run takes an instance or a concrete Pyomo model, not {type(given).__name__}.")
-    source, own_variables = getattr(given, "_omodels_origin", (None, ()))
-    return source, given, own_variables
 
 
 @contextmanager
@@ -127,7 +123,7 @@ def _result(steps: Steps, findings: Findings) -> Result:
         files=[str(path) for path in steps.exported],
         problem_class=max((each.kind for each in solutions), key=_HARDER.index),
         options=dict(decisive[-1].options) if decisive else {},
-        edits=[edit.name for edit in steps.edits],
+        edits=steps.editor.names,
         attempts=[_attempt(stage, attempt) for stage in steps.stages for attempt in stage.solution.attempts],
         versions=_versions() | {attempt.solver: attempt.version for attempt in decisive},
         _findings=findings,

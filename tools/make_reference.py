@@ -1,18 +1,45 @@
-"""Writes docs/reference.md from the models' declarations."""
+"""Writes docs/reference.md and docs/equations.md from the models."""
 
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import omodels
+from omodels.algebra.printing.documents import as_text
 from omodels.models import BUILT_IN, find_model
 from omodels.workbook.reference import setting_rows, sheet_rows
 
 PATH = Path(__file__).parent.parent / "docs" / "reference.md"
+EQUATIONS = PATH.with_name("equations.md")
+OTHER_EXAMPLES = {"balance": PATH.parents[1] / "instances" / "balance_small.xlsx"}
+OTHER_FORMS = {
+    "balance": [("method", "least_squares"), ("method", "least_absolute")],
+    "multiregional": [("investment_law", "linear")],
+    "ces": [("balances", "printed")],
+}
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     lines = [header, ["---"] * len(header), *([f"`{name}`", *rest] for name, *rest in rows)]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def equations_text() -> str:
+    parts = [
+        "# Equations",
+        "What `omodels show MODEL` prints for each example. A name that begins with `data.` or `part.` is a list "
+        "from the workbook, and `skip` means that there is no equation. `tools/make_reference.py` writes this page.",
+    ]
+    for spec in map(find_model, BUILT_IN):
+        example = OTHER_EXAMPLES.get(spec.name, spec.example)
+        usual = omodels.equations(example)
+        parts += [f"## {spec.name}", f"```\n{as_text(usual, with_state=False)}\n```"]
+        for name, value in OTHER_FORMS.get(spec.name, ()):
+            known = {(each.name, *each.formulas) for each in usual}
+            found = omodels.equations(omodels.load(example, settings={name: value}))
+            other = [each for each in found if (each.name, *each.formulas) not in known]
+            parts += [f"With `{name}` = `{value}`:", f"```\n{as_text(other, with_state=False)}\n```"]
+    return "\n\n".join(parts) + "\n"
 
 
 def text() -> str:
@@ -32,3 +59,4 @@ def text() -> str:
 
 if __name__ == "__main__":
     PATH.write_text(text(), encoding="utf-8")
+    EQUATIONS.write_text(equations_text(), encoding="utf-8")

@@ -1,11 +1,15 @@
 """What a model can declare about itself: dimensions, agents, and their accounts. Reports and checks read these."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from pyomo.core import Expression, Suffix
 
+from omodels._text import listing
 from omodels.algebra.types import Component, Model, Term
+from omodels.errors import UsageError
 
 OUTSIDE = "outside"
 
@@ -25,15 +29,19 @@ class Account:
 
 @dataclass
 class Agent:
-    """Its plans are the variables of its block. `signals` are what else its equations may use."""
+    """It owns what is in its block, and `members`. `signals` are what else its equations may use."""
 
     block: Component
     signals: list[Component] = field(default_factory=list)
+    members: list[Component] = field(default_factory=list)
     accounts: list[Account] = field(default_factory=list)
 
     @property
     def name(self) -> str:
         return str(self.block.name)
+
+    def owned(self) -> list[Component]:
+        return [*self.block.component_objects(), *self.members]
 
 
 def _declared(model: Model, name: str) -> Component:
@@ -45,12 +53,18 @@ def _declared(model: Model, name: str) -> Component:
 
 def declare_dimension(component: Component, dimension: str) -> None:
     """Declares the dimension of a variable or parameter, such as "money/product", or "1" for a pure number."""
+    powers_of(dimension)
     _declared(component.model(), "declared_dimension").set_value(component, dimension, expand=False)
 
 
-def declare_agent(block: Component, signals: Iterable[Component] = ()) -> None:
-    """Declares that a block is an agent, whose equations use only its own variables and these signals."""
-    _declared(block.model(), "declared_agent").set_value(block, Agent(block, list(signals)), expand=False)
+def declare_agent(block: Component, signals: Iterable[Component] = (), members: Iterable[Component] = ()) -> None:
+    """Declares that a block is an agent, whose equations use only its own variables and these signals.
+
+    `members` are variables and equations of its own that lie outside the block.
+    """
+    _declared(block.model(), "declared_agent").set_value(
+        block, Agent(block, list(signals), list(members)), expand=False
+    )
 
 
 def declare_account(
@@ -64,6 +78,8 @@ def declare_account(
 
     Adds the expressions `<asset>_flow` and `<asset>_change`, and returns the function that is 0 when they balance.
     """
+    if block not in _declared(block.model(), "declared_agent"):
+        declare_agent(block)
     inflow = Expression(list(flows), times, rule=lambda _, name, t: flows[name][1](t), doc=f"What comes in of {asset}.")
     block.add_component(f"{asset}_flow", inflow)
     stock = None
@@ -79,12 +95,36 @@ def agents_of(model: Model) -> list[Agent]:
     return list((model.component("declared_agent") or {}).values())
 
 
+def dimensions_of(model: Model) -> list[tuple[Component, str]]:
+    return list((model.component("declared_dimension") or {}).items())
+
+
+def balanced_growth(model: Model, rates: Mapping[str, float] | None = None) -> dict[str, Any]:
+    """How fast each variable and parameter grows on a balanced path, from its declared dimension.
+
+    `rates` gives the growth of each unit, in logarithms. Without it, the answer is each unit's weight in the growth.
+    """
+    weights = {each.name: without_time(powers_of(dimension)) for each, dimension in dimensions_of(model)}
+    if rates is None:
+        return weights
+    if lacking := {unit for powers in weights.values() for unit in powers} - rates.keys():
+        raise UsageError(f"Give the growth rate of {listing(sorted(lacking))} too.")
+    return {name: sum(power * rates[unit] for unit, power in powers.items()) for name, powers in weights.items()}
+
+
+def without_time(powers: Mapping[str, float]) -> dict[str, float]:
+    """In a model over periods, the period is the unit of time. It neither changes nor grows."""
+    return {unit: power for unit, power in powers.items() if unit != "time"}
+
+
 def powers_of(dimension: str) -> dict[str, float]:
     """From "money/(labour*time)" to the power of each unit."""
     powers: dict[str, float] = {}
     for place, part in enumerate(dimension.replace(" ", "").split("/")):
         for factor in part.strip("()").split("*"):
             unit, _, power = factor.partition("^")
+            if not re.fullmatch(r"(1|[^\W\d]\w*)(\^-?\d+(\.\d+)?)?", factor):
+                raise UsageError(f'"{dimension}" is not a dimension. Write it as money/(labour*time), money^2 or 1.')
             if unit != "1":
                 powers[unit] = powers.get(unit, 0.0) + float(power or 1) * (-1 if place else 1)
     return {unit: power for unit, power in powers.items() if power}

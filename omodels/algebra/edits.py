@@ -3,10 +3,10 @@
 import os
 import runpy
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from omodels.algebra.types import Model
 from omodels.errors import Fault, InputError
@@ -20,17 +20,26 @@ class Edit:
     apply: Callable[[Model], object]
 
 
-def as_edit(extension: Extension) -> Edit:
+def as_edits(given: Extension | Sequence[Extension]) -> list[Edit]:
+    return list(map(_as_edit, [given] if isinstance(given, str | os.PathLike) or callable(given) else given))
+
+
+def defined_in(path: Path, name: str) -> Any:
+    """Runs a Python file that the user has named, and returns what it defines under this name, or None."""
+    if not path.is_file():
+        raise InputError(str(path), [Fault(path.name, "there is no such file.")])
+    try:
+        return runpy.run_path(str(path)).get(name)
+    except (Exception, SystemExit) as error:
+        raise _in_file(path, error) from error
+
+
+def _as_edit(extension: Extension) -> Edit:
     """A function of the model, or a Python file that defines `extend(model)`."""
     if callable(extension):
         return Edit(getattr(extension, "__name__", "extend"), extension)
     path = Path(extension)
-    if not path.is_file():
-        raise InputError(str(path), [Fault(path.name, "there is no such file.")])
-    try:
-        extend = runpy.run_path(str(path)).get("extend")
-    except (Exception, SystemExit) as error:
-        raise _in_file(path, error) from error
+    extend = defined_in(path, "extend")
     if not callable(extend):
         raise InputError(str(path), [Fault(path.name, "it must define the function extend(model).")])
 

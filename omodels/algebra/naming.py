@@ -1,6 +1,7 @@
 """What a component is called, and what it means, in the user's terms."""
 
 import inspect
+from typing import Any
 
 from omodels.algebra.types import Component
 
@@ -22,7 +23,26 @@ def meaning(component: Component) -> str:
     """A component's `doc`, or else the first paragraph of its rule's docstring."""
     text = component.doc
     if not text:
-        rule = getattr(component, "_init_rule", None) or getattr(component, "_rule", None)
-        function = getattr(rule, "_fcn", None)
-        text = inspect.getdoc(function) if inspect.isfunction(function) else ""
+        text = inspect.getdoc(rule) if (rule := rule_of(component)) else ""
     return " ".join((text or "").split("\n\n")[0].split())
+
+
+def has_name(members: Component) -> bool:
+    """False for a set that was given as a plain list."""
+    block = members.parent_block()
+    return block is not None and block.component(members.parent_component().local_name) is members.parent_component()
+
+
+def index_names(component: Component) -> list[str]:
+    """The names of the sets that index it, or nothing if one of them has no name."""
+    if not component.is_indexed():
+        return []
+    sets = list(component.index_set().subsets())
+    return [str(each.name) for each in sets] if all(map(has_name, sets)) else []
+
+
+def rule_of(component: Component) -> Any:
+    """The Python function that made it, or None."""
+    rule = getattr(component, "_init_rule", None) or getattr(component, "_rule", None)
+    function = getattr(rule, "_fcn", None)
+    return function if inspect.isfunction(function) else None

@@ -21,6 +21,13 @@ class Model(Protocol):
     def __setattr__(self, name: str, value: Any) -> None: ...
 
 
+def shown_by_name(function: _Rule) -> _Rule:
+    """A printed formula shows a call of this function, and not its inside."""
+    function.shown_by_name = True  # type: ignore[attr-defined]
+    return function
+
+
+@shown_by_name
 def relation(left: Term, sense: str, right: Term) -> Relation:
-    """`sense` is <=, >= or =."""
+    """The two sides compare as the data say: by <=, >= or =."""
     return left <= right if sense == "<=" else left >= right if sense == ">=" else left == right

@@ -8,7 +8,7 @@ import math
 from pyomo.environ import NonNegativeReals, Param, Set, Var, log, minimize
 
 from omodels.algebra.sizes import declare_size
-from omodels.algebra.types import Model, Relation, Term
+from omodels.algebra.types import Model, Relation, Term, relation
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
 
 
@@ -85,17 +85,21 @@ def _block_sums(m: Model, data: Balancing) -> None:
     def sum_holds(m: Model, name: str) -> Relation:
         """A block of cells adds up to its total, or keeps to its limit."""
         move = m.sum_move[name] if name in m.soft_sums else 0
-        level, total = sum(m.cell[cell] for cell in data.sums[name].cells) - move, m.sum_total[name]
-        return {"<=": level <= total, ">=": level >= total, "=": level == total}[data.sums[name].sense]
+        block = data.sums[name]
+        return relation(sum(m.cell[i, j] for i, j in block.cells) - move, block.sense, m.sum_total[name])
 
 
 def _strain(m: Model, data: Balancing) -> None:
-    moves = (m.row_move, data.row_sd), (m.column_move, data.column_sd), (m.sum_move, data.sum_sd)
+    m.row_sd = Param(m.soft_rows, initialize=data.row_sd, doc="The standard deviation of a row's total.")
+    m.column_sd = Param(m.soft_columns, initialize=data.column_sd, doc="That of a column's total.")
+    m.sum_sd = Param(m.soft_sums, initialize=data.sum_sd, doc="That of a block's total.")
 
     @m.Objective(sense=minimize)
     def strain(m: Model) -> Term:
         """The squared moves of the totals, in standard deviations. A first solve makes it least, and fixes them."""
-        return sum((move[key] / sd) ** 2 for move, deviations in moves for key, sd in deviations.items())
+        rows = sum((m.row_move[i] / m.row_sd[i]) ** 2 for i in m.soft_rows)
+        columns = sum((m.column_move[j] / m.column_sd[j]) ** 2 for j in m.soft_columns)
+        return rows + columns + sum((m.sum_move[k] / m.sum_sd[k]) ** 2 for k in m.soft_sums)
 
     m.strain.deactivate()
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pyomo.core.expr.numvalue import is_constant, value
 from pyomo.environ import Expr_if, exp, log
 
-from omodels.algebra.types import Term
+from omodels.algebra.types import Term, shown_by_name
 
 # Below this the series is exact to rounding. Above it the closed form's second derivative keeps ten digits.
 _NEAR_ZERO = 0.01
@@ -16,8 +16,12 @@ _NEAR_ZERO = 0.01
 _CONSTANT_NEAR_ZERO = 1e-4
 
 
+@shown_by_name
 def log_mean(share: Term, exponent: Term, log_u: Term, log_v: Term) -> Term:
-    """ln (s u^e + (1 - s) v^e)^(1/e). With z = e ln(u/v), that is ln v + ln(u/v) ln(1 + s (exp z - 1)) / z."""
+    """Of s, e, ln u and ln v, it is ln (s u^e + (1 - s) v^e)^(1/e).
+
+    With z = e ln(u/v), that is ln v + ln(u/v) ln(1 + s (exp z - 1)) / z.
+    """
     gap = log_u - log_v
     z = exponent * gap
     if is_constant(exponent) and (value(exponent) == 0 or abs(value(exponent)) > _CONSTANT_NEAR_ZERO):

@@ -11,8 +11,10 @@ import click
 
 from omodels._version import __version__
 from omodels.cli import terminal
+from omodels.cli.check import check
 from omodels.cli.models import models
 from omodels.cli.new import new
+from omodels.cli.show import show
 from omodels.cli.solve import solve
 from omodels.cli.solvers import solvers
 from omodels.result import Result
@@ -20,7 +22,9 @@ from omodels.result import Result
 _INTERRUPTED = 130
 
 
-@click.group(commands=[solve, new, models, solvers], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[solve, new, check, show, models, solvers], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="omodels")
 def _commands() -> None:
     """Economic optimisation models in Pyomo: Excel in, certified answers out."""

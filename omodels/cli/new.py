@@ -28,8 +28,10 @@ def new(model: str, file: Path, size: str | None, seed: int | None) -> None:
     if size is not None and not re.fullmatch(r"[1-9]\d{0,5}([x,][1-9]\d{0,5})*", size.lower(), re.ASCII):
         raise UsageError(f'"{size}" is not a size. {spec.size_help}')
     with replacing(file) as scratch:
-        if size is None and seed is None:
+        if size is None and seed is None and spec.example is not None:
             shutil.copyfile(spec.example, scratch)
+        elif spec.generate is None:
+            raise UsageError(f"The model {spec.name} has no generator of examples.")
         else:
             draft = spec.generate([int(part) for part in re.findall(r"\d+", size or "")], seed or 0)
             write_instance(scratch, draft, spec.name, spec.settings, spec.sheets)

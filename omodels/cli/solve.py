@@ -9,42 +9,32 @@ from typing import Any
 import click
 
 from omodels._text import counted, number
-from omodels.cli import terminal
+from omodels.cli import options, terminal
 from omodels.errors import OutputError
 from omodels.result import Result
 
-_PATH = click.Path(path_type=Path, readable=False)
-
-
-def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    pairs = [each.partition("=") for each in given]
-    for key, sign, _ in pairs:
-        if not (key.strip() and sign):
-            raise click.BadParameter(f'"{key}{sign}" must have the form KEY=VALUE.')
-    return {key.strip(): value.strip() for key, _, value in pairs}
-
 
 @click.command()
-@click.argument("instance", type=_PATH)
+@options.instance_options
 @click.option("--solver", default="auto", show_default=True, metavar="NAME", help="One of `omodels solvers`.")
-@click.option("--set", "settings", multiple=True, callback=_pairs, metavar="KEY=VALUE", help="Change a setting.")
-@click.option("--option", "options", multiple=True, callback=_pairs, metavar="KEY=VALUE", help="A solver's option.")
+@click.option(
+    "--option", "options", multiple=True, callback=options.pairs, metavar="KEY=VALUE", help="A solver's option."
+)
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Stop solving after this long.")
-@click.option("--extend", multiple=True, type=_PATH, metavar="FILE.py", help="Call its extend(model) before solving.")
-@click.option("--export", type=_PATH, metavar="FILE", help="Also write the model as .lp, .mps or .nl.")
-@click.option("--out", type=_PATH, metavar="DIR", help="Where results go.  [default: reports/<instance>]")
-@click.option("--solvers-file", type=_PATH, metavar="FILE", help="Lay this file over solvers.yaml.")
+@click.option("--export", type=options.PATH, metavar="FILE", help="Also write the model as .lp, .mps or .nl.")
+@options.out
+@options.solvers_file
 @click.option("--workers", type=int, metavar="N", help="Processes for a search.  [default: one a core]")
 @click.option("--no-report", is_flag=True, help="Leave out report.html.")
-@click.option("--verbose", is_flag=True, help="Show the solver's log, and tracebacks.")
-@click.option("--json", "as_json", is_flag=True, help="Print run.json and nothing else.")
+@options.verbose
+@options.as_json
 def solve(
     instance: Path, settings: dict[str, str], out: Path | None, no_report: bool, as_json: bool, **request: Any
 ) -> int:
     """Solve INSTANCE, a workbook or a folder of CSV files."""
     from omodels.report.folder import refuse_to_overwrite
 
-    folder = out or Path("reports", instance.resolve().name if instance.is_dir() else instance.stem)
+    folder = options.folder_for(instance, out)
     refuse_to_overwrite(folder, instance)
     with terminal.output_to_stderr() if as_json else nullcontext():
         try:
@@ -72,10 +62,9 @@ def solve(
 
 
 def _solved(path: Path, settings: dict[str, str], request: dict[str, Any], doing: Callable[[str], object]) -> Result:
-    from omodels.instance import load
     from omodels.runner import run
 
-    return run(load(path, settings=settings), progress=doing, **request)
+    return run(options.loaded(path, request.pop("model"), settings), progress=doing, **request)
 
 
 def _write(result: Result, folder: Path, report: bool) -> str | None:
@@ -106,6 +95,4 @@ def _summarise(result: Result, instance: Path, quiet: bool) -> None:
             ("certificate", ", ".join(residuals)),
         ]
     lines += [("" if place else "files", name) for place, name in enumerate(result.files)]
-    width = max(len(name) for name, _ in lines)
-    for name, text in lines:
-        click.echo(f"  {name:<{width}}  {text}")
+    terminal.print_facts(lines)

@@ -40,6 +40,12 @@ def print_json(result: Result) -> None:
     click.echo(as_json(result.to_dict()), nl=False)
 
 
+def print_facts(lines: Sequence[tuple[str, str]]) -> None:
+    width = max(len(name) for name, _ in lines)
+    for name, text in lines:
+        click.echo(f"  {name:<{width}}  {text}")
+
+
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     from rich.console import Console
     from rich.table import Table

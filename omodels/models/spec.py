@@ -23,7 +23,9 @@ class ModelSpec:
     `procedure` solves through the steps that it is handed, and adds to the findings as it goes, so that they hold
     the certified stages if a later one fails. `generate` takes the numbers of `--size`, if any, and a seed.
     `recognise` tells the model's instance in a book that names no model. `names` lists, for the reference, the names
-    that a sheet takes: each with its labels, default and meaning.
+    that a sheet takes: each with its labels, default and meaning. With no `procedure`, the model is solved once and
+    each variable is a table. `in_parts` tells from the data whether each solve has only some of the elements. `pose`
+    turns the built model into that of the main solve, for the checks, where the two differ.
     """
 
     name: str
@@ -33,9 +35,11 @@ class ModelSpec:
     sheets: Sequence[Sheet]
     read: Callable[[Reader, Any], Any]
     build: Callable[[Any], Model]
-    procedure: Callable[[Any, "Steps", Findings], None]
-    example: Path
-    generate: Callable[[Sequence[int], int], Draft]
-    size_help: str
+    procedure: Callable[[Any, "Steps", Findings], None] | None = None
+    example: Path | None = None
+    generate: Callable[[Sequence[int], int], Draft] | None = None
+    size_help: str = "This model has no generator."
     recognise: Callable[[Reader], bool] = lambda _: False
     names: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)
+    in_parts: Callable[[Any], bool] = lambda _: False
+    pose: Callable[[Any, Model], None] = lambda data, model: None

@@ -19,8 +19,8 @@ def sankey(sources: Sequence[str], targets: Sequence[str], flows: Sequence[Seque
     total = sum(map(sum, flows))
     links = [(i, j, flow) for i, row in enumerate(flows) for j, flow in enumerate(row) if flow > 1e-7 * total]
     node = {
-        "label": _texts([*sources, *targets]),
-        "color": [*map(_colour, range(len(sources))), *["#55626f"] * len(targets)],
+        "label": texts([*sources, *targets]),
+        "color": [*map(colour, range(len(sources))), *["#55626f"] * len(targets)],
         "pad": 14,
         "line": {"width": 0},
     }
@@ -28,7 +28,7 @@ def sankey(sources: Sequence[str], targets: Sequence[str], flows: Sequence[Seque
         "source": [i for i, _, _ in links],
         "target": [len(sources) + j for _, j, _ in links],
         "value": [_short(flow) for _, _, flow in links],
-        "color": [_colour(i, 0.4) for i, _, _ in links],
+        "color": [colour(i, 0.4) for i, _, _ in links],
     }
     trace = {"type": "sankey", "node": node, "link": link, "valueformat": ",.7~r"}
     return {"data": [trace], "layout": {"height": max(460, 30 * max(len(sources), len(targets)))}}
@@ -40,8 +40,8 @@ def heat_map(
     """`form` is a d3 number format. NaN is left blank."""
     trace: dict[str, Any] = {
         "type": "heatmap",
-        "x": _texts(columns),
-        "y": _texts(rows),
+        "x": texts(columns),
+        "y": texts(rows),
         "z": [[_short(value) for value in row] for row in values],
         "hovertemplate": f"%{{y}}, %{{x}}: %{{z:{form}}}<extra></extra>",
         "hoverongaps": False,
@@ -88,7 +88,7 @@ def lines(series: Mapping[str, Mapping[Any, float]], form: str = ",~r") -> dict[
     """A line for each series, over years or over named periods. `form` is a d3 number format."""
     mode = "lines+markers" if max(map(len, series.values()), default=0) <= _MOST_POINTS_MARKED else "lines"
     traces = [
-        {"name": html.escape(name, quote=False), "mode": mode, "line": {"color": _colour(place)}} | _points(points)
+        {"name": html.escape(name, quote=False), "mode": mode, "line": {"color": colour(place)}} | _points(points)
         for place, (name, points) in enumerate(series.items())
     ]
     return _over_time(traces, form)
@@ -97,7 +97,7 @@ def lines(series: Mapping[str, Mapping[Any, float]], form: str = ",~r") -> dict[
 def bars(series: Mapping[str, Mapping[Any, float]], form: str = ",~r", stacked: bool = False) -> dict[str, Any]:
     """A group of bars for each label, with one bar, or one slice of a stack, for each series."""
     traces = [
-        {"type": "bar", "name": html.escape(name, quote=False), "marker": {"color": _colour(place)}} | _points(points)
+        {"type": "bar", "name": html.escape(name, quote=False), "marker": {"color": colour(place)}} | _points(points)
         for place, (name, points) in enumerate(series.items())
     ]
     axes = {"xaxis": _AXIS | {"type": "category"}, "yaxis": _AXIS | {"tickformat": form}}
@@ -113,13 +113,13 @@ def history_and_forecast(
     traces: list[dict[str, Any]] = []
     for place, (name, past) in enumerate(history.items()):
         shared = {"name": html.escape(name, quote=False), "legendgroup": str(place), "showlegend": False}
-        colour, last = _colour(place), max(past)
+        shade, last = colour(place), max(past)
         styles: list[tuple[Mapping[int, float], dict[str, Any]]] = [
-            (past, {"mode": "lines", "line": {"color": colour}, "showlegend": True}),
-            ({last: past[last], **forecast[name]}, {"mode": "lines", "line": {"color": colour, "dash": "dot"}}),
+            (past, {"mode": "lines", "line": {"color": shade}, "showlegend": True}),
+            ({last: past[last], **forecast[name]}, {"mode": "lines", "line": {"color": shade, "dash": "dot"}}),
             (
                 actual.get(name, {}),
-                {"mode": "markers", "marker": {"color": colour, "symbol": "circle-open", "size": 9}},
+                {"mode": "markers", "marker": {"color": shade, "symbol": "circle-open", "size": 9}},
             ),
         ]
         traces += [shared | style | _points(points) for points, style in styles if points]
@@ -139,7 +139,7 @@ def _over_time(traces: list[dict[str, Any]], form: str) -> dict[str, Any]:
     return {"data": traces, "layout": {"height": 420, "xaxis": _AXIS | ticks, "yaxis": _AXIS | {"tickformat": form}}}
 
 
-def _texts(labels: Sequence[Any]) -> list[str]:
+def texts(labels: Sequence[Any]) -> list[str]:
     """Plotly reads some HTML in its labels."""
     return [html.escape(str(label), quote=False) for label in labels]
 
@@ -148,6 +148,6 @@ def _short(value: float) -> float | None:
     return float(f"{value:.7g}") if math.isfinite(value) else None
 
 
-def _colour(place: int, opacity: float = 1.0) -> str:
+def colour(place: int, opacity: float = 1.0) -> str:
     red, green, blue = bytes.fromhex(_COLOURS[place % len(_COLOURS)])
     return f"rgba({red},{green},{blue},{opacity})"

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 if TYPE_CHECKING:
     import pandas as pd
 
+    from omodels.algebra.printing.equations import Equation
+
 Style: TypeAlias = Literal["amount", "share", "percent", "index", "general"]
 
 
@@ -45,6 +47,7 @@ class Findings:
     figures: list[Figure] = field(default_factory=list)
     tables: list[ResultTable] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    equations: "Sequence[Equation]" = ()
 
 
 def listed(header: Sequence[Any], rows: Sequence[Sequence[Any]], labels: int) -> "pd.DataFrame":

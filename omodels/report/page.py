@@ -1,7 +1,7 @@
 """Writes report.html, one file that works offline."""
 
 import importlib.util
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,32 @@ from omodels.report.cells import NumberFormat, formats_of, header_of, rows_of
 from omodels.report.content import Findings, ResultTable
 from omodels.report.summary import summary_rows
 
+# A name, its value as text, and its meaning.
+Fact = tuple[str, str, str]
 _MOST_ROWS = 300
 _MOST_COLUMNS = 60
 
 
 def write_page(path: Path, record: Mapping[str, Any], findings: Findings) -> None:
+    general = NumberFormat("general")
+    facts = [(name, general.text(value, ""), text) for name, value, text in summary_rows(record, findings)]
+    leading = {"status", "objective", *(figure.name for figure in findings.figures)}
+    headline, rest = ([fact for fact in facts if (fact[0] in leading) == wanted] for wanted in (True, False))
+    name = record["input"]["name"] if record["input"] else ""
+    render_page(path, findings, headline, record["errors"], record["warnings"], rest, name, "results.xlsx")
+
+
+def render_page(
+    path: Path,
+    findings: Findings,
+    headline: Sequence[Fact],
+    errors: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+    facts: Sequence[Fact] = (),
+    subject: str = "",
+    workbook: str = "",
+) -> None:
+    """`workbook` is the file that has the whole tables."""
     import jinja2
 
     templates = jinja2.Environment(
@@ -23,14 +44,14 @@ def write_page(path: Path, record: Mapping[str, Any], findings: Findings) -> Non
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    general = NumberFormat("general")
-    facts = [(name, general.text(value, ""), text) for name, value, text in summary_rows(record, findings)]
-    headline = {"status", "objective", *(figure.name for figure in findings.figures)}
     page = templates.get_template("page.html").render(
-        record=record,
         findings=findings,
-        headline=[fact for fact in facts if fact[0] in headline],
-        facts=[fact for fact in facts if fact[0] not in headline],
+        headline=headline,
+        errors=errors,
+        warnings=warnings,
+        facts=facts,
+        subject=subject,
+        workbook=workbook,
         tables=[_shown(table) for table in findings.tables if table.shown],
         views=[list(chart.views.values()) for chart in findings.charts],
         plotly=_plotly_script() if findings.charts else "",

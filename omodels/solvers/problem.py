@@ -183,6 +183,7 @@ def linear_problem(
     return Problem("LP", True, functions, *bounds, *row_bounds, np.ones(rows, bool), start, np.ones(columns))
 
 
+@np.errstate(invalid="ignore")
 def largest_in_rows(matrix: Sparse, column_weights: Vector) -> Vector:
     """The largest finite |entry| * weight in each row; 0 where there is none."""
     entries = matrix.tocoo()

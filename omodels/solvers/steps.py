@@ -10,15 +10,16 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar, cast
 
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Var
 
-from omodels.algebra.edits import Edit
+from omodels.algebra.editor import Edited, Editor
 from omodels.algebra.export import export_model
+from omodels.algebra.printing.equations import Equation, equations_of
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
 from omodels.solvers.backends.base import Backend, Options, Start
 from omodels.solvers.catalogue import AUTO
 from omodels.solvers.driver import Request, solve_model
+from omodels.solvers.edit_effects import Effect, effects
 from omodels.solvers.explanation import Explanation, Sources, no_sources
 from omodels.solvers.problem import ProblemClass
 from omodels.solvers.solution import Solution, Status
@@ -38,37 +39,45 @@ class Stage:
     solution: Solution
     added: Sequence[Component] = ()
     preliminary: bool = False
+    effects: Sequence[Effect] = ()
 
 
 @dataclass(frozen=True)
 class Shortcut:
-    """A kernel's offer. `obstacle` is what it cannot take in the data, and `changed_source` in the equations."""
+    """A kernel's offer. `obstacle` is what it cannot take in the data, and `changed_source` in the equations.
+
+    `sketch` builds a tiny model with the same equations, for the report.
+    """
 
     kernel: str
     kind: ProblemClass
     obstacle: str
     changed_source: str
     run: Callable[[Backend, Options, float | None], Solution]
+    sketch: Callable[[], Model]
 
 
 @dataclass
 class Steps:
-    """`prebuilt` is a model that the user built and changed. It stands in for the first one that is asked for."""
+    """`prebuilt` is a model that the user built and changed. It stands in for the first one that is asked for.
+
+    `equations`, unless it is None, gathers the formulas for the report.
+    """
 
     request: Request
-    edits: Sequence[Edit] = ()
+    editor: Editor = field(default_factory=Editor)
     export: Path | None = None
     prebuilt: Model | None = None
-    own_variables: Sequence[str] = ()
     progress: Callable[[str], object] = lambda _: None
     stages: list[Stage] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     exported: list[Path] = field(default_factory=list)
     seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
-    _added: Sequence[Component] = ()
+    equations: list[Equation] | None = None
+    _edited: Edited = field(default_factory=Edited)
 
     def __post_init__(self) -> None:
-        self.edited = bool(self.edits) or self.prebuilt is not None
+        self.edited = bool(self.editor.names) or self.prebuilt is not None
 
     def solve(self, build: Callable[[], Model], sources: Sources = no_sources, stage: str = "") -> Solution:
         """Builds, edits and solves one model. Raises `Stopped` unless the answer is certified."""
@@ -77,10 +86,10 @@ class Steps:
     def prepare(self, build: Callable[[], Model], stage: str = "") -> Model:
         """The model with the user's edits, for a procedure that solves it more than once."""
         with self.timed("build", f"Building {stage}"), PauseGC():
-            model, own = self._built(build)
-            for edit in self.edits:
-                edit.apply(model)
-        self._added = [variable for variable in model.component_objects(Var) if variable.name not in own]
+            prebuilt, self.prebuilt = self.prebuilt, None
+            model = build() if prebuilt is None else prebuilt
+            self._edited = self.editor.edit(model, prebuilt is not None)
+        self._describe(model)
         if self.export is not None:
             path = self.export.with_stem(f"{self.export.stem}_{_in_a_file_name(stage)}") if stage else self.export
             with self.timed("write", f"Exporting {path}"):
@@ -97,14 +106,14 @@ class Steps:
         start: Start = "plain",
     ) -> Solution:
         with self.timed("solve", f"Solving {stage}"):
-            solution = solve_model(model, replace(self.request, start=start), sources)
-        return self._record(Stage(stage, solution, self._added, preliminary))
+            solution = solve_model(model, replace(self.request, start=start), self._with_edits(sources))
+        return self._record(self._stage(stage, solution, preliminary))
 
     def try_prepared(self, model: Model, sources: Sources, stage: str, doing: str, keep: bool) -> Solution:
         """One solver's try, which never stops the run. It counts as a stage if it is certified and to `keep`."""
         with self.timed("solve", f"Solving {doing}"):
-            solution = solve_model(model, replace(self.request, tentative=True), sources)
-        return self._record(Stage(stage, solution, self._added)) if keep and solution.certified else solution
+            solution = solve_model(model, replace(self.request, tentative=True), self._with_edits(sources))
+        return self._record(self._stage(stage, solution)) if keep and solution.certified else solution
 
     def try_shortcut(self, shortcut: Shortcut, build: Callable[[], Model], stage: str = "") -> bool:
         """Solves with a kernel where that is wanted and gives the Pyomo model's answer. False leaves it to `solve`."""
@@ -113,7 +122,7 @@ class Steps:
         if chosen is None:
             return False
         backend, options = chosen
-        edited = "an edited model" if self.edits or self.prebuilt is not None else ""
+        edited = "an edited model" if self.edited else ""
         if obstacle := shortcut.obstacle or edited or shortcut.changed_source:
             if request.solver != AUTO:
                 raise UsageError(f"The solver {backend.name} cannot take {obstacle}. Use auto.")
@@ -127,6 +136,8 @@ class Steps:
             return False
         if self.export is not None:
             self.prepare(build, stage)
+        elif self.equations == []:
+            self._describe(shortcut.sketch())
         self._record(Stage(stage, solution))
         return True
 
@@ -177,12 +188,18 @@ class Steps:
         finally:
             self.seconds[phase] += time.perf_counter() - began
 
-    def _built(self, build: Callable[[], Model]) -> tuple[Model, Sequence[str]]:
-        if self.prebuilt is not None:
-            model, self.prebuilt = self.prebuilt, None
-            return model, self.own_variables
-        model = build()
-        return model, variable_names(model)
+    def _describe(self, model: Model) -> None:
+        """Gathers each equation once, from the first model that has it."""
+        if self.equations is not None:
+            known = {each.name for each in self.equations}
+            replaced = {id(each.element) for each in self._edited.changes if each.kind == "replaced"}
+            self.equations += equations_of(model, True, known, replaced)
+
+    def _stage(self, name: str, solution: Solution, preliminary: bool = False) -> Stage:
+        return Stage(name, solution, self._edited.added, preliminary, effects(self._edited.changes, solution))
+
+    def _with_edits(self, sources: Sources) -> Sources:
+        return lambda name, index: self.editor.sheet.cells(name, index) or sources(name, index)
 
 
 def first_model(procedure: Callable[[Steps], object]) -> Model:
@@ -206,10 +223,6 @@ def first_model(procedure: Callable[[Steps], object]) -> Model:
     except Built as built:
         return cast(Model, built.args[0])
     raise UsageError("This instance needs no solve, so there is no model to build.")
-
-
-def variable_names(model: Model) -> list[str]:
-    return [variable.name for variable in model.component_objects(Var)]
 
 
 def _in_a_file_name(stage: str) -> str:

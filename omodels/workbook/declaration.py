@@ -70,3 +70,10 @@ SENSES = {
     ">=": ("≥", "=>", "at least", "lower", "min"),
     "=": ("==", "equal", "equals"),
 }
+
+CONSTRAINTS = Sheet(
+    "constraints",
+    "Your own equations, such as x[t] <= 1.1 * x[t - 1] for t in years. They can use tables on your own sheets.",
+    (Labels("name", optional=True), Labels("for", optional=True), Labels("formula"), Labels("meaning", optional=True)),
+    unique=False,
+)

@@ -46,6 +46,19 @@ def find_layout(grid: Grid, sheet: Sheet, is_label: Callable[[str], bool]) -> La
     return layout
 
 
+def label_columns(grid: Grid) -> list[str]:
+    """For a table that nothing declares: the headings of its columns of text, or of all that stand before `value`."""
+    layout = find_layout(grid, Sheet("", "", (Labels("label"),), across=Labels("column")), lambda _: False)
+    if layout is None or layout.labels[0] is None:
+        return []
+    header = list(map(as_text, grid.rows[layout.header]))
+    end = next((column for column, heading in enumerate(header) if fold(heading) == "value"), 0)
+    columns = [layout.labels[0]]
+    while columns[-1] + 1 < len(header) and (columns[-1] + 1 < end or _is_text(grid, layout, columns[-1] + 1)):
+        columns.append(columns[-1] + 1)
+    return [header[column] for column in columns]
+
+
 def _header_row(grid: Grid, sheet: Sheet, filled: list[int], counts: list[int]) -> int:
     """The first row that names the declared columns, or else the first that is about as wide as the table."""
     names = {fold(column.name) for column in sheet.named}

@@ -60,10 +60,13 @@ class Reader:
             self.fault(name, str(error))
             return None
 
-    def table(self, sheet: Sheet) -> Table:
-        """The sheet's table without its faulty rows. It is empty where the sheet is absent or cannot be read."""
+    def table(self, sheet: Sheet, is_label: Callable[[str], bool] | None = None) -> Table:
+        """The sheet's table without its faulty rows. It is empty where the sheet is absent or cannot be read.
+
+        `is_label` tells a lone text that is a row of the table from a note under it.
+        """
         grid = self.grid(sheet.name)
-        layout = None if grid is None else find_layout(grid, sheet, self._knows(sheet))
+        layout = None if grid is None else find_layout(grid, sheet, is_label or self._knows(sheet))
         if grid is None or layout is None or not layout.rows:
             if sheet.required:
                 self._missing(sheet)
@@ -85,6 +88,10 @@ class Reader:
         for name in self._spare_sheets():
             if match := nearest(name, absent, cutoff=0.75):
                 self.warnings.append(f'The sheet "{name}" is not read. Did you mean "{match}"?')
+
+    def is_spare(self, name: str) -> bool:
+        """Whether the book has such a sheet, and nothing has read it."""
+        return plain_name(name) in map(plain_name, self._spare_sheets())
 
     def _spare_sheets(self) -> list[str]:
         return [name for name in self.book.sheets if name not in self._asked.values()]

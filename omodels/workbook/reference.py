@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from omodels.workbook.declaration import Sheet
+from omodels.workbook.declaration import CONSTRAINTS, Sheet
 from omodels.workbook.settings import Settings, choices
+
+DROP_ROW = ["drop", "", "The equations to switch off, by name, separated by commas. `omodels show` lists them."]
 
 
 def sheet_rows(sheets: Sequence[Sheet]) -> list[list[str]]:
+    sheets = [*sheets, CONSTRAINTS]
     return [[each.name if each.required else f"[{each.name}]", each.columns, each.meaning] for each in sheets]
 
 
@@ -20,4 +23,4 @@ def setting_rows(kind: type[Settings], values: Mapping[str, Any] | None = None) 
             value = "yes" if value else "no"
         words = f" One of: {', '.join(choices(info))}." if choices(info) else ""
         rows.append([name, "" if value is None else value, f"{info.description}{words}"])
-    return rows
+    return [*rows, DROP_ROW]

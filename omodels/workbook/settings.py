@@ -16,6 +16,7 @@ from omodels.workbook.reader import Reader
 from omodels.workbook.text_numbers import NotANumber, parse_all
 
 SETTINGS = Sheet("settings", "The model's name and its settings.", (Labels("name"), Labels("value")))
+DROP = "drop"
 
 
 class Settings(BaseModel):
@@ -60,7 +61,9 @@ def read_settings(reader: Reader, kind: type[S], given: Mapping[str, Given]) -> 
     values = {}
     for key, each in given.items():
         if key not in names:
-            reader.fault(each.name_cell, f'"{each.name}" is not a setting of this model. {suggest(each.name, fields)}')
+            reader.fault(
+                each.name_cell, f'"{each.name}" is not a setting of this model. {suggest(each.name, [*fields, DROP])}'
+            )
         elif not is_blank(each.value):
             reader.setting_cells[names[key]] = each.value_cell
             try:

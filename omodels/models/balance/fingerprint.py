@@ -7,7 +7,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[2]
 # Change one only if the kernel still solves the new equations, which tests/models/balance/test_kernel.py checks.
 CERTIFIED = {
-    "blocks/balancing.py": "0cb63fe653b03c8b",
+    "blocks/balancing.py": "d0319414cec6e88f",
     "models/balance/model.py": "7aa26df4699afcdb",
     "models/supply_use/model.py": "ae5751b717882469",
     "models/convert/model.py": "804d036d4eb6054a",

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
-from pyomo.environ import Objective, value
+from pyomo.environ import ConcreteModel, Objective, value
 
 from omodels.algebra.types import Model
+from omodels.blocks.balancing import add_balancing
 from omodels.blocks.balancing_data import Balancing
 from omodels.models.balance.shortcut import KernelRun, kernel_obstacle
 from omodels.solvers.explanation import Sources
@@ -33,7 +35,7 @@ def solve_balancing(
 ) -> Balanced:
     """`changed` names the equations that differ from those that the kernel stands for."""
     kernel = KernelRun(problem, sources)
-    if steps.try_shortcut(Shortcut("scaling", "NLP", kernel_obstacle(problem), changed, kernel), build, stage):
+    if steps.try_shortcut(Shortcut("scaling", "NLP", kernel_obstacle(problem), changed, kernel, _sketch), build, stage):
         assert kernel.scaled is not None
         return Balanced(np.asarray(kernel.scaled.table), _least_logs(kernel.scaled.logs, problem), problem.totals)
     m = steps.prepare(build, stage)
@@ -56,6 +58,11 @@ def solve_balancing(
     given = [(m.component(f"{noun}_total"), label) for noun, labels in sides for label in labels]
     totals = [value(total[label]) if label in total else np.nan for total, label in given]
     return Balanced(table, np.array(duals), np.array(totals, float), point)
+
+
+def _sketch() -> Model:
+    add_balancing(m := ConcreteModel(), Balancing(["i"], ["j"], np.ones((1, 1)), {"i": 1.0}, {"j": 1.0}))
+    return cast(Model, m)
 
 
 def balanced_table(

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 
 from pyomo.environ import ConcreteModel, Constraint, Set, Var
 
-from omodels.algebra.declarations import declare_dimension
 from omodels.algebra.types import Model, Relation, Term
 from omodels.models.budget import behaviour
 from omodels.models.budget.variables import FUNCTIONS, INDUSTRIES, PRINTED, PUBLIC_INDUSTRIES, VARIABLES
@@ -25,7 +24,6 @@ def build(years: Sequence[int]) -> Model:
     m.add_factor = Var(m.behavioural, m.years, doc="What is added to a regression. In estimation it is the residual.")
     for name, each in VARIABLES.items():
         m.add_component(name, Var(m.dates, doc=f"{each.meaning}."))
-        declare_dimension(m.component(name), each.dimension)
     for add in (behaviour.add_taxes, _revenue, _financing, _functions, behaviour.add_funds, _funds, _accounts):
         add(m)
     for add in (behaviour.add_consumption, behaviour.add_deflators, _consumption):

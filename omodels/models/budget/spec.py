@@ -17,6 +17,7 @@ SPEC = ModelSpec(
     example=shipped("instances", "budget_synthetic.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
+    pose=staging.pose,
     names={
         "history": [
             [name, each.slide, "", f"{each.meaning} ({each.block or 'input'})"] for name, each in VARIABLES.items()

@@ -8,9 +8,9 @@ from pyomo.environ import Constraint, Objective, Var
 
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Component, Model
-from omodels.models.budget import model
+from omodels.models.budget import agents, model
 from omodels.models.budget.data import Data
-from omodels.models.budget.structure import Equation, name_of
+from omodels.models.budget.structure import Equation, equations_of, name_of
 from omodels.models.budget.variables import PRINTED, VARIABLES
 
 
@@ -20,6 +20,7 @@ def build(data: Data) -> Model:
     for constraint in m.component_objects(Constraint):
         if name_of(constraint[m.years.first()].expr.args[0]) not in data.running:
             constraint.deactivate()
+    agents.declare(m)
     money = [abs(level) for (name, _), level in data.values.items() if VARIABLES[name].dimension == "money" and level]
     usual = sorted(money)[len(money) // 2] if money else 1.0
     sizes = {}
@@ -77,3 +78,18 @@ def hold(variable: Component, level: float, equations: Iterable[Equation]) -> bo
     elif equation is not None:
         equation.constraint.deactivate()
     return equation is not None and equation.residual is None
+
+
+def pose(data: Data, m: Model) -> None:
+    """As in the baseline forecast, or with no forecast the last year of history, with the printed coefficients."""
+    years = data.future or data.past[-1:]
+    m.coefficient.fix()
+    for equation in equations_of(m):
+        if equation.year not in (*years, None):
+            equation.constraint.deactivate()
+    for name in VARIABLES:
+        for t, element in m.component(name).items():
+            if element.value is None and element.fixed:
+                element.value = 1.0
+            element.fixed = element.fixed and (bool(data.future) or name not in data.unknowns or t not in years)
+    agents.declare_accounts(m, years, data.running)

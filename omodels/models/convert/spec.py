@@ -16,4 +16,5 @@ SPEC = ModelSpec(
     example=shipped("instances", "convert_brazil.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
+    in_parts=lambda _: True,
 )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from omodels.algebra.types import Component, Term
+from omodels.algebra.types import Component, Term, shown_by_name
 
 
 @dataclass(frozen=True)
@@ -22,11 +22,14 @@ class Clock:
     def before(self, t: int) -> int:
         return t if self.balanced else t - 1
 
+    @shown_by_name
     def after(self, t: int) -> int:
-        """Shadow prices stay as they are beyond the last quarter."""
+        """The next quarter, or the last one itself, since shadow prices stay as they are beyond it."""
         return min(t + 1, self.last)
 
+    @shown_by_name
     def is_end(self, t: int) -> bool:
+        """Whether it is the last quarter of the horizon."""
         return t == self.last and not self.balanced
 
     def change(self, stock: Component, t: int) -> Term:

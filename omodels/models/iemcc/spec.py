@@ -26,5 +26,6 @@ SPEC = ModelSpec(
     example=shipped("instances", "iemcc_crisis_synthetic.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
+    in_parts=lambda data: bool(data.scenario.surprises),
     names={"parameters": _described(PARAMETERS), "shocks": _described(EXOGENOUS), "targets": _described(TARGETS)},
 )

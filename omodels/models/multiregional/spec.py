@@ -21,5 +21,6 @@ SPEC = ModelSpec(
     example=shipped("instances", "multiregional_small.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
+    in_parts=lambda data: data.scenario.settings.scope != "national" and len(data.scenario.ends) > 1,
     names={"scenario": described(SCENARIO), "coefficients": described(COEFFICIENTS)},
 )

@@ -15,7 +15,7 @@ from pyomo.environ import (
 )
 
 from omodels.algebra.sizes import declare_size
-from omodels.algebra.types import Model, Relation, Term
+from omodels.algebra.types import Model, Relation, Term, relation
 from omodels.models.quadrant_iv.data import Data
 
 
@@ -171,8 +171,7 @@ def _limits(m: Model, data: Data) -> None:
     @m.Constraint(m.limit_years)
     def limit_holds(m: Model, name: str, t: int) -> Relation:
         """The flows keep to a limit that is known from statistics (8)-(22), (25)."""
-        flow, level = m.limited_flow[name, t], m.limit[name, t]
-        return {"<=": flow <= level, ">=": flow >= level, "=": flow == level}[data.limits[name].sense]
+        return relation(m.limited_flow[name, t], data.limits[name].sense, m.limit[name, t])
 
 
 def _ties(m: Model, data: Data) -> None:

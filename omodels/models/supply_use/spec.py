@@ -17,4 +17,5 @@ SPEC = ModelSpec(
     example=shipped("instances", "supply_use_brazil.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
+    in_parts=lambda _: True,
 )

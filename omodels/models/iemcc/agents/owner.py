@@ -60,7 +60,7 @@ def add(m: Model, clock: Clock) -> None:
     @b.Complementarity(m.quarters)
     def producer_holding_is_chosen(b: Model, t: int) -> Relation:
         """Capital in the Producer rises with its excess return, from 0: O2 (6.47) [money]."""
-        if t in clock.closing:
+        if clock.firms_keep_capital and clock.is_end(t):
             return Complementarity.Skip
         if bounded:
             return complements(firm.own_capital[t] >= 0, excess_holding(t) >= 0)
@@ -69,7 +69,7 @@ def add(m: Model, clock: Clock) -> None:
     @b.Constraint(m.quarters)
     def bank_holding_is_chosen(b: Model, t: int) -> Relation:
         """Capital in the Bank rises with its excess return: O3 (6.47) [money]."""
-        if t in clock.closing:
+        if clock.firms_keep_capital and clock.is_end(t):
             return Constraint.Skip
         premium = (lender.rate_of_return[t] - b.required_return[t]) / p.bank_holding_slope
         return lender.own_capital[t] == p.bank_holding_intercept * lender.funds[t] * exp(premium)

@@ -25,7 +25,7 @@ def add(m: Model, clock: Clock) -> None:
     ]
     declare_agent(b, [*prices, output, investment, consumption])
     f, g, h = (
-        Ces(*(getattr(p, f"{name}_{part}") * 1 for part in ("scale", "share", "exponent")))
+        Ces(*(getattr(p, f"{name}_{part}") for part in ("scale", "share", "exponent")))
         for name in ("gdp", "consumption", "investment")
     )
     flows = {

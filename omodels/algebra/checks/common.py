@@ -1,0 +1,63 @@
+"""What the checks share: their findings, and a model's rows."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pyomo.core import Constraint, Objective
+from pyomo.core.expr.visitor import identify_variables
+
+from omodels._text import listing
+from omodels.algebra.naming import title
+from omodels.algebra.pairs import is_pair, pairs_of
+from omodels.algebra.types import Component, Model, Term
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`names` are the components at fault."""
+
+    check: str
+    severity: Literal["error", "warning"]
+    names: tuple[str, ...]
+    message: str
+
+
+@dataclass(frozen=True)
+class System:
+    """The model in numbers. `residuals` are 0 where the rows marked `equal` hold, and `jacobian` is theirs."""
+
+    variables: list[Component]
+    rows: list[Component]
+    equal: Any
+    start: Any
+    sizes: Any
+    residuals: Callable[[Any], Any]
+    jacobian: Callable[[Any], Any]
+
+
+def active_rows(model: Model) -> list[Component]:
+    return [*model.component_data_objects((Constraint, Objective), active=True), *pairs_of(model)]
+
+
+def sides_of(row: Component) -> tuple[Term, ...]:
+    return tuple(row._args) if is_pair(row) else (row.expr,)
+
+
+def variables_in(row: Component, include_fixed: bool = False) -> list[Component]:
+    found = (each for side in sides_of(row) for each in identify_variables(side, include_fixed=include_fixed))
+    return list({id(each): each for each in found}.values())
+
+
+def by_component(elements: Iterable[Component]) -> dict[str, list[Component]]:
+    groups = defaultdict(list)
+    for element in elements:
+        groups[element.parent_component().name].append(element)
+    return dict(groups)
+
+
+def summary(elements: Iterable[Component], most: int = 8) -> str:
+    """Such as `flow[W, K, 1998] and 7 more of it, mu`."""
+    groups = by_component(elements).values()
+    return listing([title(first) + (f" (and {len(rest):,} more)" if rest else "") for first, *rest in groups], most)

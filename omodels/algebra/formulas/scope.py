@@ -1,0 +1,86 @@
+"""Finds a model's components and their elements by the names and labels that the user typed."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pyomo.core import Block, Constraint, Objective, Suffix
+
+from omodels._text import fold, listing, nearest, suggest
+from omodels.algebra.naming import index_names
+from omodels.algebra.types import Component, Model
+
+
+class Absent(Exception):
+    """`place` is that of the label at fault, or None if each is known and only their combination is not."""
+
+    def __init__(self, message: str, place: int | None = None) -> None:
+        self.message, self.place = message, place
+
+
+class Spellings:
+    """A year is the same as number or as text. Letter case and spaces are forgiven where that leaves one label."""
+
+    def __init__(self, labels: Iterable[Any]) -> None:
+        self.exact = {str(label): label for label in labels}
+        self._folded = defaultdict(list)
+        for text, label in self.exact.items():
+            self._folded[fold(text)].append(label)
+
+    def match(self, label: Any, where: str, place: int | None = None) -> Any:
+        text = str(label)
+        if text in self.exact:
+            return self.exact[text]
+        if len(alike := self._folded.get(fold(text), [])) == 1:
+            return alike[0]
+        known = list(self.exact.values())
+        numbered = known and all(isinstance(each, int) for each in known)
+        advice = f"It has {min(known)} to {max(known)}." if numbered else suggest(text, self.exact)
+        raise Absent(f'"{text}" is not a label of {where}. {advice}'.strip(), place)
+
+
+class Scope:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._spellings: dict[int, list[Spellings]] = {}
+
+    def component(self, name: str) -> Component | None:
+        """Only ever through `component`, so that a formula reaches no Python attribute."""
+        found: Any = self.model
+        for part in name.split("."):
+            is_block = found is not None and found.ctype is Block and not found.is_indexed()
+            found = found.component(part) if is_block else None
+        return found
+
+    def advice(self, name: str, equations: bool = False, more: Iterable[str] = ()) -> str:
+        def wanted(each: Component) -> bool:
+            holds = each.ctype in (Constraint, Objective) or each.ctype.__name__ == "Complementarity"
+            return holds == equations and each.ctype not in (Block, Suffix)
+
+        names = [*(each.name for each in self.model.component_objects() if wanted(each)), *more]
+        inside = [each for each in names if each.rpartition(".")[2] == name]
+        if match := " or ".join(f'"{each}"' for each in inside or filter(None, [nearest(name, names)])):
+            return f"Did you mean {match}?"
+        return f"omodels show lists them: {listing(names, most=5)}."
+
+    def key(self, component: Component, labels: Sequence[Any]) -> Any:
+        """The index of the element with these labels."""
+        key = tuple(labels) if len(labels) > 1 else labels[0]
+        if key in component:
+            return key
+        places = self.spellings(component)
+        if places and len(places) != len(labels):
+            wanted = ", ".join(index_names(component) or ["label"] * len(places))
+            raise TypeError(f"{component.name} takes {len(places)} of them: {component.name}[{wanted}].")
+        if places:
+            labels = [each.match(labels[n], component.name, n) for n, each in enumerate(places)]
+        key = tuple(labels) if len(labels) > 1 else labels[0]
+        if key not in component:
+            raise Absent(f"there is no {component.name}[{', '.join(map(str, labels))}].")
+        return key
+
+    def spellings(self, component: Component) -> list[Spellings]:
+        if id(component) not in self._spellings:
+            keys = (key if isinstance(key, tuple) else (key,) for key in component)
+            self._spellings[id(component)] = [Spellings(dict.fromkeys(each)) for each in zip(*keys, strict=False)]
+        return self._spellings[id(component)]

@@ -1,0 +1,143 @@
+"""Interprets a formula's arithmetic as a Pyomo expression."""
+
+import ast
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
+from itertools import pairwise
+from typing import Any
+
+from pyomo.core import Expression, Param, Var, exp, inequality, log, quicksum, sqrt, value
+from pyomo.core.expr.numvalue import is_fixed, is_potentially_variable
+
+from omodels.algebra.formulas.labels import Labelling, Missing, NotGiven
+from omodels.algebra.formulas.scope import Scope
+from omodels.algebra.formulas.syntax import LARGEST_EXPONENT, FormulaError
+from omodels.algebra.naming import index_names, title
+from omodels.algebra.types import Component, Relation, Term
+
+_FUNCTIONS = {"log": log, "exp": exp, "sqrt": sqrt}
+_OPERATORS: dict[type, Callable[[Term, Term], Term]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+
+
+class Interpreter(Labelling):
+    """An element that the model lacks is taken, as a number, from the latest of the `earlier` solves that has it."""
+
+    def __init__(self, scope: Scope, tables: Mapping[str, Component], earlier: Sequence[Scope] = ()) -> None:
+        super().__init__(scope, tables)
+        self._earlier = earlier
+
+    def relation(self, node: ast.Compare) -> Relation:
+        """True or False if it has no variable. Its dual is per unit of the right side as typed."""
+        sides = [self.term(each) for each in (node.left, *node.comparators)]
+        moving, sign = list(map(is_potentially_variable, sides)), type(node.ops[0])
+        if not any(moving):
+            gaps = [value(left) - value(right) for left, right in pairwise(sides)]
+            slack = 1e-9 * max(abs(value(side)) for side in sides)
+            return all((sign is ast.GtE or gap <= slack) and (sign is ast.LtE or gap >= -slack) for gap in gaps)
+        if len(sides) == 3:
+            if moving[0] or moving[2]:
+                raise FormulaError(node, "only the middle of three sides can have variables. Write two lines.")
+            return inequality(*(sides if sign is ast.LtE else reversed(sides)))
+        left, right = sides
+        if not moving[0] or (sign is ast.GtE and moving[1]):
+            left, right = left - right, 0
+        return left <= right if sign is ast.LtE else left >= right if sign is ast.GtE else left == right
+
+    def number(self, node: ast.expr) -> float:
+        if is_potentially_variable(term := self.term(node)) and not is_fixed(term):
+            raise FormulaError(node, "a label or a condition cannot depend on a variable.")
+        return _finite(node, lambda: value(term))
+
+    def term(self, node: ast.expr) -> Term:
+        match node:
+            case ast.Constant(value=int() | float() as level):
+                return float(level)
+            case ast.Name(id=name) if name in self.bound:
+                return self._numeric(node, self.bound[name])
+            case ast.Name() | ast.Attribute():
+                if (component := self._quantity(node)).is_indexed():
+                    labels = ", ".join(index_names(component) or ["..."])
+                    raise FormulaError(node, f"{component.name} needs labels: {component.name}[{labels}].")
+                return component
+            case ast.Subscript():
+                return self._element(node)
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=inside):
+                return -self.term(inside) if isinstance(sign, ast.USub) else self.term(inside)
+            case ast.BinOp():
+                return self._operation(node)
+            case ast.IfExp(test=test, body=body, orelse=otherwise):
+                return self.term(body if self.holds(test) else otherwise)
+            case ast.Call(func=ast.Name(id="sum"), args=[ast.GeneratorExp() as inside]):
+                return self._sum(inside)
+            case ast.Call(func=ast.Name(id="sum")):
+                raise FormulaError(node, "write a sum as: sum(flow[i, j, t] for j in uses).")
+            case ast.Call(func=ast.Name(id="len"), args=[inside]):
+                return float(len(self.members(inside)))
+            case ast.Call(func=ast.Name(id="first" | "last" | "prev")) | ast.Constant():
+                return self._numeric(node, self.label(node))
+            case ast.Call(func=ast.Name(id=name), args=[inside]) if name in _FUNCTIONS:
+                return _applied(node, _FUNCTIONS[name], self.term(inside))
+        raise FormulaError(node, "a number, a variable or a parameter belongs here.")
+
+    def _numeric(self, node: ast.expr, label: Any) -> float:
+        if not isinstance(label, int | float):
+            raise FormulaError(node, f'"{label}" is a label, where a number belongs.')
+        return float(label)
+
+    def _quantity(self, node: ast.expr) -> Component:
+        component = self.component(node)
+        if component.ctype not in (Var, Param, Expression):
+            raise FormulaError(node, f"{component.name} is not a variable or a parameter.")
+        return component
+
+    def _element(self, node: ast.Subscript) -> Term:
+        component = self._quantity(node.value)
+        try:
+            element = component[self.key(node, self.scope, component)]
+        except Missing:
+            for scope in reversed(self._earlier):
+                with suppress(Missing):
+                    if (solved := scope.component(component.name)) is not None:
+                        return _finite(node, lambda: value(solved[self.key(node, scope, solved)], exception=False))  # noqa: B023
+            raise
+        if component.name in self.tables and math.isnan(element.value):
+            raise NotGiven(node, f"{title(element)} is empty.")
+        return self._numeric(node, element) if isinstance(element, str | tuple) else element
+
+    def _operation(self, node: ast.BinOp) -> Term:
+        left, right = self.term(node.left), self.term(node.right)
+        known = not is_potentially_variable(right)
+        if isinstance(node.op, ast.Pow) and known and abs(value(right)) > LARGEST_EXPONENT:
+            raise FormulaError(node.right, f"an exponent must lie between -{LARGEST_EXPONENT} and {LARGEST_EXPONENT}.")
+        if isinstance(node.op, ast.Div) and known and value(right) == 0:
+            raise FormulaError(node.right, "this divides by 0.")
+        return _applied(node, _OPERATORS[type(node.op)], left, right)
+
+    def _sum(self, node: ast.GeneratorExp) -> Term:
+        terms, loop = [], self.loop(node.generators)
+        with closing(loop):
+            for _ in loop:
+                with suppress(NotGiven):
+                    terms.append(self.term(node.elt))
+        return _applied(node, lambda *each: quicksum(each), *terms)
+
+
+def _applied(node: ast.expr, function: Callable[..., Term], *arguments: Term) -> Term:
+    if not any(map(is_potentially_variable, arguments)):
+        _finite(node, lambda: function(*map(value, arguments)))
+    return function(*arguments)
+
+
+def _finite(node: ast.expr, compute: Callable[[], Any]) -> float:
+    with suppress(ArithmeticError, ValueError, TypeError):
+        if math.isfinite(level := compute()):
+            return float(level)
+    raise FormulaError(node, "this has no finite value.")

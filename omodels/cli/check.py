@@ -1,0 +1,66 @@
+"""omodels check"""
+
+from collections import defaultdict
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from omodels._text import counted, listing
+from omodels.cli import options, terminal
+
+if TYPE_CHECKING:
+    from omodels.inspection import Checks
+
+
+@click.command()
+@options.instance_options
+@options.out
+@click.option("--no-report", is_flag=True, help="Leave out check.html, which draws a model's flows.")
+@options.verbose
+@options.as_json
+def check(
+    instance: Path,
+    settings: dict[str, str],
+    model: str | None,
+    extend: tuple[Path, ...],
+    out: Path | None,
+    no_report: bool,
+    verbose: bool,
+    as_json: bool,
+) -> int:
+    """Check the data and the equations of INSTANCE, without solving."""
+    from omodels import inspection
+    from omodels.report.folder import as_json as json_text
+
+    with terminal.output_to_stderr() if as_json else nullcontext(), terminal.progress(not verbose) as doing:
+        loaded = options.loaded(instance, model, settings)
+        doing("Checking")
+        checks = inspection.check(loaded, extend=extend)
+        drawn = (checks.flows or checks.growth) and not no_report
+        files = [str(checks.write(options.folder_for(instance, out)))] if drawn else []
+    if as_json:
+        click.echo(json_text(checks.to_dict() | {"files": files}), nl=False)
+    else:
+        _summarise(checks, instance, files)
+    return 0 if checks.passed else 2
+
+
+def _summarise(checks: "Checks", instance: Path, files: list[str]) -> None:
+    size = checks.size
+    errors = len(checks.messages("error"))
+    click.echo(f"{instance.name or instance}: {counted(errors, 'problem') if errors else 'valid'}")
+    counts = f"{counted(size['variables'], 'variable')}, {counted(size['constraints'], 'constraint')}"
+    lines = [
+        ("model", f"{checks.model}, {checks.problem_class or 'not classified'}, {counts}"),
+        ("freedom", f"{size['degrees_of_freedom']:,} degrees: variables less equalities and pairs"),
+    ]
+    for name in checks.ran:
+        own = [f"{each.severity}: {each.message}" for each in checks.findings if each.check == name]
+        lines += [(name if not place else "", text) for place, text in enumerate(own or ["passed"])]
+    assets = defaultdict(list)
+    for flow in checks.flows:
+        assets[flow.asset].append(flow.name)
+    lines += [("flows", listing([f"{len(names)} of {asset}" for asset, names in assets.items()]))] if assets else []
+    terminal.print_facts([*lines, *(("files", name) for name in files)])

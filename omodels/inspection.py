@@ -1,0 +1,159 @@
+"""Looks at a model without solving it: its checks, and its equations."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Var
+
+from omodels._text import number, suggest
+from omodels.algebra.changes import Change
+from omodels.algebra.checks import balances, dimensions, information, numerics
+from omodels.algebra.checks.common import Finding, System
+from omodels.algebra.checks.structure import Structure
+from omodels.algebra.declarations import agents_of, balanced_growth, dimensions_of
+from omodels.algebra.editor import Editor
+from omodels.algebra.edits import Extension, as_edits
+from omodels.algebra.formulas.scope import Scope
+from omodels.algebra.formulas.sheet import SheetEdits, elements_named
+from omodels.algebra.naming import meaning, title
+from omodels.algebra.printing.equations import Equation, equations_of, expanded
+from omodels.algebra.types import Model
+from omodels.errors import UsageError
+from omodels.instance import Instance, instance_and_model
+from omodels.solvers.translation import ConstantRowFails, Translation, translate
+
+_MOST_ROWS_EXPANDED = 50
+
+
+@dataclass(kw_only=True)
+class Checks:
+    """Made by `check`. `ran` names the checks that the model's declarations allowed."""
+
+    model: str | None = None
+    problem_class: str | None = None
+    size: dict[str, int] = field(default_factory=dict)
+    ran: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    flows: list[balances.Flow] = field(default_factory=list)
+    growth: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    @property
+    def passed(self) -> bool:
+        return not self.messages("error")
+
+    def messages(self, severity: str) -> list[str]:
+        return [f"{each.check}: {each.message}" for each in self.findings if each.severity == severity]
+
+    def to_dict(self) -> dict[str, Any]:
+        verdict = {"status": "valid" if self.passed else "invalid"}
+        return verdict | asdict(self) | {"errors": self.messages("error"), "warnings": self.messages("warning")}
+
+    def write(self, directory: str | os.PathLike[str]) -> Path:
+        """Writes check.html, which draws the flows."""
+        from omodels.report.check_page import write_check_page
+
+        write_check_page(path := Path(directory, "check.html"), self.to_dict())
+        return path
+
+
+def check(instance: Any, *, extend: Extension | Sequence[Extension] = ()) -> Checks:
+    """Checks an instance, a path to one, or a Pyomo model, without solving."""
+    with PauseGC():
+        source, model, changes = _edited(instance, extend)
+        checks = Checks(model=source.model if source else None, ran=["data"] if source else [])
+        if source is not None:
+            checks.findings += [Finding("data", "warning", (), text) for text in source.warnings]
+            source._spec.pose(source._data, model)
+        structure = Structure(model)
+        checks.ran.append("structure")
+        checks.findings += structure.findings([each.element for each in changes if each.kind == "dropped"])
+        checks.size = {"variables": len(structure.variables), "constraints": 0, "degrees_of_freedom": structure.freedom}
+        _check_numbers(model, checks)
+        if dimensions_of(model):
+            checks.ran.append("dimensions")
+            checks.findings += dimensions.mismatched(model)
+            variables = {each.name for each in model.component_objects(Var)}
+            checks.growth = {name: weights for name, weights in balanced_growth(model).items() if name in variables}
+        if agents_of(model):
+            checks.ran.append("information")
+            checks.findings += information.overreaching(model)
+    return checks
+
+
+def equations(
+    instance: Any, name: str | None = None, *, extend: Extension | Sequence[Extension] = ()
+) -> list[Equation]:
+    """The equations of an instance, a path to one, or a Pyomo model, as text, LaTeX and MathML.
+
+    `name` chooses a block or an equation. With labels, as in `income_is_spent[W, 1998]`, rows come with their numbers.
+    """
+    _, model, changes = _edited(instance, extend)
+    found = equations_of(model, changed={id(each.element) for each in changes if each.kind == "replaced"})
+    if name is None:
+        return found
+    wanted, bracket, labels = (part.strip() for part in name.partition("["))
+    chosen = [each for each in found if each.name == wanted or (each.name.startswith(f"{wanted}.") and not bracket)]
+    if not chosen:
+        raise UsageError(f'There is no equation "{wanted}". {Scope(model).advice(wanted, equations=True)}')
+    component = Scope(model).component(wanted)
+    if component is None or chosen[0].name != wanted:
+        return chosen
+    rows = elements_named(component, labels.removesuffix("]"))
+    if bracket and not rows:
+        raise UsageError(f"There is no {name}. {suggest(name, map(title, component.values()))}".strip())
+    shown = rows[: _MOST_ROWS_EXPANDED if bracket else 1]
+    return chosen + [Equation(title(row), "row", meaning(component), "", 1, [expanded(row)]) for row in shown]
+
+
+def _edited(given: Any, extend: Extension | Sequence[Extension]) -> tuple[Instance | None, Model, Sequence[Change]]:
+    """A model that was given stays as it is."""
+    source, prebuilt = instance_and_model(given)
+    editor = Editor(source._edits if source else SheetEdits(), as_edits(extend))
+    model = source._spec.build(source._data) if source and prebuilt is None else prebuilt.clone()
+    return source, model, editor.edit(model, prebuilt is not None).changes
+
+
+def _check_numbers(model: Model, checks: Checks) -> None:
+    checks.ran.append("start")
+    try:
+        translation = translate(model)
+    except ConstantRowFails as failure:
+        name = failure.constraint.parent_component().name
+        message = f"{title(failure.constraint)} has no free variable, and misses by {number(failure.miss)}."
+        checks.findings.append(Finding("start", "error", (name,), message))
+        return
+    except UsageError as error:
+        checks.findings.append(Finding("start", "error", (), str(error)))
+        return
+    checks.problem_class = translation.problem.kind
+    checks.size["constraints"] = len(translation.constraints) + len(translation.constant_rows)
+    system = _system(translation)
+    for variable, level in zip(system.variables, system.start.tolist(), strict=True):
+        variable.set_value(level, skip_validation=True)
+    with np.errstate(all="ignore"):
+        checks.ran.append("scaling")
+        checks.findings += [*numerics.undefined_at_start(model, system), *numerics.badly_scaled(system)]
+        if any(agent.accounts for agent in agents_of(model)):
+            checks.ran.append("balances")
+            checks.flows = balances.flows_of(model)
+            checks.findings += balances.unbalanced(model, system)
+
+
+def _system(translation: Translation) -> System:
+    problem = translation.problem
+    equal = problem.row_lower == problem.row_upper
+    sides = np.where(equal, problem.row_lower, 0.0)
+    return System(
+        translation.variables,
+        translation.constraints,
+        equal,
+        problem.start,
+        problem.sizes,
+        lambda x: problem.functions.rows(x) - sides,
+        problem.jacobian,
+    )
