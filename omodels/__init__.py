@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from omodels.algebra.optimality import optimality_conditions
     from omodels.algebra.sizes import declare_size
     from omodels.arrays.balancing import balance
+    from omodels.bench.sweeps import Sweep, sweep
     from omodels.inspection import Checks, check, equations
     from omodels.instance import Instance, load
     from omodels.models.spec import ModelSpec
@@ -35,6 +36,7 @@ __all__ = [
     "Result",
     "Settings",
     "Sheet",
+    "Sweep",
     "UsageError",
     "__version__",
     "balance",
@@ -48,10 +50,13 @@ __all__ = [
     "load",
     "optimality_conditions",
     "run",
+    "sweep",
 ]
 
 # Imported on first use, so that `--help` does not wait for Pyomo.
 _HOMES = {
+    "Sweep": "bench.sweeps",
+    "sweep": "bench.sweeps",
     "Checks": "inspection",
     "check": "inspection",
     "equations": "inspection",

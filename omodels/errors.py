@@ -19,6 +19,14 @@ class UsageError(OmodelsError):
     """A request that cannot be carried out: an unknown solver or option, or a model that no solver takes."""
 
 
+class SolverRefuses(UsageError):
+    """The solver does not take this kind of problem."""
+
+
+class UnknownOption(UsageError):
+    """The solver has no option of this name."""
+
+
 class OutputError(OmodelsError):
     """A file could not be written."""
 

@@ -34,6 +34,7 @@ class Instance:
     _data: Any
     _seconds: float
     _edits: SheetEdits
+    _files: tuple[Path, ...]
 
     def build(self) -> Any:
         """A fresh, plain Pyomo model, with the workbook's edits. Change it, and pass it to `omodels.run`."""
@@ -60,8 +61,13 @@ def load(
     `model` and `settings` are laid over the sheet `settings`. Bad input raises `InputError` with every fault.
     """
     began = time.perf_counter()
-    reader = Reader(open_book(source))
-    given = given_settings(reader, settings or {})
+    instance = read_instance(Reader(open_book(source)), model, settings or {})
+    path = None if isinstance(source, Mapping) else Path(source).resolve()
+    return replace(instance, path=path, _seconds=time.perf_counter() - began)
+
+
+def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mapping[str, Any]) -> Instance:
+    given = given_settings(reader, settings)
     named, drop = given.pop("model", None), given.pop(DROP, Given(DROP, "", "", ""))
     spec = _named_model(reader, named) if model is None else find_model(model) if isinstance(model, str) else model
     chosen = read_settings(reader, spec.settings, given)
@@ -79,14 +85,15 @@ def load(
     return Instance(
         spec.name,
         reader.book.name,
-        None if isinstance(source, Mapping) else Path(source).resolve(),
+        None,
         reader.book.sha256,
         chosen.model_dump(by_alias=True) | ({DROP: dropped} if dropped else {}),
         tuple(dict.fromkeys(reader.warnings)),
         spec,
         data,
-        time.perf_counter() - began,
+        0.0,
         replace(edits, in_parts=spec.in_parts(data)),
+        reader.book.files,
     )
 
 

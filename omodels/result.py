@@ -2,10 +2,11 @@
 
 import math
 import os
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from omodels.errors import InputError, OmodelsError
 from omodels.report.content import Findings
 
 if TYPE_CHECKING:
@@ -50,8 +51,18 @@ class Result:
     attempts: list[dict[str, Any]] = field(default_factory=list)
     conflict: list[dict[str, Any]] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
+    solve_seconds: dict[str, float] = field(default_factory=dict)
     _findings: Findings = field(default_factory=Findings)
     _input_path: Path | None = None
+
+    @classmethod
+    def of_error(cls, error: OmodelsError) -> "Result":
+        return cls(
+            status=error.status, errors=list(map(str, error.faults if isinstance(error, InputError) else [error]))
+        )
+
+    def without_tables(self) -> "Result":
+        return replace(self, _findings=Findings())
 
     @property
     def certified(self) -> bool:

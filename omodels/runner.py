@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from omodels._timing import recording
 from omodels._version import __version__
 from omodels.algebra.editor import Editor
 from omodels.algebra.edits import Extension, as_edits
@@ -44,6 +45,7 @@ def run(
     solvers_file: str | os.PathLike[str] | None = None,
     verbose: bool = False,
     workers: int | None = None,
+    cluster: str | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> Result:
     """Solves an instance, a path to one, a model from `Instance.build`, or any other concrete Pyomo model.
@@ -52,17 +54,16 @@ def run(
     """
     if time_limit is not None and not 0 < time_limit < float("inf"):
         raise UsageError(f"The time limit must be a positive number of seconds, not {time_limit}.")
-    if workers is not None and workers < 1:
-        raise UsageError(f"The number of workers must be at least 1, not {workers}.")
+    pool = Workers(workers, cluster)
     if export is not None:
         export_format(Path(export))
-    catalogue = Catalogue(None if solvers_file is None else Path(solvers_file))
+    catalogue = Catalogue(solvers_file)
     if solver != AUTO:
         catalogue.backend(solver)
     source, prebuilt = instance_and_model(instance)
     began = time.perf_counter()
     steps = Steps(
-        Request(catalogue, solver, dict(options or {}), Deadline.after(time_limit), verbose, Workers(workers)),
+        Request(catalogue, solver, dict(options or {}), Deadline.after(time_limit), verbose, pool),
         Editor(source._edits if source else SheetEdits(), as_edits(extend)),
         None if export is None else Path(export),
         prebuilt,
@@ -70,7 +71,7 @@ def run(
         equations=[],
     )
     findings = Findings(*((source._spec.title, source._spec.source) if source else ()))
-    with _pyomo_warnings(steps.warnings):
+    with _pyomo_warnings(steps.warnings), recording() as solve_seconds:
         try:
             if source is None:
                 steps.solve(lambda: prebuilt)
@@ -86,6 +87,7 @@ def run(
     )
     findings.equations = steps.equations or []
     result = _result(steps, findings)
+    result.solve_seconds = solve_seconds
     result.seconds.update(steps.seconds, total=time.perf_counter() - began)
     if source is not None:
         _add_source(result, source)

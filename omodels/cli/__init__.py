@@ -11,19 +11,22 @@ import click
 
 from omodels._version import __version__
 from omodels.cli import terminal
+from omodels.cli.bench import bench
 from omodels.cli.check import check
 from omodels.cli.models import models
 from omodels.cli.new import new
 from omodels.cli.show import show
 from omodels.cli.solve import solve
 from omodels.cli.solvers import solvers
+from omodels.cli.sweep import sweep
 from omodels.result import Result
 
 _INTERRUPTED = 130
 
 
 @click.group(
-    commands=[solve, new, check, show, models, solvers], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[solve, new, check, show, sweep, bench, models, solvers],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="omodels")
 def _commands() -> None:
@@ -51,5 +54,5 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         result = terminal.reported(error)
         code = result.exit_code
     if "--json" in arguments:
-        terminal.print_json(result)
+        terminal.print_json(result.to_dict())
     sys.exit(code)

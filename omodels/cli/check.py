@@ -32,7 +32,6 @@ def check(
 ) -> int:
     """Check the data and the equations of INSTANCE, without solving."""
     from omodels import inspection
-    from omodels.report.folder import as_json as json_text
 
     with terminal.output_to_stderr() if as_json else nullcontext(), terminal.progress(not verbose) as doing:
         loaded = options.loaded(instance, model, settings)
@@ -41,7 +40,7 @@ def check(
         drawn = (checks.flows or checks.growth) and not no_report
         files = [str(checks.write(options.folder_for(instance, out)))] if drawn else []
     if as_json:
-        click.echo(json_text(checks.to_dict() | {"files": files}), nl=False)
+        terminal.print_json(checks.to_dict() | {"files": files})
     else:
         _summarise(checks, instance, files)
     return 0 if checks.passed else 2

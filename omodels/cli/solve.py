@@ -16,15 +16,10 @@ from omodels.result import Result
 
 @click.command()
 @options.instance_options
-@click.option("--solver", default="auto", show_default=True, metavar="NAME", help="One of `omodels solvers`.")
-@click.option(
-    "--option", "options", multiple=True, callback=options.pairs, metavar="KEY=VALUE", help="A solver's option."
-)
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop solving after this long.")
+@options.solver_options
 @click.option("--export", type=options.PATH, metavar="FILE", help="Also write the model as .lp, .mps or .nl.")
 @options.out
-@options.solvers_file
-@click.option("--workers", type=int, metavar="N", help="Processes for a search.  [default: one a core]")
+@options.parallel
 @click.option("--no-report", is_flag=True, help="Leave out report.html.")
 @options.verbose
 @options.as_json
@@ -57,7 +52,7 @@ def solve(
     elif not result.certified and (folder / "previous").is_dir():
         click.echo(f"Earlier results are in {folder / 'previous'}.", err=True)
     if as_json:
-        terminal.print_json(result)
+        terminal.print_json(result.to_dict())
     return result.exit_code
 
 

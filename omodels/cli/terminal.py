@@ -6,10 +6,11 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any
 
 import click
 
-from omodels.errors import InputError, OmodelsError
+from omodels.errors import OmodelsError
 from omodels.result import Result
 
 _PATIENCE_SECONDS = 1.0
@@ -25,19 +26,20 @@ def never_fail_to_encode() -> None:
 def reported(error: Exception) -> Result:
     """Prints an error, and returns the result that stands for it."""
     if isinstance(error, OmodelsError):
-        status, text = error.status, str(error)
-    elif isinstance(error, MemoryError):
+        click.echo(str(error), err=True)
+        return Result.of_error(error)
+    if isinstance(error, MemoryError):
         status, text = "limit", "There is not enough memory for this instance."
     else:
         status, text = "failed", f"omodels failed: {type(error).__name__}: {error}\n--verbose shows where."
     click.echo(text, err=True)
-    return Result(status=status, errors=list(map(str, error.faults)) if isinstance(error, InputError) else [text])
+    return Result(status=status, errors=[text])
 
 
-def print_json(result: Result) -> None:
+def print_json(record: dict[str, Any]) -> None:
     from omodels.report.folder import as_json
 
-    click.echo(as_json(result.to_dict()), nl=False)
+    click.echo(as_json(record), nl=False)
 
 
 def print_facts(lines: Sequence[tuple[str, str]]) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and then some more.
 _COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
+_DASHES = ("solid", "dash", "dot")
 _MOST_CELLS_WRITTEN = 220
 _MOST_LINES_DRAWN = 150
 _MOST_POINTS_MARKED = 30
@@ -92,6 +93,36 @@ def lines(series: Mapping[str, Mapping[Any, float]], form: str = ",~r") -> dict[
         for place, (name, points) in enumerate(series.items())
     ]
     return _over_time(traces, form)
+
+
+def curves(
+    series: Mapping[str, Sequence[Sequence[Any]]], x: str, y: str, logs: str = "", steps: bool = False
+) -> dict[str, Any]:
+    """Each point is its x, its y and perhaps a text. `logs` names the logarithmic axes."""
+    traces = [
+        {
+            "name": texts([name])[0],
+            "x": [point[0] for point in points],
+            "y": [_short(point[1]) for point in points],
+            "text": texts([" ".join(point[2:]) for point in points]),
+            "mode": "lines" if steps else "lines+markers",
+            "line": {"color": colour(place), "shape": "hv" if steps else "linear", "dash": _DASHES[place % 3 * steps]},
+        }
+        for place, (name, points) in enumerate(series.items())
+    ]
+    axes = {
+        f"{axis}axis": _AXIS | ({"type": "log", "dtick": "D2", "minorloglabels": "complete"} if axis in logs else {})
+        for axis in "xy"
+    }
+    return titled({"data": traces, "layout": axes | {"height": 440, "showlegend": any(series)}}, x, y)
+
+
+def titled(view: Mapping[str, Any], x: str, y: str) -> dict[str, Any]:
+    """With these titles on its axes, where they are not empty."""
+    layout = dict(view["layout"])
+    for axis, title in zip(("xaxis", "yaxis"), texts([x, y]), strict=True):
+        layout |= {axis: layout.get(axis, {}) | {"title": {"text": title, "standoff": 10}}} if title else {}
+    return {**view, "layout": layout}
 
 
 def bars(series: Mapping[str, Mapping[Any, float]], form: str = ",~r", stacked: bool = False) -> dict[str, Any]:

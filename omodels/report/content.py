@@ -33,11 +33,15 @@ class ResultTable:
 
 @dataclass(frozen=True)
 class Chart:
-    """Plotly figures as plain dicts, by name. The reader chooses among several, and sees the last one first."""
+    """Plotly figures as plain dicts, by name. The reader chooses among several, and sees the last one first.
+
+    `axes` are the titles of x and y. In them, {} stands for the name of the view.
+    """
 
     title: str
     caption: str
     views: Mapping[str, Mapping[str, Any]]
+    axes: tuple[str, str] = ("", "")
 
 
 @dataclass

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from omodels.report.cells import NumberFormat, formats_of, header_of, rows_of
+from omodels.report.charts import titled
 from omodels.report.content import Findings, ResultTable
 from omodels.report.summary import summary_rows
 
@@ -53,7 +54,10 @@ def render_page(
         subject=subject,
         workbook=workbook,
         tables=[_shown(table) for table in findings.tables if table.shown],
-        views=[list(chart.views.values()) for chart in findings.charts],
+        views=[
+            [titled(view, *(each.replace("{}", name) for each in chart.axes)) for name, view in chart.views.items()]
+            for chart in findings.charts
+        ],
         plotly=_plotly_script() if findings.charts else "",
     )
     path.write_text(page, encoding="utf-8", errors="replace")

@@ -1,7 +1,7 @@
 """Writes results.xlsx."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +15,19 @@ _LONGEST_NAME = 31
 
 
 def write_spreadsheet(path: Path, record: Mapping[str, Any], findings: Findings) -> None:
+    notes = [(kind, None, text) for kind in ("error", "warning") for text in record[f"{kind}s"]]
+    write_tables(path, [*summary_rows(record, findings), *notes], findings)
+
+
+def write_tables(path: Path, summary: Sequence[Sequence[Any]], findings: Findings) -> None:
     taken = {"summary", "contents", "history"}
     parts = [
         (_sheet_name(table.name, taken), table, first)
         for table in findings.tables
         for first in range(0, max(len(table.frame), 1), _MOST_ROWS)
     ]
-    notes = [(kind, None, text) for kind in ("error", "warning") for text in record[f"{kind}s"]]
     with new_workbook(path) as book:
-        write_table(book, "summary", ["name", "value", "meaning"], [*summary_rows(record, findings), *notes])
+        write_table(book, "summary", ["name", "value", "meaning"], summary)
         write_table(book, "contents", ["sheet", "meaning"], [(name, table.meaning) for name, table, _ in parts])
         for name, table, first in parts:
             rows = rows_of(table, first + _MOST_ROWS)[first:]

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from omodels._timing import spent_on
 from omodels.solvers.auxiliary import estimate_duals
 from omodels.solvers.backends.base import Answer, Backend, Job, Options
 from omodels.solvers.certificate import TOLERANCE, certify
@@ -74,7 +75,8 @@ class Trials:
         problem = self.scaling.problem if start is None else replace(self.scaling.problem, start=start)
         as_pyomo = partial(restate, self.translation, self.scaling, problem)
         began = time.perf_counter()
-        answer = self.backend.solve(Job(problem, self.options, self.deadline.remaining, self.verbose, as_pyomo))
+        with spent_on("solver"):
+            answer = self.backend.solve(Job(problem, self.options, self.deadline.remaining, self.verbose, as_pyomo))
         return self._judged(problem, answer, time.perf_counter() - began)
 
     def start_itself(self) -> Trial:
@@ -82,6 +84,7 @@ class Trials:
         problem = self.scaling.problem
         return self._judged(problem, Answer("optimal", "The start is an answer", problem.start, iterations=0), 0.0)
 
+    @spent_on("certify")
     def _judged(self, problem: Problem, answer: Answer, seconds: float) -> Trial:
         x = duals = certificate = None
         if answer.x is not None and np.isfinite(answer.x).all():
@@ -105,6 +108,7 @@ class Trials:
         )
         return Trial(attempt, x, duals)
 
+    @spent_on("certify")
     def leave_saddle(self, trial: Trial) -> Trial:
         """Restarts nearby until the curvature is right or no restart descends. The result may lack a certificate."""
         problem = self.scaling.problem

@@ -1,5 +1,6 @@
 """Reads solvers.yaml, and chooses the solvers for a problem."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from pydantic import ValidationError
 
 from omodels._files import shipped
 from omodels._text import listing, suggest
-from omodels.errors import Fault, InputError, UsageError
+from omodels.errors import Fault, InputError, SolverRefuses, UnknownOption, UsageError
 from omodels.solvers import backends
 from omodels.solvers.backends.base import Backend, Options
 from omodels.solvers.entry import Entry, SolversFile
@@ -27,7 +28,7 @@ CLASS_NAMES = {
 class Catalogue:
     """The shipped solvers.yaml, overlaid by the one in the working folder and then by `path`."""
 
-    def __init__(self, path: str | Path | None = None) -> None:
+    def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         local = Path("solvers.yaml")
         paths = [shipped("solvers.yaml"), *([local] if local.is_file() else []), *([Path(path)] if path else [])]
         content: dict[str, Any] = {}
@@ -38,6 +39,10 @@ class Catalogue:
     @property
     def names(self) -> list[str]:
         return list(self._file.solvers)
+
+    def text(self) -> str:
+        """All the layers as one file, for another machine."""
+        return yaml.safe_dump(self._file.model_dump(mode="json", exclude_defaults=True), sort_keys=False)
 
     def order(self, kind: ProblemClass) -> tuple[str, ...]:
         return self._file.auto.get(kind, ())
@@ -56,11 +61,11 @@ class Catalogue:
         if name != AUTO:
             backend = self.backend(name)
             if backend.tuned_for:
-                raise UsageError(f"The solver {name} takes only {backend.tuned_for}. Use auto.")
+                raise SolverRefuses(f"The solver {name} takes only {backend.tuned_for}. Use auto.")
             if kind not in backend.entry.classes:
                 able = [each.name for each in map(self.backend, self.names) if _takes(each, kind) and each.general]
                 advice = f"Use {listing(able)}." if able else "No solver in solvers.yaml can."
-                raise UsageError(f"The solver {name} cannot take {what}. {advice}")
+                raise SolverRefuses(f"The solver {name} cannot take {what}. {advice}")
             if reason := backend.missing():
                 raise UsageError(f"The solver {name} cannot run here: {reason}.")
             yield backend, options_for(backend, kind, options)
@@ -88,8 +93,8 @@ class Catalogue:
         backend = self.backend(first[0])
         try:
             return backend, options_for(backend, kind, options)
-        except UsageError as error:
-            if name == AUTO and "has no option" in str(error):
+        except UnknownOption:
+            if name == AUTO:
                 return None
             raise
 
@@ -103,7 +108,7 @@ def options_for(backend: Backend, kind: ProblemClass, options: Options) -> Optio
 
 
 def _offers_spelling(error: UsageError) -> bool:
-    return "Did you mean" in str(error) or "is not a value" in str(error)
+    return not isinstance(error, UnknownOption) or "Did you mean" in str(error)
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -8,9 +8,10 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Var
 
 from omodels._text import listing
+from omodels._timing import spent_on
 from omodels.algebra.naming import title
 from omodels.algebra.types import Model
-from omodels.errors import UsageError
+from omodels.errors import SolverRefuses
 from omodels.parallel import Workers
 from omodels.solvers import explanation as words
 from omodels.solvers.attempts import Deadline, Trial, Trials
@@ -100,7 +101,7 @@ def _plans(translation: Translation, scaling: Scaling, request: Request, failed:
         if request.solver != AUTO and problem.convex and failed[-1].stalled:
             yield from (replace(runs, scaling=scale(problem, weight)) for weight in _OTHER_OBJECTIVE_WEIGHTS)
     if not failed:
-        raise UsageError(f"{declined} See `omodels solvers` for others.")
+        raise SolverRefuses(f"{declined} See `omodels solvers` for others.")
 
 
 def _what(problem: Problem) -> str:
@@ -127,6 +128,7 @@ def _crossed_sides(translation: Translation, sources: Sources) -> Explanation | 
     return None
 
 
+@spent_on("hand_over")
 def _accept(solution: Solution, translation: Translation, x: Vector, duals: Vector) -> None:
     problem = translation.problem
     x = np.clip(x, problem.lower, problem.upper)

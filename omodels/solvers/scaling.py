@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from omodels._timing import spent_on
 from omodels.solvers.problem import Problem, Vector, largest_in_rows
 
 
@@ -23,6 +24,7 @@ class Scaling:
         return y * self.objective_size / self.row_sizes
 
 
+@spent_on("hand_over")
 def scale(problem: Problem, objective_weight: float = 1.0) -> Scaling:
     """Divides each variable by its typical size, then each row by its largest coefficient."""
     sizes = problem.sizes

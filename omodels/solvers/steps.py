@@ -11,11 +11,12 @@ from typing import Any, NoReturn, TypeVar, cast
 
 from pyomo.common.gc_manager import PauseGC
 
+from omodels._timing import spent_on
 from omodels.algebra.editor import Edited, Editor
 from omodels.algebra.export import export_model
 from omodels.algebra.printing.equations import Equation, equations_of
 from omodels.algebra.types import Component, Model
-from omodels.errors import UsageError
+from omodels.errors import SolverRefuses, UsageError
 from omodels.solvers.backends.base import Backend, Options, Start
 from omodels.solvers.catalogue import AUTO
 from omodels.solvers.driver import Request, solve_model
@@ -125,11 +126,11 @@ class Steps:
         edited = "an edited model" if self.edited else ""
         if obstacle := shortcut.obstacle or edited or shortcut.changed_source:
             if request.solver != AUTO:
-                raise UsageError(f"The solver {backend.name} cannot take {obstacle}. Use auto.")
+                raise SolverRefuses(f"The solver {backend.name} cannot take {obstacle}. Use auto.")
             if obstacle == shortcut.changed_source:
                 self.warnings.append(f"The solver {backend.name} stepped aside, since it cannot take {obstacle}.")
             return False
-        with self.timed("solve", f"Solving {stage}"):
+        with self.timed("solve", f"Solving {stage}"), spent_on("solver"):
             solution = shortcut.run(backend, options, request.deadline.remaining)
         if solution.status in ("limit", "failed") and request.solver == AUTO and not request.deadline.passed:
             self.warnings += [f"{attempt.shortcoming()}, so auto moved on." for attempt in solution.attempts]

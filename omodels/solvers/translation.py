@@ -10,6 +10,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core import Block, Constraint, Expression, Objective, Param, RangeSet, Set, SetOf, Suffix, Var
 
 from omodels._text import listing
+from omodels._timing import spent_on
 from omodels.algebra.naming import title
 from omodels.algebra.pairs import pairs_of
 from omodels.algebra.sizes import declared_sizes
@@ -54,6 +55,7 @@ class ConstantRowFails(Exception):
         self.constraint, self.miss = constraint, miss
 
 
+@spent_on("hand_over")
 def translate(model: Model) -> Translation:
     elements = pairs_of(model)
     if not elements:

@@ -27,7 +27,7 @@ def read_csv_files(name: str, paths: list[Path]) -> Book:
         if (encoding := _encoding(content)).startswith("cp"):
             advice = 'If its labels look wrong, save it as "CSV UTF-8".'
             warnings.append(f"{path.name} is not UTF-8, and is read as Windows-{encoding[2:]}. {advice}")
-    return Book(name, sheets, digest.hexdigest(), tuple(warnings))
+    return Book(name, sheets, digest.hexdigest(), tuple(warnings), tuple(path.resolve() for path in paths))
 
 
 def _grid(name: str, content: bytes) -> Grid:

@@ -26,7 +26,7 @@ def read_spreadsheet(path: Path) -> Book:
         raise Unreadable(f"it is damaged, or is not a workbook ({error}). Save it again as .xlsx.") from None
     unscanned = f"In a {path.suffix} file an error value can look like an empty cell. Save it as .xlsx to be sure."
     sheets = {name: partial(_grid, workbook, name, scan) for name in workbook.sheet_names}
-    return Book(path.name, sheets, hashlib.sha256(content).hexdigest(), () if scan else (unscanned,))
+    return Book(path.name, sheets, hashlib.sha256(content).hexdigest(), () if scan else (unscanned,), (path.resolve(),))
 
 
 def _grid(workbook: Any, name: str, scan: XlsxScan | None) -> Grid:

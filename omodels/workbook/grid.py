@@ -3,7 +3,9 @@
 import datetime
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 BLANK = ""
@@ -43,6 +45,21 @@ class Book:
     sheets: Mapping[str, Callable[[], Grid]]
     sha256: str
     warnings: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+
+    def in_memory(self) -> "Book":
+        """With every sheet read, so that it can go to another machine."""
+        sheets: dict[str, Callable[[], Grid]] = {}
+        for name, load in self.sheets.items():
+            try:
+                sheets[name] = load().itself
+            except Unreadable as error:
+                sheets[name] = partial(_unreadable, str(error))
+        return replace(self, sheets=sheets)
+
+
+def _unreadable(reason: str) -> Grid:
+    raise Unreadable(reason)
 
 
 class Unreadable(Exception):

@@ -18,10 +18,11 @@ _AT_FAULT = object()
 
 
 class Reader:
-    """A sheet that defines labels must be read before the sheets that use them."""
+    """A sheet that defines labels must be read before the sheets that use them. `change` makes a scenario."""
 
-    def __init__(self, book: Book) -> None:
-        self.book = book
+    def __init__(self, book: Book, change: Callable[[Sheet, Table, list[Fault]], Table] | None = None) -> None:
+        self.book, self._change = book, change
+        self.tables: dict[str, Table] = {}
         self.faults: list[Fault] = []
         self.warnings: list[str] = list(book.warnings)
         self.sets: dict[str, LabelSet] = {}
@@ -80,7 +81,8 @@ class Reader:
         )
         self.faults += faults
         self.warnings += warnings
-        return self._matched(table, sheet, grid)
+        self.tables[sheet.name] = table = self._matched(table, sheet, grid)
+        return self._change(sheet, table, self.faults) if self._change else table
 
     def warn_of_near_sheets(self) -> None:
         """Call this last: a sheet that nothing asked for may be a known one, misspelt."""

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal, TypeAlias
 
 from omodels._text import suggest
 from omodels.algebra.types import Model
-from omodels.errors import UsageError
+from omodels.errors import UnknownOption, UsageError
 from omodels.solvers.entry import Entry
 from omodels.solvers.problem import Problem, ProblemClass, Vector
 
@@ -79,7 +79,7 @@ class Backend(ABC):
     def solve(self, job: Job) -> Answer: ...
 
     def unknown_option(self, option: str, known: Iterable[str]) -> UsageError:
-        return UsageError(f'The solver {self.name} has no option "{option}". {suggest(option, known)}'.strip())
+        return UnknownOption(f'The solver {self.name} has no option "{option}". {suggest(option, known)}'.strip())
 
     def bad_value(self, option: str, value: object, advice: str) -> UsageError:
         return UsageError(f'"{value}" is not a value of the option {option} of {self.name}. {advice}'.strip())

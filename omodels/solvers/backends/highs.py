@@ -1,5 +1,6 @@
 """HiGHS, through highspy."""
 
+import os
 import re
 import tempfile
 from functools import cache
@@ -56,6 +57,8 @@ def load_highs(problem: Problem, options: Options) -> Any:
     import highspy
 
     highs = _silent_highs()
+    if (threads := os.environ.get("OMP_NUM_THREADS", "")).isdigit():
+        options = {"threads": int(threads), **options}
     if "threads" in options:
         # HiGHS keeps one pool of threads for the process, and fails if a later run wants another size.
         highs.resetGlobalScheduler(True)

@@ -1,0 +1,116 @@
+"""What is benchmarked: the user's instances, or a suite."""
+
+import hashlib
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from omodels._files import shipped
+from omodels.errors import UsageError
+from omodels.instance import load
+from omodels.models import find_model
+from omodels.workbook.writer import write_instance
+
+PEERS = "peers"
+_SHORT_SEARCH = {"starts": 4, "profile": False, "holdout": 0}
+_QUICK: dict[str, Mapping[str, Any]] = {
+    "quadrant_iv_russia": {},
+    "balance_brazil": {},
+    "supply_use_brazil": {},
+    "convert_brazil": {},
+    "multiregional_small": {},
+    "regionalise_small": {},
+    "ces_brazil": _SHORT_SEARCH,
+    "iemcc_crisis_synthetic": {"horizon": 26},
+    "budget_synthetic": {},
+}
+# Each ladder runs from the paper's size to at least ten times as many variables.
+_LADDERS: dict[str, tuple[str, Mapping[str, Any], Sequence[str]]] = {
+    "quadrant-iv": ("quadrant-iv", {}, ("8x6x9", "12x9x14", "18x13x20")),
+    "balance": ("balance", {}, ("42x50", "140x160", "450x500")),
+    "balance by least squares": ("balance", {"method": "least_squares"}, ("42x50", "80x90", "140x160")),
+    "supply-use": ("supply-use", {}, ("42x50x8", "80x85x8", "140x160x8")),
+    "convert": ("convert", {}, ("24x42", "80x140", "240x420")),
+    "multiregional": ("multiregional", {}, ("9x40", "18x50", "45x70")),
+    "regionalise": ("regionalise", {}, ("9x40", "18x50", "30x70")),
+    "ces": ("ces", _SHORT_SEARCH, ("44", "140", "440")),
+    "iemcc": ("iemcc", {}, ("26", "100", "400")),
+    "budget": ("budget", {}, ("20", "60", "200")),
+}
+_QUICK_TABLES = ((1000, 0),)
+_FULL_TABLES = ((200, 0), (1000, 0), (3000, 0), (1000, 40))
+
+
+@dataclass(frozen=True)
+class Case:
+    """`files` are the instance, by path, and `entry` is the one to open. `ladder` names the cases that differ in size.
+
+    For the peers, `settings` give a table's size and band.
+    """
+
+    name: str
+    ladder: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
+    entry: str = ""
+
+    @property
+    def digest(self) -> str:
+        digest = hashlib.sha256(repr(sorted(self.settings.items())).encode())
+        for name, content in sorted(self.files.items()):
+            digest.update(name.encode(errors="replace") + content)
+        return digest.hexdigest()
+
+
+def of_paths(paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
+    """Bad input is refused here, before any run."""
+    names = [path.resolve().name for path in paths]
+    cases = []
+    for path, name in zip(paths, names, strict=True):
+        instance = load(path, settings=settings)
+        home = Path(*path.resolve().parts[: min(len(each.parents) for each in (path.resolve(), *instance._files))])
+        while not all(each.is_relative_to(home) for each in instance._files):
+            home = home.parent
+        files = {each.relative_to(home).as_posix(): each.read_bytes() for each in instance._files}
+        shown = name if names.count(name) == 1 else str(path)
+        cases.append(Case(shown, instance.model, settings, files, path.resolve().relative_to(home).as_posix()))
+    return list({case.name: case for case in cases}.values())
+
+
+def suite(name: str, models: Sequence[str] = ()) -> list[Case]:
+    """`models` chooses some of the models, or the peers."""
+    wanted = {each if each == PEERS else find_model(each).name for each in models}
+    examples = (
+        _QUICK
+        if name == "quick"
+        else {
+            path.stem: _QUICK.get(path.stem, _SHORT_SEARCH if "ces" in path.stem else {})
+            for path in sorted(shipped("instances").glob("*.xlsx"))
+        }
+    )
+    cases = []
+    for stem, settings in examples.items():
+        if not wanted or any(stem.startswith(each.replace("-", "_")) for each in wanted):
+            cases.append(
+                Case(stem, "", settings, {"in.xlsx": shipped("instances", f"{stem}.xlsx").read_bytes()}, "in.xlsx")
+            )
+    cases += _ladders(wanted) if name == "full" else ()
+    for size, band in (_QUICK_TABLES if name == "quick" else _FULL_TABLES) if not wanted or PEERS in wanted else ():
+        cases.append(Case(f"{'banded' if band else 'dense'} {size} x {size}", PEERS, {"size": size, "band": band}))
+    if not cases:
+        raise UsageError(f"The suite has no instance of {', '.join(models)}. Name instances instead.")
+    return cases
+
+
+def _ladders(wanted: set[str]) -> Iterator[Case]:
+    with tempfile.TemporaryDirectory() as folder:
+        for ladder, (model, settings, sizes) in _LADDERS.items():
+            spec, path = find_model(model), Path(folder, "in.xlsx")
+            for size in sizes if not wanted or model in wanted else ():
+                assert spec.generate is not None
+                write_instance(
+                    path, spec.generate(list(map(int, size.split("x"))), 1), model, spec.settings, spec.sheets
+                )
+                yield Case(f"{ladder} {size}", ladder, settings, {path.name: path.read_bytes()}, path.name)
