@@ -9,9 +9,7 @@ from typing import Any
 
 from omodels._files import shipped
 from omodels.errors import UsageError
-from omodels.instance import load
-from omodels.models import find_model
-from omodels.workbook.writer import write_instance
+from omodels.models import BUILT_IN, find_model
 
 PEERS = "peers"
 _SHORT_SEARCH = {"starts": 4, "profile": False, "holdout": 0}
@@ -22,7 +20,7 @@ _QUICK: dict[str, Mapping[str, Any]] = {
     "convert_brazil": {},
     "multiregional_small": {},
     "regionalise_small": {},
-    "ces_brazil": _SHORT_SEARCH,
+    "ces_brazil": {},
     "iemcc_crisis_synthetic": {"horizon": 26},
     "budget_synthetic": {},
 }
@@ -55,6 +53,7 @@ class Case:
     settings: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
     entry: str = ""
+    model: str = ""
 
     @property
     def digest(self) -> str:
@@ -66,36 +65,32 @@ class Case:
 
 def of_paths(paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
     """Bad input is refused here, before any run."""
+    from omodels.instance import load
+
     names = [path.resolve().name for path in paths]
     cases = []
     for path, name in zip(paths, names, strict=True):
         instance = load(path, settings=settings)
-        home = Path(*path.resolve().parts[: min(len(each.parents) for each in (path.resolve(), *instance._files))])
+        home = path.resolve().parent
         while not all(each.is_relative_to(home) for each in instance._files):
             home = home.parent
         files = {each.relative_to(home).as_posix(): each.read_bytes() for each in instance._files}
         shown = name if names.count(name) == 1 else str(path)
-        cases.append(Case(shown, instance.model, settings, files, path.resolve().relative_to(home).as_posix()))
+        cases.append(
+            Case(shown, instance.model, settings, files, path.resolve().relative_to(home).as_posix(), instance.model)
+        )
     return list({case.name: case for case in cases}.values())
 
 
 def suite(name: str, models: Sequence[str] = ()) -> list[Case]:
     """`models` chooses some of the models, or the peers."""
     wanted = {each if each == PEERS else find_model(each).name for each in models}
-    examples = (
-        _QUICK
-        if name == "quick"
-        else {
-            path.stem: _QUICK.get(path.stem, _SHORT_SEARCH if "ces" in path.stem else {})
-            for path in sorted(shipped("instances").glob("*.xlsx"))
-        }
-    )
     cases = []
-    for stem, settings in examples.items():
-        if not wanted or any(stem.startswith(each.replace("-", "_")) for each in wanted):
-            cases.append(
-                Case(stem, "", settings, {"in.xlsx": shipped("instances", f"{stem}.xlsx").read_bytes()}, "in.xlsx")
-            )
+    for path in sorted(shipped("instances").glob("*.xlsx")):
+        model = next(each for each in BUILT_IN if path.stem.startswith(each.replace("-", "_")))
+        if (name == "full" or path.stem in _QUICK) and (not wanted or model in wanted):
+            settings = _SHORT_SEARCH if model == "ces" else _QUICK[path.stem] if name == "quick" else {}
+            cases.append(Case(path.stem, "", settings, {path.name: path.read_bytes()}, path.name, model))
     cases += _ladders(wanted) if name == "full" else ()
     for size, band in (_QUICK_TABLES if name == "quick" else _FULL_TABLES) if not wanted or PEERS in wanted else ():
         cases.append(Case(f"{'banded' if band else 'dense'} {size} x {size}", PEERS, {"size": size, "band": band}))
@@ -105,6 +100,8 @@ def suite(name: str, models: Sequence[str] = ()) -> list[Case]:
 
 
 def _ladders(wanted: set[str]) -> Iterator[Case]:
+    from omodels.workbook.writer import write_instance
+
     with tempfile.TemporaryDirectory() as folder:
         for ladder, (model, settings, sizes) in _LADDERS.items():
             spec, path = find_model(model), Path(folder, "in.xlsx")
@@ -113,4 +110,4 @@ def _ladders(wanted: set[str]) -> Iterator[Case]:
                 write_instance(
                     path, spec.generate(list(map(int, size.split("x"))), 1), model, spec.settings, spec.sheets
                 )
-                yield Case(f"{ladder} {size}", ladder, settings, {path.name: path.read_bytes()}, path.name)
+                yield Case(f"{ladder} {size}", ladder, settings, {path.name: path.read_bytes()}, path.name, model)

@@ -22,22 +22,32 @@ from omodels.result import Result
 
 JOB, STARTED, OUTCOME = "job.pickle", "started", "outcome.json"
 # Loading a library is no part of any phase.
-_LIBRARIES = ("pandas", "pyomo.environ", "python_calamine", "highspy", "clarabel", "cyipopt", "pounce", "scipy.linalg")
+_LIBRARIES = (
+    "pandas",
+    "python_calamine",
+    "highspy",
+    "clarabel",
+    "scipy.linalg",
+    "scipy.sparse.linalg",
+    "scipy.sparse.csgraph",
+)
+_FOR_NONLINEAR = ("pounce", "cyipopt")
+_NEVER_NONLINEAR = ("highs", "clarabel", "scaling", "separable")
 
 
 def _solved(job: Job) -> dict[str, Any]:
     from omodels.instance import load
-    from omodels.models import BUILT_IN, find_model
+    from omodels.models import find_model
     from omodels.runner import run
 
     for name, content in job.case.files.items():
         (path := Path("instance", name)).parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
     Path("solvers.yaml").write_text(job.solvers, encoding="utf-8")
-    for name in (*_LIBRARIES, "scipy.sparse.linalg", "scipy.sparse.csgraph"):
+    for name in (*_LIBRARIES, *(() if job.solver in _NEVER_NONLINEAR else _FOR_NONLINEAR)):
         with suppress(ImportError):
             importlib.import_module(name)
-    list(map(find_model, BUILT_IN))
+    find_model(job.case.model)
     gc.freeze()
     Path(STARTED).touch()
     try:

@@ -20,7 +20,7 @@ _SECONDS = {"quick": 20.0, "full": 60.0, "": 300.0}
 @click.option("--only", multiple=True, metavar="MODEL", help="Take only this model, or peers, from the suite.")
 @click.option("--solver", "solvers", multiple=True, metavar="NAME", help="[default: auto and all that can]")
 @options.settings
-@click.option("--repeats", type=click.IntRange(min=1), default=3, show_default=True, help="Runs of each.")
+@click.option("--repeats", type=click.IntRange(min=1), help="Runs of each.  [default: 2 quick, else 3]")
 @click.option("--time-limit", type=_POSITIVE, metavar="SECONDS", help="[default: 20 quick, 60 full, else 300]")
 @click.option("--memory-limit", type=_POSITIVE, default=4096, show_default=True, metavar="MB", help="For each run.")
 @click.option("--threads", type=click.IntRange(min=1), default=1, show_default=True, help="For each run.")
@@ -87,7 +87,8 @@ def _runs(doing: Any, instances: tuple[Path, ...], suite: str | None, only: tupl
     journal = Journal(request["out"], resume=not request["fresh"])
     if journal.runs:
         click.echo(f"Resuming after {counted(len(journal.runs), 'saved run')}.", err=True)
-    return benchmark(chosen, solvers, catalogue, request["repeats"], limits, journal, workers, doing)
+    repeats = request["repeats"] or (2 if suite == "quick" else 3)
+    return benchmark(chosen, solvers, catalogue, repeats, limits, journal, workers, doing)
 
 
 def _compare(old: Path, new: Path, as_json: bool) -> int:

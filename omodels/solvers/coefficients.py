@@ -15,7 +15,7 @@ from scipy import sparse
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component
 from omodels.errors import UsageError
-from omodels.solvers.entropy import WithEntropy, split_entropy
+from omodels.solvers.entropy import WithEntropy, split_entropy, summands
 from omodels.solvers.problem import Matrices, Vector
 
 
@@ -33,6 +33,8 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
     known: dict[int, Component] = {}
     recorder = OrderedVarRecorder(known, {}, SortComponents.ORDERED_INDICES)
     entropy, rest = split_entropy(0.0 if objective is None else objective.expr)
+    if _looks_nonlinear(constraints, objective, rest):
+        return None
     goal = _walk(QuadraticRepnVisitor({}, var_recorder=recorder), objective, rest)
     if goal.nonlinear is not None:
         return None
@@ -72,6 +74,14 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
     functions = WithEntropy(base, columns, weights, rates) if entropy else base
     row_lower, row_upper = np.array(bounds, float).reshape(-1, 2).T
     return Coefficients(functions, variables, kept, row_lower, row_upper)
+
+
+def _looks_nonlinear(constraints: list[Component], objective: Component | None, goal: Any) -> bool:
+    """From one row of each equation and one term of the objective, so that a long walk is not wasted."""
+    if _walk(QuadraticRepnVisitor({}), objective, summands(goal)[-1]).nonlinear is not None:
+        return True
+    samples = {id(each.parent_component()): each for each in constraints}.values()
+    return any(_walk(LinearRepnVisitor({}), each, bounded_body(each)[1]).nonlinear is not None for each in samples)
 
 
 def bounded_body(constraint: Component) -> tuple[float, Any, float]:

@@ -77,7 +77,7 @@ class EntropyTerm:
 def split_entropy(expression: Any) -> tuple[list[EntropyTerm], Any]:
     """The entropy terms of a sum, and the rest of it."""
     terms, rest = [], []
-    for part in _summands(expression):
+    for part in summands(expression):
         term = _entropy_term(part) if part.__class__ is nodes.ProductExpression else None
         if term is None:
             rest.append(part)
@@ -88,12 +88,12 @@ def split_entropy(expression: Any) -> tuple[list[EntropyTerm], Any]:
     return terms, sum(rest)
 
 
-def _summands(expression: Any) -> list[Any]:
+def summands(expression: Any) -> list[Any]:
     while getattr(expression, "is_named_expression_type", bool)():
         expression = expression.expr
     if expression.__class__ is not nodes.SumExpression:
         return [expression]
-    return [part for argument in expression.args for part in _summands(argument)]
+    return [part for argument in expression.args for part in summands(argument)]
 
 
 def _entropy_term(product: Any) -> EntropyTerm | None:

@@ -155,8 +155,9 @@ def _holds_names(grid: Grid, across: Labels, layout: Layout, column: int, first:
     """Such as the names beside a column of codes."""
     if across.years:
         return as_year(as_text(grid.rows[layout.header][column])) is None and _is_text(grid, layout, column)
-    texts = {as_text(grid.rows[row][column]) for row in layout.rows}
-    return first and len(texts) == len(layout.rows) > 2 and _is_text(grid, layout, column)
+    if not first or not _is_text(grid, layout, column):
+        return False
+    return len({as_text(grid.rows[row][column]) for row in layout.rows}) == len(layout.rows) > 2
 
 
 def _is_text(grid: Grid, layout: Layout, column: int) -> bool:

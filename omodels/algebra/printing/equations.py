@@ -121,7 +121,7 @@ def _general(component: Component, functions: dict[str, Any]) -> tuple[str, list
     try:
         return _written(loops), [traced(symbols)]
     except NeedsLabel:
-        if len(firsts := dict.fromkeys(labels(row)[0] for row in component.values())) > _MOST_CASES:
+        if len(firsts := dict.fromkeys(key[0] if isinstance(key, tuple) else key for key in component)) > _MOST_CASES:
             raise
         if component.ctype is Expression:
             return _written(loops[1:]), [traced([first, *symbols[1:]]) for first in firsts]

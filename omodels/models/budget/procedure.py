@@ -73,14 +73,17 @@ def _simulate(
     own = [each for each in equations if each.year in years or (ahead and each.year is None)]
     with staging.only(m, equations, own):
         used = {id(variable) for each in own for variable in each.series}
-        for variable in m.component_data_objects(Var):
-            name, inside = name_of(variable), variable.index() in years
-            if name in data.unknowns and inside and not ahead:
-                variable.fixed = False
-            elif id(variable) not in used or (variable.index() in m.dates and not inside):
-                variable.fixed = True
-            if not variable.fixed and name in VARIABLES and (start or variable.value is None):
-                variable.set_value(start.values[name, variable.index()] if start else 1.0, skip_validation=True)
+        inside, outside = set(years), set(m.dates) - set(years)
+        for component in m.component_objects(Var):
+            name = component.local_name
+            freed = name in data.unknowns and not ahead
+            for t, variable in component.items():
+                if freed and t in inside:
+                    variable.fixed = False
+                elif id(variable) not in used or t in outside:
+                    variable.fixed = True
+                if not variable.fixed and name in VARIABLES and (start or variable.value is None):
+                    variable.set_value(start.values[name, t] if start else 1.0, skip_validation=True)
         off = [
             key for key, level in data.held.items() if ahead and staging.hold(m.component(key[0])[key[1]], level, own)
         ]
@@ -90,7 +93,7 @@ def _simulate(
             )
         change(own)
         steps.solve_prepared(m, data.sources, stage, preliminary=not ahead and bool(data.future))
-        values = {(name, t): m.component(name)[t].value for name in VARIABLES for t in years}
+        values = {(name, t): each.value for name in VARIABLES for t, each in m.component(name).items() if t in inside}
         factors = {(name, t): m.add_factor[name, t].value for name in PRINTED for t in years}
         return Run(years, values, factors, _misses(own))
 
@@ -109,8 +112,8 @@ def _misses(equations: Sequence[Equation]) -> dict[str, float]:
     """Each identity's largest residual, over its largest term."""
     misses: dict[str, float] = {}
     for each in equations:
-        if each.residual is None and each.constraint.active and each.gives is not None:
+        if each.residual is None and each.constraint.active and (gives := each.gives) is not None:
             size = max(abs(variable.value) for variable in each.series) or 1.0
-            miss, name = abs(each.gives.value - value(each.constraint.expr.args[1])) / size, name_of(each.constraint)
+            miss, name = abs(gives.value - value(each.constraint.expr.args[1])) / size, name_of(each.constraint)
             misses[name] = max(misses.get(name, 0.0), miss)
     return misses

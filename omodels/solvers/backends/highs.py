@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from omodels._text import suggest
+from omodels._timing import spent_on
 from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
 from omodels.solvers.problem import Problem
 
@@ -79,6 +80,7 @@ def load_highs(problem: Problem, options: Options) -> Any:
     return highs
 
 
+@spent_on("solver")
 def run_highs(highs: Any) -> Answer:
     highs.run()
     status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
