@@ -78,10 +78,12 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
 
 def _looks_nonlinear(constraints: list[Component], objective: Component | None, goal: Any) -> bool:
     """From one row of each equation and one term of the objective, so that a long walk is not wasted."""
-    if _walk(QuadraticRepnVisitor({}), objective, summands(goal)[-1]).nonlinear is not None:
+    recorder = OrderedVarRecorder({}, {}, SortComponents.ORDERED_INDICES)
+    if _walk(QuadraticRepnVisitor({}, var_recorder=recorder), objective, summands(goal)[-1]).nonlinear is not None:
         return True
     samples = {id(each.parent_component()): each for each in constraints}.values()
-    return any(_walk(LinearRepnVisitor({}), each, bounded_body(each)[1]).nonlinear is not None for each in samples)
+    visitor = LinearRepnVisitor({}, var_recorder=recorder)
+    return any(_walk(visitor, each, bounded_body(each)[1]).nonlinear is not None for each in samples)
 
 
 def bounded_body(constraint: Component) -> tuple[float, Any, float]:
