@@ -16,6 +16,7 @@ from omodels.models.spec import ModelSpec
 from omodels.workbook.books import Source, open_book
 from omodels.workbook.constraints import read_edits
 from omodels.workbook.grid import as_text
+from omodels.workbook.ranges import follow_ranges
 from omodels.workbook.reader import Reader
 from omodels.workbook.settings import DROP, Given, given_settings, read_settings
 
@@ -61,9 +62,14 @@ def load(
     `model` and `settings` are laid over the sheet `settings`. Bad input raises `InputError` with every fault.
     """
     began = time.perf_counter()
-    instance = read_instance(Reader(open_book(source)), model, settings or {})
+    instance = read_instance(reader_of(source), model, settings or {})
     path = None if isinstance(source, Mapping) else Path(source).resolve()
     return replace(instance, path=path, _seconds=time.perf_counter() - began)
+
+
+def reader_of(source: Source) -> Reader:
+    follow_ranges(reader := Reader(open_book(source)))
+    return reader
 
 
 def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mapping[str, Any]) -> Instance:

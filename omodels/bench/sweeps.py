@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 from omodels.algebra.edits import Extension
 from omodels.bench.grid import points_of
 from omodels.errors import InputError, OmodelsError, UsageError
-from omodels.instance import read_instance
+from omodels.instance import read_instance, reader_of
 from omodels.models.spec import ModelSpec
 from omodels.parallel import Workers
 from omodels.report.content import listed
 from omodels.result import Result
 from omodels.runner import run
 from omodels.solvers.catalogue import AUTO, Catalogue
-from omodels.workbook.books import Source, open_book
+from omodels.workbook.books import Source
 from omodels.workbook.grid import Book
 from omodels.workbook.reader import Reader
 from omodels.workbook.scenarios import SCENARIOS, Scenario, read_scenarios
@@ -103,7 +103,7 @@ def sweep(
     catalogue, pool = Catalogue(solvers_file), Workers(workers, cluster)
     if solver != AUTO:
         catalogue.backend(solver)
-    grid, reader = points_of(vary or {}), Reader(open_book(source).in_memory())
+    grid, reader = points_of(vary or {}), Reader(reader_of(source).book.in_memory())
     spec = _checked_spec(reader, model, dict(settings or {}), grid[0])
     cases = {"": Scenario({}, [])}
     if scenarios or not vary:

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from omodels.workbook.grid import Book, Broken, Grid, Unreadable, padded
+from omodels.workbook.limits import check_extent, content_of
 
 SUFFIXES = (".csv", ".tsv")
 _SEPARATORS = "\t;,|"
@@ -21,13 +22,17 @@ def read_csv_files(name: str, paths: list[Path]) -> Book:
     for path in sorted(paths):
         if path.stem in sheets:
             raise Unreadable(f'two files hold the sheet "{path.stem}". Keep one.')
-        content = path.read_bytes()
+        content = content_of(path)
+        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            raise Unreadable(f"{path.name} is a workbook, and not a CSV file. Name it .xlsx, or save it as CSV.")
         digest.update(f"{path.stem}\0{len(content)}\0".encode(errors="replace") + content)
         sheets[path.stem] = partial(_grid, path.stem, content)
         if (encoding := _encoding(content)).startswith("cp"):
             advice = 'If its labels look wrong, save it as "CSV UTF-8".'
             warnings.append(f"{path.name} is not UTF-8, and is read as Windows-{encoding[2:]}. {advice}")
-    return Book(name, sheets, digest.hexdigest(), tuple(warnings), tuple(path.resolve() for path in paths))
+    return Book(
+        name, sheets, digest.hexdigest(), tuple(warnings), tuple(path.resolve() for path in paths), paths[0].parent
+    )
 
 
 def _grid(name: str, content: bytes) -> Grid:
@@ -40,6 +45,7 @@ def _grid(name: str, content: bytes) -> Grid:
         rows = _split(text, separator, strict=True)
     except csv.Error as error:
         raise Unreadable(f"this is not valid CSV ({error}). Look for a quotation mark that is not closed.") from None
+    check_extent(len(rows), max(map(len, rows), default=0))
     if "#" in text:
         rows = [[_error_or_text(cell) for cell in row] for row in rows]  # type: ignore[misc]
     return Grid(name, padded(rows), point_is_doubtful=separator == ";")

@@ -12,7 +12,8 @@ class Labels:
     """A column of labels, or the header of a table with a column for each label.
 
     `defines` names the set of labels that these make up. `among` names the set that they must come from, and
-    `complete` asks for all of it. `choices` maps each word that is allowed to its other spellings.
+    `complete` asks for all of it. `choices` maps each word that is allowed to its other spellings. `examples` are
+    labels by which this side of a table is known, where no set is.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Labels:
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     several: bool = False
     optional: bool = False
+    examples: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -75,5 +77,15 @@ CONSTRAINTS = Sheet(
     "constraints",
     "Your own equations, such as x[t] <= 1.1 * x[t - 1] for t in years. They can use tables on your own sheets.",
     (Labels("name", optional=True), Labels("for", optional=True), Labels("formula"), Labels("meaning", optional=True)),
+    unique=False,
+)
+
+RANGES = Sheet(
+    "ranges",
+    "Tables that lie in other files, or elsewhere in this one. The column table names the sheet that each stands for.",
+    (
+        Labels("table"),
+        *(Labels(name, optional=True) for name in ("file", "sheet", "range", "header_row", "label_column", "skip")),
+    ),
     unique=False,
 )

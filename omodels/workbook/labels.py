@@ -1,47 +1,36 @@
 """Matches a label as it was typed to the labels that are allowed."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from omodels._spelling import Spellings
 from omodels._text import fold, suggest, with_article
 from omodels.workbook.declaration import Labels
 
 _YEAR = re.compile(r"(\d{1,4})(?:[.,]0+|-01-01|-12-31)?", re.ASCII)
+# Finding the nearest label is slow, and no more faults than this are shown.
+_MOST_ADVISED = 100
 
 
 class BadLabel(ValueError):
     """The message says what is wrong with the label."""
 
 
-class LabelSet:
+class LabelSet(Spellings):
     """The labels that one sheet defines, in its order and spelling."""
 
-    def __init__(self, labels: Iterable[Any], noun: str, sheet: str) -> None:
-        self.labels, self.noun, self.sheet = list(labels), noun, sheet
-        self._exact = {str(label): label for label in self.labels}
-        self._folded = defaultdict(list)
-        for text, label in self._exact.items():
-            self._folded[fold(text)].append(label)
-
-    def find(self, text: str) -> Any | None:
-        """An exact match comes first. Letter case and spaces are forgiven where that leaves one candidate."""
-        if text in self._exact:
-            return self._exact[text]
-        candidates = self._folded.get(fold(text), [])
-        return candidates[0] if len(candidates) == 1 else None
+    def __init__(self, labels: Iterable[Any], noun: str, sheet: str, aliases: Iterable[tuple[str, Any]] = ()) -> None:
+        super().__init__(labels, aliases)
+        self.noun, self.sheet, self._misses = noun, sheet, 0
 
     def match(self, text: str) -> Any:
-        label = self.find(text)
-        if label is not None:
-            return label
-        if candidates := self._folded.get(fold(text)):
-            raise BadLabel(f'"{text}" can mean ' + " or ".join(f'"{each}"' for each in candidates) + ".")
-        if all(isinstance(each, int) for each in self.labels) and self.labels:
-            advice = f"It has {min(self.labels)} to {max(self.labels)}."
-        else:
-            advice = suggest(text, self._exact)
+        if len(candidates := self.candidates(text)) == 1:
+            return candidates[0]
+        if candidates:
+            raise BadLabel(f'"{text}" can mean ' + " or ".join(f'"{each}"' for each in candidates[:5]) + ".")
+        self._misses += 1
+        advice = self.advice(text) if self._misses <= _MOST_ADVISED else ""
         raise BadLabel(f'"{text}" is not {with_article(self.noun)} of {self.sheet}. {advice}'.strip())
 
 

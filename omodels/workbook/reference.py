@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from omodels.workbook.declaration import CONSTRAINTS, Sheet
+from omodels.workbook.declaration import CONSTRAINTS, RANGES, Sheet
 from omodels.workbook.settings import Settings, choices
 
 DROP_ROW = ["drop", "", "The equations to switch off, by name, separated by commas. `omodels show` lists them."]
 
 
 def sheet_rows(sheets: Sequence[Sheet]) -> list[list[str]]:
-    sheets = [*sheets, CONSTRAINTS]
+    sheets = [*sheets, CONSTRAINTS, RANGES]
     return [[each.name if each.required else f"[{each.name}]", each.columns, each.meaning] for each in sheets]
 
 

@@ -16,6 +16,7 @@ class Table:
     """`keys` holds each row's labels, and `columns` each column's label or name. NaN is "not given".
 
     The other fields place the rows, the columns, the label columns and the header on the sheet `origin`.
+    In long form each number has its own row there. `empty` marks the cells with nothing in them.
     `dropped` says that rows with faulty labels were left out.
     """
 
@@ -26,7 +27,9 @@ class Table:
     row_places: list[int] = field(default_factory=list)
     column_places: list[int] = field(default_factory=list)
     label_places: list[int] = field(default_factory=list)
-    header_place: int = 0
+    header_places: list[tuple[int, int]] = field(default_factory=list)
+    empty: NDArray[np.bool_] = field(default_factory=lambda: np.zeros((0, 0), bool))
+    long_rows: NDArray[np.intp] | None = None
     dropped: bool = False
 
     def __len__(self) -> int:
@@ -51,13 +54,14 @@ class Table:
         return {label: column for column, label in enumerate(self.columns)}
 
     def cell(self, row: int, column: int) -> str:
-        return self.origin.address(self.row_places[row], self.column_places[column])
+        line = self.row_places[row] if self.long_rows is None else int(self.long_rows[row, column])
+        return self.origin.address(line, self.column_places[column])
 
     def label_cell(self, row: int, label: int = 0) -> str:
         return self.origin.address(self.row_places[row], self.label_places[label])
 
     def header_cell(self, column: int) -> str:
-        return self.origin.address(self.header_place, self.column_places[column])
+        return self.origin.address(*self.header_places[column])
 
     def column_span(self, column: int) -> str:
         return span(self.cell(0, column), self.cell(-1, column))
@@ -89,11 +93,15 @@ class Table:
         return self.reordered(rows, columns)
 
     def reordered(self, rows: Sequence[int], columns: Sequence[int]) -> "Table":
+        cells = np.ix_(np.array(rows, int), np.array(columns, int))
         return replace(
             self,
             keys=[self.keys[row] for row in rows],
             columns=[self.columns[column] for column in columns],
-            values=self.values[np.ix_(np.array(rows, int), np.array(columns, int))],
+            values=self.values[cells],
+            empty=self.empty[cells],
+            long_rows=None if self.long_rows is None else self.long_rows[cells],
+            header_places=[self.header_places[column] for column in columns],
             row_places=[self.row_places[row] for row in rows],
             column_places=[self.column_places[column] for column in columns],
         )

@@ -1,6 +1,7 @@
 """Turns a block of cells into numbers."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -11,8 +12,8 @@ from numpy.typing import NDArray
 from omodels._text import number
 from omodels.errors import Fault
 from omodels.workbook.declaration import Numbers
-from omodels.workbook.grid import BLANK, Broken, Grid, as_text
-from omodels.workbook.text_numbers import NotANumber, parse_all
+from omodels.workbook.grid import BLANK, Broken, Grid, as_text, is_blank
+from omodels.workbook.text_numbers import NotANumber, parse_all, readings
 
 _NIL = ("-", "\u2013", "\u2014", "\u2212")
 _NOT_AVAILABLE = (".", "..", "...", "…", ":")
@@ -20,20 +21,23 @@ _NOT_AVAILABLE = (".", "..", "...", "…", ":")
 
 def read_values(
     grid: Grid, rows: Sequence[int], columns: Sequence[int | None], rules: Sequence[Numbers]
-) -> tuple[NDArray[np.float64], list[Fault]]:
-    """NaN stands for a value that is not given, or is at fault."""
-    cells = np.empty((len(rows), len(columns)), object)
+) -> tuple[NDArray[np.float64], NDArray[np.bool_], list[Fault]]:
+    """The numbers, which cells are empty, and the faults. NaN stands for a value that is not given, or is at fault."""
+    whole = np.full((len(rows), len(grid.rows[0]) + 1), BLANK, object)
     for place, row in enumerate(rows):
-        line = grid.rows[row]
-        cells[place] = [BLANK if column is None else line[column] for column in columns]
+        whole[place, :-1] = grid.rows[row]
+    cells = whole[:, np.array([-1 if column is None else column for column in columns], int)]
     plain = np.frompyfunc(type, 1, 1)(cells) == float  # noqa: E721
     values = np.where(plain, cells, np.nan).astype(float)
     blank = ~plain & (cells == BLANK)
+    if not grid.point_is_doubtful and (numbers := _plain_numbers(cells[~plain & ~blank].tolist())) is not None:
+        values[~plain & ~blank] = numbers
     values[blank & np.array([rule.blank == "zero" for rule in rules], bool)] = 0.0
     wanted = np.array(
         [rule.blank == "error" and column is not None for rule, column in zip(rules, columns, strict=True)], bool
     )
     others = ~np.isfinite(values) & (~blank | wanted)
+    blank[others] = list(map(is_blank, cells[others]))
     texts = parse_all((as_text(cell) for cell in cells[others] if isinstance(cell, str)), grid.point_is_doubtful)
     faults = {}
     for row, column in np.argwhere(others).tolist():
@@ -46,7 +50,28 @@ def read_values(
         rule = rules[column]
         below = "negative" if rule.least == 0 else f"below {rule.least:g}"
         faults[row, column] = f"{number(values[row, column])} is {below}. {rule.why_least}".strip()
-    return values, [Fault(grid.address(rows[r], columns[c] or 0), text) for (r, c), text in sorted(faults.items())]
+    return (
+        values,
+        blank,
+        [Fault(grid.address(rows[r], columns[c] or 0), text) for (r, c), text in sorted(faults.items())],
+    )
+
+
+def is_number(cell: Any) -> bool:
+    return isinstance(cell, int | float | Broken) or (isinstance(cell, str) and bool(readings(cell)))
+
+
+def is_value(cell: Any) -> bool:
+    """A number, or a mark that stands for one."""
+    return is_number(cell) or as_text(cell) in (*_NIL, *_NOT_AVAILABLE)
+
+
+def _plain_numbers(texts: list[Any]) -> list[float] | None:
+    """The quick way, for a CSV file whose numbers have only digits and a point."""
+    try:
+        return list(map(float, texts)) if re.fullmatch(r"[-+.0-9eE]*", "".join(texts)) else None
+    except (TypeError, ValueError):
+        return None
 
 
 def _value(cell: Any, rule: Numbers, texts: dict[str, float | NotANumber]) -> float:

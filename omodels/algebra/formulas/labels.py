@@ -7,7 +7,8 @@ from typing import Any
 
 from pyomo.core import RangeSet, Set, SetOf
 
-from omodels.algebra.formulas.scope import Absent, Scope, Spellings
+from omodels._spelling import Spellings
+from omodels.algebra.formulas.scope import Absent, Scope, matched
 from omodels.algebra.formulas.syntax import FormulaError
 from omodels.algebra.types import Component
 
@@ -215,7 +216,7 @@ class Labelling:
         place = node.lineno, node.col_offset
         try:
             if label not in (domain := self._domain(name)):
-                label = Spellings(domain).match(label, f"the loop over {name}")
+                label = matched(Spellings(domain), label, f"the loop over {name}")
             self.doubts[place] = None
         except Absent as absent:
             self.doubts.setdefault(place, Missing(node, absent.message))

@@ -1,12 +1,12 @@
 """Finds a model's components and their elements by the names and labels that the user typed."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from pyomo.core import Block, Constraint, Objective, Suffix
 
-from omodels._text import fold, listing, nearest, suggest
+from omodels._spelling import Spellings
+from omodels._text import listing, nearest
 from omodels.algebra.naming import index_names
 from omodels.algebra.types import Component, Model
 
@@ -18,25 +18,10 @@ class Absent(Exception):
         self.message, self.place = message, place
 
 
-class Spellings:
-    """A year is the same as number or as text. Letter case and spaces are forgiven where that leaves one label."""
-
-    def __init__(self, labels: Iterable[Any]) -> None:
-        self.exact = {str(label): label for label in labels}
-        self._folded = defaultdict(list)
-        for text, label in self.exact.items():
-            self._folded[fold(text)].append(label)
-
-    def match(self, label: Any, where: str, place: int | None = None) -> Any:
-        text = str(label)
-        if text in self.exact:
-            return self.exact[text]
-        if len(alike := self._folded.get(fold(text), [])) == 1:
-            return alike[0]
-        known = list(self.exact.values())
-        numbered = known and all(isinstance(each, int) for each in known)
-        advice = f"It has {min(known)} to {max(known)}." if numbered else suggest(text, self.exact)
-        raise Absent(f'"{text}" is not a label of {where}. {advice}'.strip(), place)
+def matched(known: Spellings, label: Any, where: str, place: int | None = None) -> Any:
+    if (found := known.find(str(label))) is None:
+        raise Absent(f'"{label}" is not a label of {where}. {known.advice(str(label))}'.strip(), place)
+    return found
 
 
 class Scope:
@@ -73,7 +58,7 @@ class Scope:
             wanted = ", ".join(index_names(component) or ["label"] * len(places))
             raise TypeError(f"{component.name} takes {len(places)} of them: {component.name}[{wanted}].")
         if places:
-            labels = [each.match(labels[n], component.name, n) for n, each in enumerate(places)]
+            labels = [matched(each, labels[n], component.name, n) for n, each in enumerate(places)]
         key = tuple(labels) if len(labels) > 1 else labels[0]
         if key not in component:
             raise Absent(f"there is no {component.name}[{', '.join(map(str, labels))}].")

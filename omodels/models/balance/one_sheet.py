@@ -7,7 +7,7 @@ import numpy as np
 
 from omodels._text import fold, listing
 from omodels.models.balance.declaration import PRIOR
-from omodels.workbook.grid import Unreadable, is_blank
+from omodels.workbook.grid import Unreadable
 from omodels.workbook.labels import LabelSet
 from omodels.workbook.reader import Reader
 from omodels.workbook.table import Table
@@ -26,8 +26,7 @@ def read_prior(reader: Reader) -> tuple[Table, Table | None, Table | None]:
     name = reader.find_sheet(PRIOR.name) or sheet_with_targets(reader) or PRIOR.name
     table = reader.table(replace(PRIOR, name=name))
     row, column = _place(table.labels), _place(table.columns)
-    grid = None if row is None and column is None else reader.grid(name)
-    if grid is None:
+    if row is None and column is None:
         return table, None, None
     rows = [place for place in range(len(table)) if place != row]
     columns = [place for place in range(len(table.columns)) if place != column]
@@ -39,8 +38,7 @@ def read_prior(reader: Reader) -> tuple[Table, Table | None, Table | None]:
 
     def totals(part: Table) -> Table:
         """An empty cell is 0 in the table, but "not given" among the targets."""
-        empty = [[is_blank(grid.rows[r][c]) for c in part.column_places] for r in part.row_places]
-        return replace(part, values=np.where(np.reshape(empty, part.values.shape), np.nan, part.values))
+        return replace(part, values=np.where(part.empty, np.nan, part.values))
 
     across = None if column is None else totals(table.only(rows, [column]))
     return prior, across, None if row is None else totals(table.only([row], columns))
@@ -56,7 +54,7 @@ def _place(labels: list[Any]) -> int | None:
 
 def _has_targets(reader: Reader, name: str) -> bool:
     try:
-        rows = reader.book.sheets[name]().rows
+        rows = reader.load(name).rows
     except Unreadable:
         return False
     return sum(any(_is_target(cell) for cell in row if isinstance(cell, str) and len(cell) > 5) for row in rows) > 1

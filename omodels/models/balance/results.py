@@ -34,7 +34,7 @@ def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
     about = "The sum of absolute changes, over the sum of the prior's absolute values."
     findings.figures.append(Figure("change", measured["from_prior"]["weighted_absolute"], about))
     views = difference_views(*labels, table, problem.prior, "prior")
-    findings.charts.append(Chart("The changes", "The balanced table less the prior.", views))
+    findings.charts.append(Chart("The changes", "The balanced table less the prior.", views, ("column", "row")))
     if data.actual is not None:
         measured["from_actual"] = measures.distances(table, data.actual)
         growth = table.sum() / problem.prior.sum() if problem.prior.sum() else 1.0
@@ -46,7 +46,7 @@ def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
             _largest("largest_errors", "actual", "error", problem, data.actual, table),
         ]
         views = difference_views(*labels, table, data.actual, "true value")
-        findings.charts.append(Chart("The errors", "The balanced table less the true one.", views))
+        findings.charts.append(Chart("The errors", "The balanced table less the true one.", views, ("column", "row")))
     rows = [(name, *(each[name] for each in measured.values()), text) for name, text in measures.MEANINGS.items()]
     about = "How far the balanced table lies from the prior, and from the true table if that is given."
     findings.tables.append(

@@ -128,8 +128,18 @@ def _charts(data: Data, runs: Mapping[str, Run], names: Sequence[str], with_gdp:
 
     order = [name for name in reversed(names) if name != "balance"] + ["balance"] * ("balance" in names)
     if with_gdp:
-        yield Chart("In percent of GDP", "History and each run.", {name: view(name, True) for name in order})
-    yield Chart("In money", "History and each run.", {name: view(name, False) for name in reversed(names)})
+        yield Chart(
+            "In percent of GDP",
+            "History and each run.",
+            {name: view(name, True) for name in order},
+            ("year", "{}, share of GDP"),
+        )
+    yield Chart(
+        "In money",
+        "History and each run.",
+        {name: view(name, False) for name in reversed(names)},
+        ("year", "{}, in the data's unit"),
+    )
 
 
 def _estimates(data: Data, m: Model, regressions: Mapping[str, Regression]) -> Iterator[ResultTable]:
@@ -203,4 +213,4 @@ def _add_fit(findings: Findings, data: Data, run: Run) -> None:
         for n, name in reversed(list(enumerate(names)))
         if name in PRINTED or name in _HEADLINES
     }
-    findings.charts += [Chart("The fit", "A dynamic simulation over history.", views)] if views else []
+    findings.charts += [Chart("The fit", "A dynamic simulation over history.", views, ("year", "{}"))] if views else []

@@ -67,7 +67,9 @@ def add_findings(findings: Findings, data: Data, m: Model, studies: Studies) -> 
         views = {k: lines({k: dict(sorted(profile.items()))}) for k, profile in reversed(studies.profiles.items())}
         for view in views.values():
             view["layout"]["yaxis"] |= {"type": "log", "tickformat": ".3~g"}
-        findings.charts.append(Chart("How well each exponent is determined", about, views))
+        findings.charts.append(
+            Chart("How well each exponent is determined", about, views, ("exponent of {}", "objective"))
+        )
 
 
 def _rms(levels: Vector) -> float:
@@ -130,23 +132,24 @@ def _intervals(data: Data, m: Model, resamples: Vector) -> ResultTable:
 
 
 def _fit_charts(data: Data, m: Model, found: Vector) -> Iterator[Chart]:
-    def chart(title: str, caption: str, series: dict[str, Vector]) -> Chart:
+    def chart(title: str, caption: str, unit: str, series: dict[str, Vector]) -> Chart:
         points = {
             name: dict(zip(data.accounts.periods, levels.tolist(), strict=True)) for name, levels in series.items()
         }
-        return Chart(title, caption, {title: lines(points)})
+        return Chart(title, caption, {title: lines(points)}, ("period", unit))
 
     for k, misses in zip(FUNCTIONS, found[:3], strict=True):
         observed = np.array([value(m.volume[m.aggregate[k], t]) for t in m.periods])
         yield chart(
             _AGGREGATES[k],
             "At constant prices.",
+            "volume, in the data's unit",
             {"observed": observed, f"the function {k}": observed * np.exp(-misses)},
         )
     for k, misses in zip(FUNCTIONS, found[3:], strict=True):
         ratios = np.array([value(m.price_ratio[k, t]) for t in m.periods])
         pair = {"ratio of prices": ratios, "marginal rate": ratios + misses}
-        yield chart(f"Rationality of the {_AGENTS[k]}", f"The two sides of (4.23) for {k}.", pair)
+        yield chart(f"Rationality of the {_AGENTS[k]}", f"The two sides of (4.23) for {k}.", "ratio", pair)
 
 
 def cautions(data: Data, m: Model, studies: Studies) -> list[str]:

@@ -77,7 +77,9 @@ def add_findings(findings: Findings, data: Data, found: Sequence[Vector], by_sha
         findings.figures.append(Figure("error", measures.distances(table, data.actual)["weighted_absolute"], about))
         about = "The converted table less the true one."
         findings.tables.append(ResultTable("errors", about, crossed(table - data.actual, *labels)))
-        findings.charts.append(Chart("The errors", about, difference_views(*labels, table, data.actual, "true value")))
+        findings.charts.append(
+            Chart("The errors", about, difference_views(*labels, table, data.actual, "true value"), ("column", "row"))
+        )
 
 
 def _flows(side: Side, found: Vector) -> dict[str, object]:

@@ -40,16 +40,32 @@ def of_path(
             "Against the baseline",
             "The share above the balanced path.",
             {name: view(gaps, each, ".0%") for name, each in _GROUPS.items()},
+            ("quarter", "above the baseline"),
         ),
         Chart(
-            "In levels", "Products are at base prices.", {name: view(levels, each) for name, each in _GROUPS.items()}
+            "In levels",
+            "Products are at base prices.",
+            {name: view(levels, each) for name, each in _GROUPS.items()},
+            ("quarter", "{}"),
         ),
-        Chart("Interest rates and returns", "Per quarter.", {"rates": view(levels, _RATES, ".1%")}),
-        Chart("Accounts at the Central Bank", "Detrended.", {"stocks": view(detrended, _STOCKS)}),
+        Chart(
+            "Interest rates and returns",
+            "Per quarter.",
+            {"rates": view(levels, _RATES, ".1%")},
+            ("quarter", "rate per quarter"),
+        ),
+        Chart(
+            "Accounts at the Central Bank",
+            "Detrended.",
+            {"stocks": view(detrended, _STOCKS)},
+            ("quarter", "money, detrended"),
+        ),
     ]
     ever = binding[binding.any(axis=1)]
     if len(ever):
         grid = heat_map([name for name, _ in ever.index], quarters, ever.to_numpy(float).tolist(), "d")
         grid["data"][0] |= {"showscale": False, "texttemplate": "", "xgap": 1, "ygap": 2}
-        charts.append(Chart("Which constraints bind", "Dark where the bounded quantity is 0.", {"binding": grid}))
+        charts.append(
+            Chart("Which constraints bind", "Dark where the bounded quantity is 0.", {"binding": grid}, ("quarter", ""))
+        )
     return charts

@@ -43,4 +43,4 @@ def fit_tables(findings: Findings, data: Data, paths: Sequence[Path], symbols: M
             ),
         )
     findings.tables[:0] = tables
-    findings.charts.insert(0, Chart("The fit", "In levels.", dict(reversed(views.items()))))
+    findings.charts.insert(0, Chart("The fit", "In levels.", dict(reversed(views.items())), ("quarter", "{}")))

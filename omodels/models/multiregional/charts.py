@@ -22,16 +22,24 @@ def of_forecast(
         name: bars({period: (frame.loc[name] / 100 - 1).to_dict() for period, frame in growth.items()}, ".1%")
         for name in [*rows[:1], *rows[2:], rows[1]]
     }
-    charts = [Chart("Growth by region", "The mean yearly rate.", views)]
+    charts = [Chart("Growth by region", "The mean yearly rate.", views, ("region", "{}, growth a year"))]
     tables = {**base, **{each.period.year: each.tables for each in done}}
     if len(economy.regions) == 1:
         outputs = {
             str(year): dict(zip(economy.sectors, each.output[0].tolist(), strict=True)) for year, each in tables.items()
         }
-        return [*charts, Chart("Output by sector", "In the tables' unit.", {"output": bars(outputs)})]
+        return [
+            *charts,
+            Chart("Output by sector", "In the tables' unit.", {"output": bars(outputs)}, ("sector", "output")),
+        ]
     caption = "A sector's share in a region's output, over its share in the nation's. Blue is above 1."
     charts.append(
-        Chart("Specialisation", caption, {str(year): _specialisation(economy, each) for year, each in tables.items()})
+        Chart(
+            "Specialisation",
+            caption,
+            {str(year): _specialisation(economy, each) for year, each in tables.items()},
+            ("region", "sector"),
+        )
     )
     if views := {str(each.period.year): _shipments(economy, each) for each in done if each.shipments.any()}:
         charts.append(Chart("Shipments", "The largest flows between adjacent regions, all products together.", views))

@@ -25,8 +25,14 @@ def charts(data: Data, tables: Mapping[str, Any]) -> list[Chart]:
             "The alphas",
             f"How a change in each {driver} is shared among the {driven}s. What is not identified is left out.",
             {"": heat_map(rows, list(alphas.columns), alphas.to_numpy().tolist(), ".3f")},
+            (driven, f"change in the {driver}"),
         ),
-        Chart("The errors", f"How far each flow strays from its equation, as a share of its {driver}.", errors),
+        Chart(
+            "The errors",
+            f"How far each flow strays from its equation, as a share of its {driver}.",
+            errors,
+            ("use", "income"),
+        ),
     ]
     if data.future_years:
         made.append(_forecast(data, tables[f"forecast_{driven}s"], driven))
@@ -42,4 +48,9 @@ def _forecast(data: Data, totals: Any, noun: str) -> Chart:
     history = {k: {t: past[k, t] for t in data.years} for k in labels}
     actual = {k: {t: data.actual[k, t] for t in data.future_years if (k, t) in data.actual} for k in labels}
     caption = f"Each {noun}, with its forecast dotted." + (" Rings are actual values." if any(actual.values()) else "")
-    return Chart("The forecast", caption, {"": history_and_forecast(history, totals.to_dict(), actual)})
+    return Chart(
+        "The forecast",
+        caption,
+        {"": history_and_forecast(history, totals.to_dict(), actual)},
+        ("year", f"{noun}, in the data's unit"),
+    )

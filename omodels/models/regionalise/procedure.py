@@ -51,7 +51,7 @@ def regionalise(data: Data, steps: Steps, findings: Findings) -> None:
     shares = ratio(shipped, np.maximum(problem.supply + flows[:, :, -1], flows[:, :, :-1].sum(axis=2)))
     view = heat_map(problem.sectors, problem.regions, shares.T.tolist(), ".0%", signed=True)
     caption = "As a share of the region's supply or use, whichever is larger. Blue is sent, and red received."
-    findings.charts.append(Chart("Net shipments", caption, {"shares": view}))
+    findings.charts.append(Chart("Net shipments", caption, {"shares": view}, ("region", "product")))
 
 
 def _frame(data: Data, flows: Vector, shipped: Vector) -> pd.DataFrame:

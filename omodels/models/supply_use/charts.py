@@ -29,12 +29,19 @@ def series(axes: Axes, accounts: Mapping[int, Accounts]) -> Chart:
         "the largest uses": lines(largest(axes.uses, 0)),
         "by layer": bars(layers, stacked=True),
     }
-    return Chart("The series", "Use at purchasers' prices, in current prices.", views)
+    return Chart(
+        "The series", "Use at purchasers' prices, in current prices.", views, ("year", "use, in the data's unit")
+    )
 
 
 def volumes(indices: Any, base_year: int) -> Chart:
     whole = {key[0]: row.to_dict() for key, row in indices.iterrows() if key[1] == "all"}
-    return Chart("Volumes", f"Chained volume indices of all use, {base_year} = 100.", {"volumes": lines(whole)})
+    return Chart(
+        "Volumes",
+        f"Chained volume indices of all use, {base_year} = 100.",
+        {"volumes": lines(whole)},
+        ("year", "index"),
+    )
 
 
 def errors(axes: Axes, measured: Any, pairs: Mapping[str, tuple[Vector, Vector]]) -> list[Chart]:
@@ -47,6 +54,6 @@ def errors(axes: Axes, measured: Any, pairs: Mapping[str, tuple[Vector, Vector]]
         maps[f"{name}, {view[0]}"] = view[1]
     caption = "The sum of absolute errors over the sum of absolute true values."
     return [
-        Chart("The errors", caption, {"errors": bars(by_table, ".1%")}),
-        Chart("Where the errors lie", "The projected table less the true one.", maps),
+        Chart("The errors", caption, {"errors": bars(by_table, ".1%")}, ("year", "error")),
+        Chart("Where the errors lie", "The projected table less the true one.", maps, ("use", "product")),
     ]

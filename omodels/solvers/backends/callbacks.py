@@ -1,10 +1,12 @@
 """The callback interface that cyipopt and pounce share."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from omodels.solvers.backends.base import Answer, Claim, Job, Options, Start
+from omodels.solvers.backends.interrupts import heeding_ctrl_c
 from omodels.solvers.problem import Indices, Problem, Vector
 from omodels.solvers.smoothing import solve_smoothed
 
@@ -51,6 +53,7 @@ class Callbacks:
         equalities = np.count_nonzero(problem.row_lower == problem.row_upper)
         self.spare = max(0, int(equalities + 1 - np.count_nonzero(problem.lower < problem.upper)))
         self.iterations = 0
+        self.interrupted: Callable[[], bool] = bool
 
     def padded(self, values: Vector, fill: float) -> Vector:
         return np.concatenate([values, np.full(self.spare, fill)]) if self.spare else values
@@ -78,7 +81,7 @@ class Callbacks:
 
     def intermediate(self, *progress: Any, **named: Any) -> bool:
         self.iterations = int(named["iter_count"] if named else progress[1])
-        return True
+        return not self.interrupted()
 
 
 def solve_by_callbacks(problem_class: Any, job: Job, defaults: Options) -> Answer:
@@ -103,7 +106,8 @@ def solve_by_callbacks(problem_class: Any, job: Job, defaults: Options) -> Answe
         options["max_wall_time"] = job.time_limit
     for option, value in options.items():
         solver.add_option(option, value)
-    x, info = solver.solve(callbacks.padded(problem.start, 0.0))
+    with heeding_ctrl_c() as callbacks.interrupted:
+        x, info = solver.solve(callbacks.padded(problem.start, 0.0))
     claim, message = _OUTCOMES.get(info["status"], ("failed", f"Return code {info['status']}"))
     return Answer(claim, message, np.asarray(x)[:columns], -np.asarray(info["mult_g"]), callbacks.iterations)
 

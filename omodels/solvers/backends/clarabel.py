@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
+from omodels.solvers.backends.interrupts import heeding_ctrl_c
 
 _CLAIMS: dict[str, Claim] = {
     "Solved": "optimal",
@@ -56,14 +57,17 @@ class Clarabel(Backend):
         order = np.concatenate([equal, at_most, at_least])
         signs = np.repeat([1.0, -1.0], [len(equal) + len(at_most), len(at_least)])
         limit = {} if job.time_limit is None else {"time_limit": job.time_limit}
-        solution = clarabel.DefaultSolver(
+        solver = clarabel.DefaultSolver(
             sparse.triu(form.quadratic, format="csc"),
             form.cost,
             sparse.csc_array(sparse.diags_array(signs) @ matrix[order]),
             np.where(signs > 0, upper[order], -lower[order]),
             [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(order) - len(equal))],
             _settings({"verbose": job.verbose, **job.options, **limit}),
-        ).solve()
+        )
+        with heeding_ctrl_c() as pressed:
+            solver.set_termination_callback(lambda _: pressed())
+            solution = solver.solve()
         duals = np.zeros(rows + columns)
         np.add.at(duals, order, -signs * np.array(solution.z))
         status = str(solution.status)

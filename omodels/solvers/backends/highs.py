@@ -13,6 +13,7 @@ from scipy import sparse
 from omodels._text import suggest
 from omodels._timing import spent_on
 from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
+from omodels.solvers.backends.interrupts import heeding_ctrl_c
 from omodels.solvers.problem import Problem
 
 _CLAIMS: dict[str, Claim] = {
@@ -82,7 +83,13 @@ def load_highs(problem: Problem, options: Options) -> Any:
 
 @spent_on("solver")
 def run_highs(highs: Any) -> Answer:
-    highs.run()
+    events = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+    with heeding_ctrl_c() as pressed:
+        for event in events:
+            event.subscribe(lambda state: state.interrupt(pressed()))
+        highs.run()
+        for event in events:
+            event.clear()
     status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
     counts = info.simplex_iteration_count, info.ipm_iteration_count, info.qp_iteration_count
     return Answer(

@@ -1,0 +1,69 @@
+import re
+import signal
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import omodels
+from omodels.solvers.backends import interrupts
+from tests.support import RUSSIA, SOLVERS, save, small
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_ctrl_c_stops_each_solver_at_its_next_iteration_and_keeps_earlier_results(solver, command, monkeypatch):
+    command("solve", RUSSIA, "--solver", solver, "--out", "out", "--no-report")
+    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    asked, heeding = [], interrupts.heeding_ctrl_c
+
+    class Pressing:
+        """Presses Ctrl-C when the solver first asks."""
+
+        def __enter__(self):
+            self.inner = heeding()
+            pressed = self.inner.__enter__()
+            return lambda: (signal.raise_signal(signal.SIGINT), asked.append(True), pressed())[2]
+
+        def __exit__(self, *error):
+            return self.inner.__exit__(*error)
+
+    module = {"ipopt": "callbacks", "pounce": "callbacks"}.get(solver, solver)
+    monkeypatch.setattr(f"omodels.solvers.backends.{module}.heeding_ctrl_c", Pressing)
+    code, _, err = command("solve", RUSSIA, "--solver", solver, "--out", "out")
+    assert (code, err.strip()) == (130, "Interrupted.")
+    assert 0 < len(asked) < 4
+    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
+
+
+@pytest.mark.parametrize("label", ["=1+1", "<b>x</b>", "[bold]x", "Сталь & 50%"])
+def test_a_label_stays_text_in_a_folder_with_any_name(label, command):
+    (folder := Path("план ü")).mkdir()
+    for name, rows in small().items():
+        lines = [",".join(label if cell == "wages" else str(cell) for cell in row) for row in rows]
+        (folder / f"{name}.csv").write_text("\r\n".join(lines), encoding="utf-8")
+    assert command("solve", folder, "--no-report")[0] == 0
+    cell = openpyxl.load_workbook("reports/план ü/results.xlsx")["flows"]["B2"]
+    assert (cell.value, cell.data_type) == (label, "s")
+    assert f'flow["{label}", "food", 2001]' in command("show", folder, "use_is_financed[food, 2001]")[1]
+
+
+def test_a_label_cannot_command_the_terminal():
+    sheets = small(limits=[small()["limits"][0], ["a", "\x1b[2Jx", "food", "=", 1, 1, 1]])
+    with pytest.raises(omodels.InputError) as raised:
+        omodels.load(sheets)
+    assert '"[2Jx" is not an income' in str(raised.value)
+
+
+@pytest.mark.parametrize("arguments", [["solve"], ["sweep", "--vary", "lambda=0.5"]])
+def test_a_folder_that_cannot_be_written(command, arguments):
+    Path("taken").write_text("a file")
+    code, _, err = command(arguments[0], save(small(), "small.xlsx"), *arguments[1:], "--out", "taken/results")
+    assert code == 2
+    assert "cannot be written" in err
+
+
+def test_nothing_needs_a_module_or_call_that_windows_lacks():
+    posix = r"\b(import|from) (fcntl|resource|pwd|grp|termios|pty)\b"
+    posix += r"|os\.(fork|getuid|geteuid|setsid|killpg|uname)\b|SIG(KILL|ALRM|HUP)|preexec_fn"
+    sources = Path(omodels.__file__).parent.rglob("*.py")
+    assert [path.name for path in sources if re.search(posix, path.read_text(encoding="utf-8"))] == []

@@ -1,0 +1,81 @@
+"""Opens reports in headless Chromium."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import omodels
+from omodels.bench.bench_report import write_report
+from omodels.bench.journal import read_runs
+from omodels.models import BUILT_IN, find_model
+from tests.support import ROOT, small
+
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+pytestmark = pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+--disable-component-update --disable-sync --virtual-time-budget=20000 --dump-dom"""
+BEFORE = """<script>window.troubles = [];
+addEventListener("error", event => troubles.push(event.message || "a resource failed"), true);
+addEventListener("unhandledrejection", event => troubles.push(String(event.reason)));
+addEventListener("securitypolicyviolation", event => troubles.push(`asked for ${event.blockedURI}`));
+console.error = (...parts) => troubles.push(parts.join(" "));</script>"""
+AFTER = """<script>setTimeout(() => {
+  const count = selector => document.querySelectorAll(selector).length;
+  const charts = [...document.querySelectorAll("[id^=chart-]")];
+  const marks = ".trace path, .hm image, .sankey-link";
+  const facts = {
+    troubles, charts: charts.length, drawn: charts.filter(each => each.querySelector(marks)).length,
+    untitled: charts.filter(each => each.querySelector(".xtick") && !each.querySelector(".xtitle")).length,
+    fetched: performance.getEntriesByType("resource").length, planted: count("u, svg b"),
+    texts: [...document.querySelectorAll("svg text")].map(each => each.textContent),
+  };
+  document.documentElement.innerHTML = "<pre></pre>";
+  document.querySelector("pre").textContent = JSON.stringify(facts);
+}, 5000)</script>"""
+
+
+def opened(page):
+    text = Path(page).read_text(encoding="utf-8")
+    Path("watched.html").write_text(text.replace("<title>", BEFORE + "<title>", 1) + AFTER, encoding="utf-8")
+    as_root = ["--no-sandbox"] if getattr(os, "geteuid", lambda: 1)() == 0 else []
+    command = [
+        BROWSER,
+        *FLAGS.split(),
+        *as_root,
+        f"--user-data-dir={Path('profile').resolve()}",
+        Path("watched.html").resolve().as_uri(),
+    ]
+    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout
+    facts = json.loads(html.unescape(re.search("<pre>(.*)</pre>", dom, re.DOTALL)[1]))
+    assert (facts["troubles"], facts["fetched"], facts["planted"], facts["untitled"]) == ([], 0, 0, 0)
+    assert facts["drawn"] == facts["charts"] > 0
+    return facts
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_each_models_charts_draw_with_titled_axes(model):
+    settings = {"ces": {"starts": 1, "holdout": 0}, "iemcc": {"horizon": 30}}.get(model)
+    omodels.run(omodels.load(find_model(model).example, settings=settings), workers=1).write("out")
+    opened("out/report.html")
+
+
+def test_the_pages_of_check_sweep_and_bench():
+    opened(omodels.check(find_model("budget").example).write("out"))
+    opened(omodels.sweep(small(), {"lambda": [0.2, 0.8]}, workers=1).write("out")[1])
+    opened(write_report(Path("out"), read_runs(ROOT / "reports" / "benchmark")[0])[0])
+
+
+def test_markup_in_a_label_stays_text():
+    label = "<u>x</u></script>"
+    sheets = {
+        name: [[label if cell == "wages" else cell for cell in row] for row in rows] for name, rows in small().items()
+    }
+    sheets["constraints"] = [["name", "formula"], ["cap", f'flow["{label}", "food", 2001] <= 99']]
+    omodels.run(sheets).write("out")
+    assert label in opened("out/report.html")["texts"]

@@ -1,0 +1,97 @@
+"""Tables inside other files. The statistical offices' own may not be copied into the project."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import omodels
+from omodels.bench import cases
+from omodels.instance import reader_of
+from omodels.models.balance.declaration import PRIOR
+from tests.support import ROOT, faults, save, small
+
+DATA = ROOT.parent / "shared" / "data"
+HEADER = ["table", "file", "sheet", "range", "header_row", "label_column", "skip"]
+published = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+
+
+def table_at(file, *where):
+    reader = reader_of({"ranges": [HEADER, ["prior", str(DATA / "originals" / file), *where]]})
+    table = reader.table(PRIOR)
+    assert reader.faults == []
+    return pd.DataFrame(table.values, table.labels, table.columns), reader
+
+
+@published
+def test_rosstat():
+    table, reader = table_at("baz-tzv-2016.xlsx", "ТИцп", "A2:DJ214", 3, "B")
+    tidy = (
+        pd.read_csv(DATA / "ru-sut-2016" / "use_purchasers.csv", index_col=0)
+        .iloc[:209]
+        .drop(columns=["TOTAL", "P3", "P5", "TFU", "TU"])
+    )
+    assert np.array_equal(table, tidy.fillna(0))
+    assert (
+        reader.sets["columns"].find("P3_S14")
+        == reader.sets["columns"].find("Расходы домашних хозяйств на конечное потребление")
+        == table.columns[98]
+    )
+    assert len(table_at("baz-tzv-2016.xlsx", "ТР", "A2:CW213", 3, "B")[0].columns) == 98
+
+
+@published
+def test_ibge():
+    table, reader = table_at("Matriz_de_Insumo_Produto_2015_Nivel_67.xls", "02")
+    tidy = pd.read_csv(DATA / "br-mip-2015" / "use_purchasers.csv", index_col=0)
+    assert table.to_numpy() == pytest.approx(tidy.to_numpy(), rel=1e-9)
+    assert [f"p{code}" for code in table.index] == tidy.index.tolist()
+    assert reader.sets["columns"].find("0191") == table.columns[0]
+
+
+@published
+def test_eurostat():
+    file = "EA17_SIOT_2009_4dedicatedsection.xlsx"
+    table, _ = table_at(file, "usedom09bp", "A5:CG73", 6, "B")
+    supply, _ = table_at(file, "sup09bp", "A5:BQ73", 6, "B")
+    assert supply.shape == (65, 65)
+    assert not {"TOTAL", "P3", "P5", "P52_P53", "P6", "FINUBP", "TUBP"} & set(table.columns)
+    printed = pd.read_excel(DATA / "originals" / file, "usedom09bp", header=None, engine="calamine").iloc[7:72, 84]
+    assert table.sum(axis=1).tolist() == pytest.approx(printed.tolist(), rel=1e-9)
+
+
+def plan(*line):
+    Path("data/office").mkdir(parents=True)
+    rows = [
+        ["Incomes", 1, 2],
+        [],
+        [None, "", 2000, 2001, 2002, 2003],
+        [None, "wages", 9, 100, 120, 110],
+        [None, "memo", 1, 1, 1, "x"],
+        [None, "profit", 9, 50, 60, 80],
+        [None, "tax", 9, 9, 9, 9],
+    ]
+    save({"Table 1 ": rows, "other": []}, "data/office/их.xlsx")
+    return save(small(incomes=None, ranges=[HEADER, list(line)]), Path("data/plan.xlsx"))
+
+
+def test_a_range_gives_the_answer_of_a_sheet_and_goes_with_its_instance():
+    path = plan("incomes", "office\\их.xlsx", "table 1", "$B$3:F6", None, None, "5, C")
+    assert omodels.run(path).tables["flows"].equals(omodels.run(small()).tables["flows"])
+    assert cases.of_paths([path], {})[0].files.keys() == {"plan.xlsx", "office/их.xlsx"}
+    assert omodels.sweep(path, {"lambda": [0.5]}).results[0].certified
+
+
+@pytest.mark.parametrize(
+    ("line", "cell", "words"),
+    [
+        (("incomes", "office/их.xlsx", "Table 1", "B3:F6"), "[их.xlsx]Table 1!F5", "not a number"),
+        (("incomes", "nowhere.xlsx"), "ranges!B2", "there is no file"),
+        (("incomes", "office/их.xlsx", "Table 2"), "ranges!C2", 'Did you mean "Table 1 "'),
+        (("incomes", "office/их.xlsx", "Table 1", "B3-F6"), "ranges!D2", "not a range"),
+        (("uses", "office/их.xlsx", "Table 1"), "ranges!A2", "already"),
+    ],
+)
+def test_faults(line, cell, words):
+    assert words in faults(plan(*line))[cell]
