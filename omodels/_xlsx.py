@@ -33,7 +33,7 @@ def write_table(
 ) -> None:
     """One table from A1. `formats` holds an Excel number format for each column."""
     sheet = book.add_worksheet(name)
-    styles = []
+    styles, wrapped = [], []
     for column, heading in enumerate(header):
         cells = [row[column] for row in rows[:_ROWS_MEASURED] if column < len(row)]
         width = max(_width(heading) + 1, *map(_width, cells), 8)
@@ -41,9 +41,13 @@ def write_table(
         texts = any(isinstance(cell, str) for cell in cells)
         align = {"align": "left" if texts or column < label_columns else "right"}
         styles.append(book.add_format(style | align))
+        wrapped += [column] * (width > _WIDEST)
         sheet.set_column(column, column, min(width, _WIDEST) + 2)
         _write(sheet, 0, column, heading, book.add_format({"bold": True, "bg_color": "#E4EAF2", "bottom": 1} | align))
     for number, row in enumerate(rows, start=1):
+        # LibreOffice does not fit a row to its wrapped text on opening.
+        if (lines := max((math.ceil(_width(row[c]) / _WIDEST) for c in wrapped if c < len(row)), default=1)) > 1:
+            sheet.set_row(number, min(15 * lines, 400))
         for column, cell in enumerate(row):
             _write(sheet, number, column, cell, styles[column])
     sheet.freeze_panes(1, label_columns)

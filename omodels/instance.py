@@ -18,7 +18,7 @@ from omodels.workbook.constraints import read_edits
 from omodels.workbook.grid import as_text
 from omodels.workbook.ranges import follow_ranges
 from omodels.workbook.reader import Reader
-from omodels.workbook.settings import DROP, Given, given_settings, read_settings
+from omodels.workbook.settings import DROP, UNIT, Given, given_settings, read_settings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,6 +75,7 @@ def reader_of(source: Source) -> Reader:
 def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mapping[str, Any]) -> Instance:
     given = given_settings(reader, settings)
     named, drop = given.pop("model", None), given.pop(DROP, Given(DROP, "", "", ""))
+    unit = as_text(given.pop(UNIT).value) if UNIT in given else ""
     spec = _named_model(reader, named) if model is None else find_model(model) if isinstance(model, str) else model
     chosen = read_settings(reader, spec.settings, given)
     dropped = ", ".join(map(as_text, drop.value)) if isinstance(drop.value, list | tuple) else as_text(drop.value)
@@ -93,7 +94,7 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
         reader.book.name,
         None,
         reader.book.sha256,
-        chosen.model_dump(by_alias=True) | ({DROP: dropped} if dropped else {}),
+        chosen.model_dump(by_alias=True) | {name: text for name, text in ((UNIT, unit), (DROP, dropped)) if text},
         tuple(dict.fromkeys(reader.warnings)),
         spec,
         data,

@@ -1,6 +1,7 @@
 """Runs tasks in other processes, here or on a Dask cluster. All that omodels does in parallel passes through here."""
 
 import importlib
+import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import as_completed
@@ -50,7 +51,9 @@ class Workers:
 
         if self.size == 1:
             return None
-        return loky.get_reusable_executor(self.size, timeout=10, env={"OPENBLAS_NUM_THREADS": "1"})
+        return loky.get_reusable_executor(
+            self.size, timeout=10, initializer=_leave_ctrl_c_to_the_parent, env={"OPENBLAS_NUM_THREADS": "1"}
+        )
 
     def as_done(self, function: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
         """Each task's place and outcome, once, in the order in which they end."""
@@ -67,7 +70,7 @@ class Workers:
                 yield places.pop(future), future.result()
         finally:
             if places:
-                pool.shutdown(wait=False, kill_workers=True)
+                pool.shutdown(wait=True, kill_workers=True)
 
 
 def _on_a_cluster(
@@ -111,6 +114,10 @@ def _unpacked(packed: bytes) -> Any:
 
     with _ONE_AT_A_TIME:
         return _on_one_thread(*cloudpickle.loads(packed))
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _import(module: str) -> None:

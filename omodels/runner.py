@@ -118,7 +118,7 @@ def _result(steps: Steps, findings: Findings) -> Result:
     main = [stage.solution for stage in steps.stages if not stage.preliminary] or solutions
     decisive = [solution.decisive for solution in solutions if solution.decisive is not None]
     result = Result(
-        status=max((each.status for each in solutions), key=_WEAKER.index) if last.certified else last.status,
+        status=max((each.status for each in main), key=_WEAKER.index) if last.certified else last.status,
         solver=", ".join(dict.fromkeys(each.decisive.solver for each in main if each.decisive)) or None,
         size={key: sum(getattr(each, key) for each in main) for key in ("variables", "constraints")},
         warnings=list(dict.fromkeys(steps.warnings)),

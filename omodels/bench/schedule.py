@@ -11,6 +11,15 @@ from omodels.bench.supervisor import supervised
 from omodels.parallel import Workers
 from omodels.solvers.catalogue import AUTO, Catalogue
 
+_LONG_SECONDS, _FAR_BEHIND = 10.0, 3.0
+
+
+def _worth_repeating(firsts: Sequence[tuple[Job, Run]]) -> list[Job]:
+    """Those that are certified, unless they are both long and far behind the best."""
+    times = [(job, run.seconds["total"]) for job, run in firsts if run.certified]
+    best = min((seconds for _, seconds in times), default=0.0)
+    return [job for job, seconds in times if seconds <= max(_LONG_SECONDS, _FAR_BEHIND * best)]
+
 
 def benchmark(
     cases: Sequence[Case],
@@ -22,10 +31,7 @@ def benchmark(
     workers: Workers,
     progress: Callable[[str], object],
 ) -> list[Run]:
-    """With no solvers named, `auto` runs first, and then each solver for the class that it found.
-
-    Only a certified run is repeated.
-    """
+    """With no solvers named, `auto` runs first, and then each solver for the class that it found."""
     made: list[Run] = []
 
     def make(jobs: list[Job], doing: str) -> list[tuple[Job, Run]]:
@@ -52,6 +58,8 @@ def benchmark(
             if job.solver == AUTO and (run.problem_class is None or run.problem_class in each.entry.classes)
         ]
         firsts += make(others, "Each solver")
-    make([replace(job, repeat=n) for n in range(1, repeats) for job, run in firsts if run.certified], "Repeats")
+    # A case's solvers run side by side, so that a change in the machine's load meets them all.
+    again = [job for case in cases for job in _worth_repeating([each for each in firsts if each[0].case is case])]
+    make([replace(job, repeat=n) for n in range(1, repeats) for job in again], "Repeats")
     journal.finish(made)
     return made

@@ -10,6 +10,7 @@ import numpy as np
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and then some more.
 _COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
 _DASHES = ("solid", "dash", "dot")
+_LONGEST_LABEL = 40
 _MOST_CELLS_WRITTEN = 220
 _MOST_LINES_DRAWN = 150
 _MOST_POINTS_MARKED = 30
@@ -20,7 +21,7 @@ def sankey(sources: Sequence[str], targets: Sequence[str], flows: Sequence[Seque
     total = sum(map(sum, flows))
     links = [(i, j, flow) for i, row in enumerate(flows) for j, flow in enumerate(row) if flow > 1e-7 * total]
     node = {
-        "label": texts([*sources, *targets]),
+        "label": [*_shortened(sources), *_shortened(targets)],
         "color": [*map(colour, range(len(sources))), *["#55626f"] * len(targets)],
         "pad": 14,
         "line": {"width": 0},
@@ -41,8 +42,8 @@ def heat_map(
     """`form` is a d3 number format. NaN is left blank."""
     trace: dict[str, Any] = {
         "type": "heatmap",
-        "x": texts(columns),
-        "y": texts(rows),
+        "x": _shortened(columns),
+        "y": _shortened(rows),
         "z": [[_short(value) for value in row] for row in values],
         "hovertemplate": f"%{{y}}, %{{x}}: %{{z:{form}}}<extra></extra>",
         "hoverongaps": False,
@@ -132,7 +133,11 @@ def bars(series: Mapping[str, Mapping[Any, float]], form: str = ",~r", stacked: 
         for place, (name, points) in enumerate(series.items())
     ]
     axes = {"xaxis": _AXIS | {"type": "category"}, "yaxis": _AXIS | {"tickformat": form}}
-    return {"data": traces, "layout": axes | {"height": 420, "barmode": "relative" if stacked else "group"}}
+    gap = 0.8 if max(map(len, series.values()), default=0) == 1 else 0.2
+    return {
+        "data": traces,
+        "layout": axes | {"height": 420, "bargap": gap, "barmode": "relative" if stacked else "group"},
+    }
 
 
 def history_and_forecast(
@@ -173,6 +178,17 @@ def _over_time(traces: list[dict[str, Any]], form: str) -> dict[str, Any]:
 def texts(labels: Sequence[Any]) -> list[str]:
     """Plotly reads some HTML in its labels."""
     return [html.escape(str(label), quote=False) for label in labels]
+
+
+def _shortened(labels: Sequence[Any]) -> list[str]:
+    """Long names would leave no room for the chart. One that is cut gets its place, so that it stays distinct."""
+    whole = [" ".join(str(label).split()) for label in labels]
+    return texts(
+        [
+            text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 5]}… ({n + 1})"
+            for n, text in enumerate(whole)
+        ]
+    )
 
 
 def _short(value: float) -> float | None:

@@ -14,9 +14,12 @@ Style: TypeAlias = Literal["amount", "share", "percent", "index", "general"]
 
 @dataclass(frozen=True)
 class Figure:
+    """The page shows a `share` in percent."""
+
     name: str
     value: float
     meaning: str
+    share: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class ResultTable:
 class Chart:
     """Plotly figures as plain dicts, by name. The reader chooses among several, and sees the last one first.
 
-    `axes` are the titles of x and y. In them, {} stands for the name of the view.
+    `axes` are the titles of x and y. In them, {} stands for the name of the view, and <unit> for the setting unit.
     """
 
     title: str

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from omodels._text import number
 from omodels.report.cells import NumberFormat, formats_of, header_of, rows_of
 from omodels.report.charts import titled
-from omodels.report.content import Findings, ResultTable
+from omodels.report.content import Figure, Findings, ResultTable
 from omodels.report.summary import summary_rows
 
 # A name, its value as text, and its meaning.
@@ -19,10 +20,26 @@ _MOST_COLUMNS = 60
 def write_page(path: Path, record: Mapping[str, Any], findings: Findings) -> None:
     general = NumberFormat("general")
     facts = [(name, general.text(value, ""), text) for name, value, text in summary_rows(record, findings)]
-    leading = {"status", "objective", *(figure.name for figure in findings.figures)}
-    headline, rest = ([fact for fact in facts if (fact[0] in leading) == wanted] for wanted in (True, False))
+    shown = {figure.name: _rounded(figure) for figure in findings.figures} | {
+        "status": record["status"].replace("_", " ")
+    }
+    leading = {"objective", *shown}
+    headline = [
+        (name.replace("gdp", "GDP"), shown.get(name, value), text) for name, value, text in facts if name in leading
+    ]
+    rest = [fact for fact in facts if fact[0] not in leading]
     name = record["input"]["name"] if record["input"] else ""
-    render_page(path, findings, headline, record["errors"], record["warnings"], rest, name, "results.xlsx")
+    render_page(
+        path,
+        findings,
+        headline,
+        record["errors"],
+        record["warnings"],
+        rest,
+        name,
+        "results.xlsx",
+        record["settings"].get("unit", ""),
+    )
 
 
 def render_page(
@@ -34,6 +51,7 @@ def render_page(
     facts: Sequence[Fact] = (),
     subject: str = "",
     workbook: str = "",
+    unit: str = "",
 ) -> None:
     """`workbook` is the file that has the whole tables."""
     import jinja2
@@ -55,12 +73,24 @@ def render_page(
         workbook=workbook,
         tables=[_shown(table) for table in findings.tables if table.shown],
         views=[
-            [titled(view, *(each.replace("{}", name) for each in chart.axes)) for name, view in chart.views.items()]
+            [
+                titled(
+                    view,
+                    *(each.replace("<unit>", unit or "in the data's unit").replace("{}", name) for each in chart.axes),
+                )
+                for name, view in chart.views.items()
+            ]
             for chart in findings.charts
         ],
         plotly=_plotly_script() if findings.charts else "",
     )
     path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _rounded(figure: Figure) -> str:
+    if abs(figure.value) < 1e-6:
+        return number(figure.value, 1)
+    return f"{number(100 * figure.value, 3)}%" if figure.share else number(figure.value)
 
 
 def _shown(table: ResultTable) -> dict[str, Any]:
@@ -71,6 +101,7 @@ def _shown(table: ResultTable) -> dict[str, Any]:
         "name": table.name,
         "meaning": table.meaning,
         "labels": labels,
+        "texts": [place < labels or any(isinstance(row[place], str) for row in rows) for place in range(len(formats))],
         "header": header[:_MOST_COLUMNS],
         "rows": [[form.text(cell, table.blank) for cell, form in zip(row, formats, strict=False)] for row in rows],
         "cut": len(rows) < len(table.frame) or len(header) > _MOST_COLUMNS,

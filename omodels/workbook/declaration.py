@@ -38,6 +38,11 @@ class Numbers:
     why_least: str = ""
 
 
+def optional_numbers(*names: str) -> tuple[Numbers, ...]:
+    """Columns that may be absent, and whose empty cells are "not given"."""
+    return tuple(Numbers(name, blank="not given", optional=True) for name in names)
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Label columns, then either the columns `numbers`, or one column of `numbers[0]` for each label of `across`."""

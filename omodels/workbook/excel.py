@@ -52,6 +52,8 @@ def _scan(content: bytes) -> Scan | None:
 
 def _what_is_wrong(content: bytes, error: Exception) -> str:
     start = content[:2000].removeprefix(b"\xef\xbb\xbf").lstrip()
+    if not content:
+        return "it is empty, and so is not a workbook."
     if "EncryptedPackage".encode("utf-16-le") in content:
         return _PASSWORD
     if start.startswith(b"PK") and not zipfile.is_zipfile(io.BytesIO(content)):

@@ -30,7 +30,9 @@ def find_header(grid: Grid, sheet: Sheet, filled: list[int], counts: list[int]) 
     corner = (
         grid.labels if grid.labels is not None else min(first_filled(grid.rows[row]) for row in filled if row >= first)
     )
-    while len(levels) < _MOST_LEVELS and levels[-1] + 1 < filled[-1] and _is_lower_level(grid, levels[-1], corner):
+    while (
+        len(levels) < _MOST_LEVELS and levels[-1] + 1 < filled[-1] and _is_lower_level(grid, sheet, levels[-1], corner)
+    ):
         levels.append(levels[-1] + 1)
     below = [levels[-1] + 1] if levels[-1] < filled[-1] and _numbers_columns(grid, levels[-1] + 1, corner) else []
     if grid.header is not None:
@@ -54,6 +56,9 @@ def _first_row(grid: Grid, sheet: Sheet, filled: list[int], counts: list[int]) -
         if len(names & {fold(cell) for cell in grid.rows[row] if isinstance(cell, str)}) > 1:
             return row
     widest = max(counts)
+    for row in filled[:_MOST_LEVELS] if len(names) == 1 else ():
+        if counts[row] == widest and fold(as_text(grid.rows[row][first_filled(grid.rows[row])])) in names:
+            return row
     left = min(first_filled(grid.rows[row]) for row in filled if counts[row] == widest)
     for row in filled:
         # A header may leave the corner above the labels empty.
@@ -63,9 +68,14 @@ def _first_row(grid: Grid, sheet: Sheet, filled: list[int], counts: list[int]) -
     return filled[0]
 
 
-def _is_lower_level(grid: Grid, upper: int, corner: int) -> bool:
+def _is_lower_level(grid: Grid, sheet: Sheet, upper: int, corner: int) -> bool:
     """It has no label of its own. It has words, or years where the level above has not."""
     above, cells = grid.rows[upper], grid.rows[upper + 1]
+    labels = {fold(each.name) for each in sheet.labels}
+    if not sheet.numbers or any(
+        fold(as_text(top)) in labels and not is_blank(cell) for top, cell in zip(above, cells, strict=True)
+    ):
+        return False
     if not (is_blank(cells[corner]) or is_blank(above[corner])) or not (
         own := [c for c in cells[corner + 1 :] if not is_blank(c)]
     ):
@@ -73,7 +83,7 @@ def _is_lower_level(grid: Grid, upper: int, corner: int) -> bool:
     gaps = any(
         is_blank(top) and not is_blank(cell) for top, cell in zip(above[corner + 1 :], cells[corner + 1 :], strict=True)
     )
-    if not any(map(is_value, own)):
+    if not any(map(is_value if not is_blank(cells[corner]) else is_number, own)):
         return is_blank(cells[corner]) or gaps
     return gaps and all(1900 <= (as_year(as_text(cell)) or 0) <= 2200 for cell in own if is_value(cell))
 

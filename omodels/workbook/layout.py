@@ -13,7 +13,19 @@ from omodels.workbook.labels import as_year
 from omodels.workbook.values import is_number, is_value
 
 _NOTE = re.compile(r"[*#]|\(\d\)|\d\)|(?:sources?|fonte|notes?|units?|источник\w*|примечани\w+)\s*:", re.IGNORECASE)
-_NOTE_HEADINGS = ("note", "notes", "comment", "comments", "meaning", "description", "source", "unit", "units")
+_NOTE_HEADINGS = (
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "meaning",
+    "description",
+    "source",
+    "unit",
+    "units",
+)
 _NAME_HEADINGS = ("code", "codes", "name", "names", "код", "коды", "наименование", "название")
 _NUMBERING = ("no", "nr", "#", "№", "№№", "№п/п")
 
@@ -101,7 +113,9 @@ def _fill_merged(layout: Layout) -> None:
 
 def label_columns(grid: Grid) -> list[str]:
     """For a table that nothing declares: the headings of its columns of text, or of all that stand before `value`."""
-    layout = find_layout(grid, Sheet("", "", (Labels("label"),), across=Labels("column")), lambda _: False)
+    layout = find_layout(
+        grid, Sheet("", "", (Labels("label"),), (Numbers("value"),), Labels("column")), lambda _: False
+    )
     if layout is None or layout.labels[0] is None:
         return []
     header = list(map(as_text, layout.grid.rows[layout.header]))
@@ -137,6 +151,18 @@ def _assign_columns(grid: Grid, sheet: Sheet, layout: Layout, columns: list[int]
     places = [next((c for c in searched if fold(headings[c]) == fold(each.name)), None) for each in declared]
     if sheet.across and len(sheet.labels) == 1 and places[0] is not None and _has_numbers(grid, layout, places[0]):
         places[0] = None
+    if (
+        sheet.across
+        and places == [None]
+        and _is_text(grid, layout, columns[-1])
+        and _has_numbers(grid, layout, columns[0])
+    ):
+        # The labels stand at the right.
+        places[0] = (
+            columns[-1]
+            if fold(headings[columns[-1]]) in ("", fold(declared[0].name)) and headings[columns[0]]
+            else None
+        )
     rest = [column for column in columns if column not in places]
     for number, each in enumerate(declared):
         if places[number] is not None:
@@ -204,7 +230,7 @@ def _holds_names(grid: Grid, layout: Layout, column: int, heading: str) -> bool:
         if _is_text(grid, layout, column)
         else []
     )
-    return len(set(texts)) >= max(0.9 * len(texts), 3 if heading else 1) and heading not in _NOTE_HEADINGS[:4]
+    return len(set(texts)) >= max(0.9 * len(texts), 3 if heading else 1) and heading not in _NOTE_HEADINGS[:6]
 
 
 def _is_text(grid: Grid, layout: Layout, column: int) -> bool:

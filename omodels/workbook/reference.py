@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from omodels.workbook.declaration import CONSTRAINTS, RANGES, Sheet
-from omodels.workbook.settings import Settings, choices
+from omodels.workbook.settings import DROP, UNIT, Settings, choices
 
-DROP_ROW = ["drop", "", "The equations to switch off, by name, separated by commas. `omodels show` lists them."]
+_UNIT = "The unit of the data, such as million roubles, for the report's charts."
+_DROP = "The equations to switch off, by name, separated by commas. `omodels show` lists them."
 
 
 def sheet_rows(sheets: Sequence[Sheet]) -> list[list[str]]:
@@ -23,4 +24,4 @@ def setting_rows(kind: type[Settings], values: Mapping[str, Any] | None = None) 
             value = "yes" if value else "no"
         words = f" One of: {', '.join(choices(info))}." if choices(info) else ""
         rows.append([name, "" if value is None else value, f"{info.description}{words}"])
-    return [*rows, DROP_ROW]
+    return [*rows, [UNIT, (values or {}).get(UNIT, ""), _UNIT], [DROP, "", _DROP]]

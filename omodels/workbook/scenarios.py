@@ -9,7 +9,7 @@ import numpy as np
 
 from omodels._text import number, plain_name, suggest
 from omodels.errors import Fault
-from omodels.workbook.declaration import Labels, Numbers, Sheet
+from omodels.workbook.declaration import Labels, Sheet, optional_numbers
 from omodels.workbook.labels import BadLabel, LabelSet
 from omodels.workbook.reader import Reader
 from omodels.workbook.table import Table
@@ -19,7 +19,7 @@ SCENARIOS = Sheet(
     "scenarios",
     "For omodels sweep. Each line sets, multiplies or adds to some numbers of a sheet, or sets a setting.",
     (Labels("scenario"), Labels("sheet"), *(Labels(name, optional=True) for name in ("row", "column", "value"))),
-    tuple(Numbers(name, blank="not given", optional=True) for name in ("factor", "add")),
+    optional_numbers("factor", "add"),
     unique=False,
 )
 

@@ -16,7 +16,8 @@ from omodels.workbook.reader import Reader
 from omodels.workbook.text_numbers import NotANumber, parse_all
 
 SETTINGS = Sheet("settings", "The model's name and its settings.", (Labels("name"), Labels("value")))
-DROP = "drop"
+# Settings that every model has.
+DROP, UNIT = "drop", "unit"
 
 
 class Settings(BaseModel):
@@ -62,7 +63,8 @@ def read_settings(reader: Reader, kind: type[S], given: Mapping[str, Given]) -> 
     for key, each in given.items():
         if key not in names:
             reader.fault(
-                each.name_cell, f'"{each.name}" is not a setting of this model. {suggest(each.name, [*fields, DROP])}'
+                each.name_cell,
+                f'"{each.name}" is not a setting of this model. {suggest(each.name, [*fields, DROP, UNIT])}',
             )
         elif not is_blank(each.value):
             reader.setting_cells[names[key]] = each.value_cell

@@ -129,7 +129,7 @@ class Tabulation:
         """The table with its labels as text."""
         grid, layout = self._grid, self._layout
         rules = sheet.numbers * len(layout.numbers) if sheet.across else sheet.numbers
-        values, empty, faults = read_values(grid, layout.rows, layout.numbers, rules)
+        values, empty, faults = read_values(grid, layout.rows, layout.numbers, rules, self.warnings)
         self.faults += faults
         keys = [tuple(self._text(row, column) for column in layout.labels) for row in layout.rows]
         columns = [self._text(layout.header, c) for c in layout.numbers] if sheet.across else [r.name for r in rules]

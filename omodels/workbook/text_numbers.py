@@ -24,6 +24,8 @@ def readings(text: str) -> dict[Mark, float]:
         body, factor = body[1:-1].strip(), -1.0
     elif body.startswith(("-", "+")):
         body, factor = body[1:].lstrip(), -1.0 if body[0] == "-" else 1.0
+    elif body.endswith("-"):
+        body, factor = body[:-1].rstrip(), -1.0
     divisor = 100 if body.endswith("%") else 1
     body = _GROUPING_SPACE.sub("", body.removesuffix("%").rstrip())
     return {
@@ -38,6 +40,15 @@ def parse_all(texts: Iterable[str], point_is_doubtful: bool = False) -> dict[str
     options = {text: readings(text) for text in set(texts)}
     marks = {next(iter(found)) for found in options.values() if len(found) == 1}
     return {text: _chosen(text, found, marks, point_is_doubtful) for text, found in options.items()}
+
+
+def point_may_group(texts: str) -> bool:
+    """Whether these numbers, one a line, have points only where a thousands separator could stand."""
+    return (
+        "." in texts
+        and "," not in texts
+        and not re.search(r"\.(?!\d{3}(?![\deE]))|(?<!\d)0?\.|\d{4}\.|\.\d{3}\.", texts)
+    )
 
 
 def _chosen(text: str, found: dict[Mark, float], marks: set[Mark], point_is_doubtful: bool) -> float | NotANumber:

@@ -13,14 +13,14 @@ from omodels._text import number
 from omodels.errors import Fault
 from omodels.workbook.declaration import Numbers
 from omodels.workbook.grid import BLANK, Broken, Grid, as_text, is_blank
-from omodels.workbook.text_numbers import NotANumber, parse_all, readings
+from omodels.workbook.text_numbers import NotANumber, parse_all, point_may_group, readings
 
 _NIL = ("-", "\u2013", "\u2014", "\u2212")
 _NOT_AVAILABLE = (".", "..", "...", "…", ":")
 
 
 def read_values(
-    grid: Grid, rows: Sequence[int], columns: Sequence[int | None], rules: Sequence[Numbers]
+    grid: Grid, rows: Sequence[int], columns: Sequence[int | None], rules: Sequence[Numbers], warnings: list[str]
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_], list[Fault]]:
     """The numbers, which cells are empty, and the faults. NaN stands for a value that is not given, or is at fault."""
     whole = np.full((len(rows), len(grid.rows[0]) + 1), BLANK, object)
@@ -30,7 +30,13 @@ def read_values(
     plain = np.frompyfunc(type, 1, 1)(cells) == float  # noqa: E721
     values = np.where(plain, cells, np.nan).astype(float)
     blank = ~plain & (cells == BLANK)
-    if not grid.point_is_doubtful and (numbers := _plain_numbers(cells[~plain & ~blank].tolist())) is not None:
+    typed = cells[~plain & ~blank].tolist()
+    if not grid.point_is_doubtful and point_may_group("\n".join(filter(str.__instancecheck__, typed))):
+        example = next(cell for cell in typed if isinstance(cell, str) and "." in cell)
+        warnings.append(
+            f'{grid.name}: the point in texts such as "{example}" is read as a decimal point, not as thousands.'
+        )
+    if not grid.point_is_doubtful and (numbers := _plain_numbers(typed)) is not None:
         values[~plain & ~blank] = numbers
     values[blank & np.array([rule.blank == "zero" for rule in rules], bool)] = 0.0
     wanted = np.array(

@@ -2,39 +2,10 @@ import math
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from pyomo.environ import ConcreteModel, Constraint, Objective, Param, Set, Var, maximize, value
 
 import omodels
+from tests.algebra.toy import TOY, load, refusal, sheet
 from tests.support import ROOT, faults, sheets_of, small
-
-TOY = omodels.ModelSpec("toy", "A toy", "", omodels.Settings, (), lambda reader, settings: None, lambda _: toy())
-
-
-def toy():
-    """Maximises the sum of x, each of which is at most 10."""
-    m = ConcreteModel()
-    m.goods, m.years = Set(initialize=["food", "Сталь", "01"]), Set(initialize=[2001, 2002, 2003])
-    m.price = Param(m.goods, initialize={"food": 1, "Сталь": 2, "01": 4}, mutable=True)
-    m.x = Var(m.goods, m.years, bounds=(0, None), initialize=1)
-    m.most = Constraint(m.goods, m.years, rule=lambda m, i, t: m.x[i, t] <= 10)
-    m.total = Objective(expr=sum(m.x.values()), sense=maximize)
-    return m
-
-
-def sheet(*lines):
-    return [["name", "for", "formula"], *([f"c{n}", *line] for n, line in enumerate(lines))]
-
-
-def load(*lines, drop="", **tables):
-    return omodels.load({"constraints": sheet(*lines), **tables}, TOY, settings={"drop": drop})
-
-
-def refusal(*lines, **more):
-    with pytest.raises(omodels.InputError) as raised:
-        load(*lines, **more).build()
-    return str(raised.value.faults[0])
 
 
 @pytest.mark.parametrize(
@@ -178,8 +149,8 @@ def test_faults_in_the_data_and_in_formulas_come_together():
     assert {"uses!B2", "constraints!C2"} <= found.keys()
 
 
-def test_a_lone_formula_after_an_empty_row_is_not_taken_for_a_note():
-    rows = [["name", "for", "formula"], ["a", "", "x['food', 2001] <= 9"], [], ["", "", "x['food', 2002] <= 8"]]
+def test_a_formula_with_no_name_is_not_taken_for_a_heading_or_a_note():
+    rows = [["name", "for", "formula"], ["", "", "x['food', 2001] <= 9"], [], ["", "", "x['food', 2002] <= 8"]]
     assert omodels.run(omodels.load({"constraints": rows}, TOY)).objective == pytest.approx(87)
 
 
@@ -199,86 +170,6 @@ def test_a_built_model_has_the_workbooks_edits_once_and_lists_those_made_to_it()
             "replaced",
             "set",
         ]
-
-
-WORDS = """x price goods years most t i 2001 0 1 -1 1e300 .5 "food" '01' " ' [ ] ( ) , + - * / ^ ** = <= >= < !=
-. : for in if else
-not and or sum( log( exp( sqrt( len( first( last( prev( range( x["food",t]
-x[i,t-1] price[i] lambda None ... __dict__ Я \x00 \\"""
-SOUP = st.lists(st.sampled_from(WORDS.split()), max_size=12).map(" ".join)
-LEAVES = [
-    "x[i, t]",
-    "x",
-    "price[i]",
-    "price",
-    "t",
-    "i",
-    "goods",
-    "years",
-    "0",
-    "1e299",
-    "'food'",
-    "()",
-    "[]",
-    "(i, t)",
-    "total",
-]
-SHAPES = [
-    "({} + {})",
-    "({} - {})",
-    "({} * {})",
-    "({} / {})",
-    "({} ^ {})",
-    "x[{}, {}]",
-    "({} < {})",
-    "({} in {})",
-    "({}, {})",
-]
-SHAPES += [
-    "prev({}, {})",
-    "range({}, {})",
-    "sum({} for k in {})",
-    "(1 if {} else {})",
-    "log({})",
-    "first({})",
-    "len({})",
-    "price[{}]",
-    "(not {})",
-]
-NESTED = st.recursive(
-    st.sampled_from(LEAVES), lambda part: st.builds(str.format, st.sampled_from(SHAPES), part, part), max_leaves=5
-)
-
-
-@settings(max_examples=700)
-@given(
-    st.one_of(st.just("i in goods, t in years"), SOUP, NESTED.map("i in goods, t in years, j in {}".format)),
-    st.one_of(SOUP, st.text(max_size=20), NESTED.map("x[i, t] <= {}".format), NESTED.map("{} = 1".format)),
-)
-def test_any_text_gives_equations_or_a_fault_in_its_cell(loops, formula):
-    try:
-        m, wrong = load((loops, formula)).build(), ()
-    except omodels.InputError as error:
-        m, wrong = None, error.faults
-    assert all(fault.where.startswith("constraints!") for fault in wrong)
-    assert wrong or len(m.c0)
-
-
-ARITHMETIC = st.recursive(
-    st.sampled_from(["x['food', 2001]", "price['01']", "2", "0.5"]),
-    lambda part: st.builds(
-        str.format, st.sampled_from(["{} + {}", "{} - {}", "{} * {}", "-({})", "({}) ** 2", "{} / 4"]), part, part
-    ),
-    max_leaves=8,
-)
-
-
-@settings(max_examples=100)
-@given(ARITHMETIC)
-def test_arithmetic_is_pythons(text):
-    row = load(("", f"x['01', 2003] <= {text.replace('**', '^')}")).build().c0
-    expected = eval(text, {"x": {("food", 2001): 1}, "price": {"01": 4}})
-    assert value(row.upper) - value(row.body) == pytest.approx(expected - 1)
 
 
 def example(name, *lines, **settings):

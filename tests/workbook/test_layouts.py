@@ -28,6 +28,8 @@ BODY = [["wages", *WAGES], ["profit", *PROFIT]]
         [["income", *YEARS], [None, "bn", "bn", "bn"], *BODY],
         [[None, "Actual", None, "Estimate"], ["income", *YEARS], *BODY],
         [["income", *YEARS], [None, 1, 2, 3], *BODY],
+        [["Keys", "Values"], ["income", *YEARS], [None, "-", "-", "-"], *BODY],
+        [[*YEARS, "income"], [*WAGES, "wages"], [*PROFIT, "profit"]],
         [["No.", "income", *YEARS], [1, *BODY[0]], [2, *BODY[1]]],
         [["code", "name", *YEARS], ["wages", "Pay", *WAGES], ["profit", "Surplus", *PROFIT]],
         [["income", "code", *YEARS], ["wages", 11, *WAGES], ["profit", 12, *PROFIT]],

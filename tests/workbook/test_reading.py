@@ -139,3 +139,12 @@ def test_an_ambiguous_number_is_refused_unless_its_neighbours_decide():
     assert isinstance(parse_all(["1,234"])["1,234"], NotANumber)
     assert parse_all(["1,234", "0,5"])["1,234"] == 1.234
     assert parse_all(["1,234", "1,000,000"])["1,234"] == 1234
+
+
+def test_points_that_may_mark_thousands_give_a_warning_and_a_minus_may_trail():
+    def warned(*cells):
+        return any("decimal point" in each for each in omodels.load(with_wages(*cells)).warnings)
+
+    assert warned("100.000", "120.000", "110")
+    assert not warned("100.000", "120.0", "110")
+    assert parse_all(["624-"]) == {"624-": -624}

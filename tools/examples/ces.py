@@ -17,7 +17,7 @@ def ces_brazil() -> Draft:
         "fixed, so the change in inventories is the discrepancy."
     )
     sheets = {"current": as_sheet(current, "period"), "constant": as_sheet(constant, "period")}
-    return Draft(about, {"base_year": _BASE_YEAR, "aggregation_weight": 100}, sheets)
+    return Draft(about, {"base_year": _BASE_YEAR, "aggregation_weight": 100, "unit": "million reais"}, sheets)
 
 
 def ces_simulated() -> Draft:

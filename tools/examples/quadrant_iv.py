@@ -29,4 +29,4 @@ def quadrant_iv_russia() -> Draft:
         "future_incomes": [["income", 2004, 2005], *([income, *totals] for income, totals in future.items())],
         "use_groups": [["group", "uses"], ["PC_f+Cr", "PC_f+Cr"]],
     }
-    return Draft(about, {}, sheets)
+    return Draft(about, {"unit": "million roubles"}, sheets)

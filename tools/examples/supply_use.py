@@ -67,4 +67,4 @@ def supply_use_brazil() -> Draft:
         "product's use is divided in the proportions of its supply. The margins and taxes of 2015 are left empty, to "
         "be estimated."
     )
-    return Draft(about, {"layers": ", ".join(LAYERS), "base_year": BASE_YEAR}, sheets)
+    return Draft(about, {"layers": ", ".join(LAYERS), "base_year": BASE_YEAR, "unit": "million reais"}, sheets)

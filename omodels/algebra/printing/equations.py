@@ -14,7 +14,8 @@ from omodels.algebra.naming import has_name, index_names, labels, meaning, rule_
 from omodels.algebra.pairs import is_pair
 from omodels.algebra.printing.notations import Latex, MathMl, Text
 from omodels.algebra.printing.sources import closure_of
-from omodels.algebra.printing.tracing import NeedsLabel, Tracer
+from omodels.algebra.printing.symbolic import NeedsLabel
+from omodels.algebra.printing.tracing import Tracer
 from omodels.algebra.printing.trees import Expansion, Untraceable, call, tree_of
 from omodels.algebra.printing.typeset import typeset
 from omodels.algebra.types import Component, Model

@@ -6,39 +6,31 @@ A value is either a Python object or, if it depends on a label, a syntax tree. H
 import ast
 import dataclasses
 import inspect
-import operator
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from types import FunctionType, MethodType
 from typing import Any
 
-from pyomo.core import Block, RangeSet, Set, SetOf, quicksum
+from pyomo.core import quicksum
 
 from omodels.algebra.printing.sources import Closure, closure_of
-from omodels.algebra.printing.trees import Untraceable, call, negated, operation, total, tree_of
-from omodels.algebra.types import Component, Model
+from omodels.algebra.printing.symbolic import (
+    Comprehension,
+    Names,
+    Terms,
+    assign,
+    either,
+    is_set,
+    is_symbolic,
+    operated,
+    subscript,
+)
+from omodels.algebra.printing.trees import Untraceable, call, total, tree_of
+from omodels.algebra.types import Model
 
-Names = ChainMap[str, Any]
-# The terms of a comprehension, each with the loops that it still stands in.
-Terms = list[tuple[Any, list[ast.comprehension]]]
 _MOST_UNROLLED = 24
 _LETTERS = "ijklmnpq"
 _MATHEMATICS = {"log", "log10", "exp", "sqrt", "abs", "min", "max", "sin", "cos", "tan", "complements", "len", "range"}
-_NATIVE: dict[type, Callable[..., Any]] = {
-    **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
-    **{ast.Pow: operator.pow, ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt, ast.LtE: operator.le},
-    **{ast.Gt: operator.gt, ast.GtE: operator.ge, ast.Is: operator.is_, ast.IsNot: operator.is_not},
-    **{ast.In: lambda one, many: one in many, ast.NotIn: lambda one, many: one not in many},
-}
-
-
-class NeedsLabel(Untraceable):
-    """The rule differs from label to label in more than a term."""
-
-
-@dataclasses.dataclass
-class _Comprehension:
-    terms: Terms
 
 
 class Tracer:
@@ -73,22 +65,22 @@ class Tracer:
             )
         if function is map:
             members = self._members(arguments[1], ast.Name("k"))
-            return _Comprehension([(self.call(arguments[0], [each]), loops) for each, loops in members])
+            return Comprehension([(self.call(arguments[0], [each]), loops) for each, loops in members])
         if name == "Expr_if":
             return ast.IfExp(*map(tree_of, [*arguments, *keywords.values()]))
         if name == "inequality":
             return ast.Compare(tree_of(arguments[0]), [ast.LtE(), ast.LtE()], list(map(tree_of, arguments[1:3])))
-        if _is_set(owner) and name in ("first", "last", "prev", "next"):
+        if is_set(owner) and name in ("first", "last", "prev", "next"):
             return call(name, tree_of(owner), *map(tree_of, arguments))
         if name == "values" and hasattr(owner, "index_set"):
             members = [each for part in owner.index_set().subsets() for each in self._members(part, ast.Name("i"))]
             flat = [label for each, _ in members for label in (each if isinstance(each, tuple) else (each,))]
-            return _Comprehension(
+            return Comprehension(
                 [(ast.Subscript(tree_of(owner), tree_of(tuple(flat))), [loops[0] for _, loops in members])]
             )
         if isinstance(function, type) and dataclasses.is_dataclass(function):
             return function(*arguments, **keywords)
-        if not any(map(_is_symbolic, arguments)) or (function is getattr and isinstance(arguments[1], str)):
+        if not any(map(is_symbolic, arguments)) or (function is getattr and isinstance(arguments[1], str)):
             return function(*arguments, **keywords)
         if name in _MATHEMATICS:
             return call(name, *map(tree_of, arguments))
@@ -114,13 +106,13 @@ class Tracer:
                     ast.Assign(targets=[target], value=result)
                     | ast.AnnAssign(target=target, value=ast.expr() as result)
                 ):
-                    _assign(target, self._value(result, names), names)
+                    assign(target, self._value(result, names), names)
                 case ast.FunctionDef(args=ast.arguments(defaults=[]), decorator_list=[]):
                     names[statement.name] = Closure(statement, names, {})
                 case ast.If(test=test, body=body, orelse=otherwise):
                     rest = statements[place + 1 :]
                     ways = [lambda way=way: self._run([*way, *rest], names.new_child()) for way in (body, otherwise)]  # noqa: B023
-                    return _either(self._value(test, names), *ways)
+                    return either(self._value(test, names), *ways)
                 case ast.Expr(value=ast.Constant()):
                     pass
                 case _:
@@ -155,7 +147,7 @@ class Tracer:
             case ast.Attribute():
                 return self._attribute(of(node.value), node.attr)
             case ast.Subscript():
-                return _subscript(of(node.value), of(node.slice), node)
+                return subscript(of(node.value), of(node.slice), node)
             case ast.Call():
                 keywords = [{each.arg: of(each.value)} if each.arg else of(each.value) for each in node.keywords]
                 function, taken = of(node.func), len(self._taken)
@@ -164,11 +156,11 @@ class Tracer:
                     del self._taken[taken:]
                 return result
             case ast.IfExp():
-                return _either(of(node.test), lambda: of(node.body), lambda: of(node.orelse))
+                return either(of(node.test), lambda: of(node.body), lambda: of(node.orelse))
             case ast.GeneratorExp() | ast.ListComp():
                 terms = list(self._looped(node.elt, node.generators, names.new_child(), []))
-                return _Comprehension(terms) if any(loops for _, loops in terms) else [term for term, _ in terms]
-        return _operated(node, of)
+                return Comprehension(terms) if any(loops for _, loops in terms) else [term for term, _ in terms]
+        return operated(node, of)
 
     def _attribute(self, owner: Any, name: str) -> Any:
         if isinstance(owner, ast.expr):
@@ -185,7 +177,7 @@ class Tracer:
             yield self._value(term, names), outer
             return
         for member, own in self._members(self._value(loops[0].iter, names), loops[0].target):
-            _assign(loops[0].target, member, names)
+            assign(loops[0].target, member, names)
             tests = [self._value(test, names) for test in loops[0].ifs]
             standing, open_tests = [*outer, *own], [test for test in tests if isinstance(test, ast.expr)]
             if open_tests:
@@ -195,9 +187,9 @@ class Tracer:
                 yield from self._looped(term, loops[1:], names, standing)
 
     def _members(self, many: Any, target: ast.expr) -> Terms:
-        if isinstance(many, _Comprehension):
+        if isinstance(many, Comprehension):
             return many.terms
-        if not (isinstance(many, ast.expr) or _is_set(many)):
+        if not (isinstance(many, ast.expr) or is_set(many)):
             if len(members := list(many)) > _MOST_UNROLLED:
                 raise Untraceable
             return [(member, []) for member in members]
@@ -213,72 +205,3 @@ class Tracer:
         name = next(each for each in candidates if each not in self._taken and self._model.component(each) is None)
         self._taken.append(name)
         return name
-
-
-def _is_set(thing: Any) -> bool:
-    return getattr(thing, "ctype", None) in (Set, RangeSet, SetOf)
-
-
-def _is_symbolic(thing: Any) -> bool:
-    return isinstance(thing, ast.expr | _Comprehension) or hasattr(thing, "is_expression_type")
-
-
-def _assign(target: ast.expr, thing: Any, names: Names) -> None:
-    if isinstance(target, ast.Name):
-        names[target.id] = thing
-    elif isinstance(target, ast.Tuple):
-        for part, each in zip(target.elts, thing, strict=True):
-            _assign(part, each, names)
-    else:
-        raise Untraceable
-
-
-def _either(test: Any, then: Callable[[], Any], otherwise: Callable[[], Any]) -> Any:
-    if not isinstance(test, ast.expr):
-        return then() if test else otherwise()
-    ways = then(), otherwise()
-    if any(isinstance(way, tuple | list) for way in ways):
-        raise NeedsLabel
-    return ast.IfExp(test, *map(tree_of, ways))
-
-
-def _subscript(owner: Component, index: Any, node: ast.Subscript) -> Any:
-    parts = index if isinstance(index, tuple) else (index,)
-    flat = tuple(each for part in parts for each in (part if isinstance(part, tuple) else (part,)))
-    open_index = any(isinstance(each, ast.expr) for each in flat)
-    if isinstance(owner, ast.expr) or (hasattr(owner, "index_set") and (open_index or owner.ctype is not Block)):
-        return ast.Subscript(tree_of(owner), tree_of(flat))
-    if not open_index:
-        return owner[index]
-    sample = next(iter(owner.values() if isinstance(owner, Mapping) else owner), None)
-    if any(callable(each) or _is_symbolic(each) for each in (sample if isinstance(sample, tuple) else (sample,))):
-        raise NeedsLabel
-    return ast.Subscript(ast.Name(ast.unparse(node.value)), tree_of(flat))
-
-
-def _operated(node: ast.expr, of: Callable[[ast.expr], Any]) -> Any:
-    match node:
-        case ast.BinOp():
-            left, right = of(node.left), of(node.right)
-            if _is_symbolic(left) or _is_symbolic(right):
-                return operation(tree_of(left), node.op, tree_of(right))
-            return _NATIVE[type(node.op)](left, right)
-        case ast.UnaryOp(op=ast.USub()):
-            return negated(tree_of(inside)) if _is_symbolic(inside := of(node.operand)) else -inside
-        case ast.UnaryOp(op=ast.Not()):
-            return ast.UnaryOp(node.op, inside) if isinstance(inside := of(node.operand), ast.expr) else not inside
-        case ast.Compare(ops=[sign], comparators=[other]):
-            sides = of(node.left), of(other)
-            parts = [each for side in sides for each in (side if isinstance(side, tuple) else (side,))]
-            if isinstance(sign, ast.Is | ast.IsNot) or not any(map(_is_symbolic, parts)):
-                return _NATIVE[type(sign)](*sides)
-            return ast.Compare(tree_of(sides[0]), [sign], [tree_of(sides[1])])
-        case ast.BoolOp():
-            open_parts = []
-            for part in map(of, node.values):
-                if isinstance(part, ast.expr):
-                    open_parts.append(part)
-                elif bool(part) == isinstance(node.op, ast.Or):
-                    return part
-            return ast.BoolOp(node.op, open_parts) if len(open_parts) > 1 else open_parts[0] if open_parts else part
-    raise Untraceable

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from omodels.blocks.balancing_data import Method, Signs
 from omodels.models.balance.grand_totals import Reconcile
-from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet
+from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet, optional_numbers
 from omodels.workbook.settings import Settings
 
 
@@ -55,7 +55,7 @@ BOUNDS = Sheet(
     "bounds",
     "Bounds on cells. An empty one is no bound.",
     (_ROW, _COLUMN),
-    (Numbers("lower", blank="not given", optional=True), Numbers("upper", blank="not given", optional=True)),
+    optional_numbers("lower", "upper"),
 )
 SUMS = Sheet(
     "sums",

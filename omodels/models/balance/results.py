@@ -32,7 +32,7 @@ def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
     ]
     measured = {"from_prior": measures.distances(table, problem.prior)}
     about = "The sum of absolute changes, over the sum of the prior's absolute values."
-    findings.figures.append(Figure("change", measured["from_prior"]["weighted_absolute"], about))
+    findings.figures.append(Figure("change", measured["from_prior"]["weighted_absolute"], about, share=True))
     views = difference_views(*labels, table, problem.prior, "prior")
     findings.charts.append(Chart("The changes", "The balanced table less the prior.", views, ("column", "row")))
     if data.actual is not None:
@@ -40,7 +40,7 @@ def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
         growth = table.sum() / problem.prior.sum() if problem.prior.sum() else 1.0
         measured["scaled_prior_from_actual"] = measures.distances(growth * problem.prior, data.actual)
         about = "The sum of absolute errors, over the sum of the true table's absolute values."
-        findings.figures.append(Figure("error", measured["from_actual"]["weighted_absolute"], about))
+        findings.figures.append(Figure("error", measured["from_actual"]["weighted_absolute"], about, share=True))
         findings.tables += [
             ResultTable("errors", "The balanced table less the true one.", crossed(table - data.actual, *labels)),
             _largest("largest_errors", "actual", "error", problem, data.actual, table),

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from omodels.models.budget.variables import BLOCKS, PRINTED
-from omodels.workbook.declaration import Labels, Numbers, Sheet
+from omodels.workbook.declaration import Labels, Numbers, Sheet, optional_numbers
 from omodels.workbook.settings import Settings
 
 
@@ -29,17 +29,13 @@ def _by_year(name: str, meaning: str, *labels: Labels) -> Sheet:
     return Sheet(name, meaning, labels or (_VARIABLE,), _VALUE, _YEAR)
 
 
-def _optional(*names: str) -> tuple[Numbers, ...]:
-    return tuple(Numbers(name, blank="not given", optional=True) for name in names)
-
-
 HISTORY = _by_year("history", "The observed values, for estimation, for lags and for the fit. Money is in one unit.")
 INPUTS = _by_year("inputs", "The inputs in the years of the forecast, which follow those of history.")
 COEFFICIENTS = Sheet(
     "coefficients",
     "A coefficient's value, or the bounds of its estimate.",
     (Labels("equation", choices=dict.fromkeys(PRINTED, ())), Labels("term")),
-    _optional("value", "lower", "upper"),
+    optional_numbers("value", "lower", "upper"),
 )
 ADD_FACTORS = _by_year("add_factors", "What is added to a regression in the forecast.")
 HELD = _by_year("held", "Values at which a variable is held in the forecast, in place of its equation.")
@@ -57,6 +53,6 @@ STEERING = Sheet(
     "The instruments, which are inputs, with their bounds; and the weights of targets. A target with no weight is met "
     "exactly. A weight multiplies the squared distance from the target, or for an instrument from its input.",
     (_VARIABLE,),
-    _optional("lower", "upper", "weight"),
+    optional_numbers("lower", "upper", "weight"),
 )
 SHEETS = (HISTORY, INPUTS, COEFFICIENTS, ADD_FACTORS, HELD, SCENARIOS, TARGETS, STEERING)

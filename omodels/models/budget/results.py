@@ -108,7 +108,9 @@ def _add_forecast(findings: Findings, data: Data, runs: Mapping[str, Run]) -> No
         )
     for name in ("revenue_to_gdp", "spending_to_gdp", "balance_to_gdp"):
         if name in data.unknowns:
-            findings.figures.append(Figure(name, baseline.table([name])[0, -1], f"In {years[-1]}, in the baseline."))
+            findings.figures.append(
+                Figure(name, baseline.table([name])[0, -1], f"In {years[-1]}, in the baseline.", share=True)
+            )
     findings.charts += _charts(data, runs, shown, "gdp" in present)
 
 
@@ -138,7 +140,7 @@ def _charts(data: Data, runs: Mapping[str, Run], names: Sequence[str], with_gdp:
         "In money",
         "History and each run.",
         {name: view(name, False) for name in reversed(names)},
-        ("year", "{}, in the data's unit"),
+        ("year", "{}, <unit>"),
     )
 
 

@@ -58,7 +58,7 @@ def generate(size: Sequence[int], seed: int) -> Draft:
         f"Synthetic data from the seed {seed}, in billion roubles. The year 2008 has the totals and shares of "
         "Savchishina, Development of Budget Block in RIM model. Everything else is invented."
     )
-    return Draft(about, {"closure": "spending"}, sheets)
+    return Draft(about, {"closure": "spending", "unit": "billion roubles"}, sheets)
 
 
 def _series(years: NDArray[np.int_], random: np.random.Generator) -> dict[str, Vector]:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from omodels.workbook.declaration import Labels, Numbers, Sheet
+from omodels.workbook.declaration import Labels, Numbers, Sheet, optional_numbers
 from omodels.workbook.settings import Settings
 
 SERIES = ("gdp", "consumption", "investment", "exports", "imports")
@@ -54,6 +54,6 @@ BOUNDS = Sheet(
         Labels("function", choices=dict.fromkeys(FUNCTIONS, ())),
         Labels("parameter", choices=dict.fromkeys(PARAMETERS, ())),
     ),
-    tuple(Numbers(name, blank="not given", optional=True) for name in ("lower", "upper", "value")),
+    optional_numbers("lower", "upper", "value"),
 )
 SHEETS = (CURRENT, CONSTANT, BOUNDS)

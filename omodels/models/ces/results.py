@@ -49,10 +49,15 @@ def add_findings(findings: Findings, data: Data, m: Model, studies: Studies) -> 
     ]
     findings.figures += [
         *(Figure(f"exponent_{k}", m.exponent[k].value, f"Of {_AGGREGATES[k].replace('F', 'f')}.") for k in FUNCTIONS),
-        Figure("aggregation_error", _rms(found[:3].ravel()), "The root mean square of errors 1 to 3."),
+        Figure("aggregation_error", _rms(found[:3].ravel()), "The root mean square of errors 1 to 3.", share=True),
         Figure("rationality_error", _rms(found[3:].ravel()), "The root mean square of errors 4 to 6."),
         Figure("minima", len(studies.minima), "How many distinct minima the search found."),
-        Figure("discrepancy", np.abs(data.discrepancy).max(), "The largest share of GDP that is in none of its uses."),
+        Figure(
+            "discrepancy",
+            np.abs(data.discrepancy).max(),
+            "The largest share of GDP that is in none of its uses.",
+            share=True,
+        ),
     ]
     if studies.held_out is not None:
         about = "The root mean square of all errors in periods that the estimate did not see."
@@ -143,7 +148,7 @@ def _fit_charts(data: Data, m: Model, found: Vector) -> Iterator[Chart]:
         yield chart(
             _AGGREGATES[k],
             "At constant prices.",
-            "volume, in the data's unit",
+            "volume, <unit>",
             {"observed": observed, f"the function {k}": observed * np.exp(-misses)},
         )
     for k, misses in zip(FUNCTIONS, found[3:], strict=True):

@@ -61,7 +61,9 @@ def add_findings(findings: Findings, data: Data, found: Sequence[Vector], by_sha
         ResultTable("totals", about, listed(["axis", "label", "by_shares", "total", "converted"], rows, 2))
     )
     about = "The sum of absolute changes after the shares were applied, over the sum of the table's absolute values."
-    findings.figures.append(Figure("revision", measures.distances(table, by_shares)["weighted_absolute"], about))
+    findings.figures.append(
+        Figure("revision", measures.distances(table, by_shares)["weighted_absolute"], about, share=True)
+    )
     count = sum((each.frame["source"] == "estimated").sum() for each in findings.tables if "source" in each.frame)
     findings.figures.append(Figure("estimated_shares", count, "How many shares the totals leave open."))
     views = {
@@ -74,7 +76,9 @@ def add_findings(findings: Findings, data: Data, found: Sequence[Vector], by_sha
     )
     if data.actual is not None:
         about = "The sum of absolute errors, over the sum of the true table's absolute values."
-        findings.figures.append(Figure("error", measures.distances(table, data.actual)["weighted_absolute"], about))
+        findings.figures.append(
+            Figure("error", measures.distances(table, data.actual)["weighted_absolute"], about, share=True)
+        )
         about = "The converted table less the true one."
         findings.tables.append(ResultTable("errors", about, crossed(table - data.actual, *labels)))
         findings.charts.append(

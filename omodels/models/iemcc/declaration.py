@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from omodels.models.ces.declaration import FUNCTIONS, PARAMETERS
-from omodels.workbook.declaration import Labels, Numbers, Sheet
+from omodels.workbook.declaration import Labels, Numbers, Sheet, optional_numbers
 from omodels.workbook.settings import Settings
 
 MOST_QUARTERS = 10_000
@@ -35,10 +35,6 @@ def _series(name: str, meaning: str, time: str, among: str) -> Sheet:
     return Sheet(name, meaning, (Labels(time),), (Numbers("value", blank="not given"),), Labels("series", among=among))
 
 
-def _optional(*names: str) -> tuple[Numbers, ...]:
-    return tuple(Numbers(name, blank="not given", optional=True) for name in names)
-
-
 VALUES = _values(
     "parameters",
     "Parameters, and the balanced levels of exogenous series, by name or symbol. Each has a default.",
@@ -62,7 +58,7 @@ SHOCKS = Sheet(
         Labels("until", optional=True),
         Labels("announced", optional=True),
     ),
-    _optional("factor", "value"),
+    optional_numbers("factor", "value"),
     unique=False,
 )
 PATHS = _series("paths", "Foreseen series in levels, as if each cell were a line of shocks.", "quarter", "series")
@@ -76,6 +72,6 @@ ESTIMATE = Sheet(
     "estimate",
     "The parameters to estimate from observed. They start from their values in parameters.",
     (Labels("name", among="parameters"),),
-    _optional("lower", "upper"),
+    optional_numbers("lower", "upper"),
 )
 SHEETS = (VALUES, CES, TARGETS, INITIAL_STATE, SHOCKS, PATHS, EXOGENOUS, OBSERVED, ESTIMATE)

@@ -26,7 +26,6 @@ class Path:
     series: Mapping[str, Vector]
     before: Mapping[str, float]
     parameters: Mapping[str, float]
-    next_rate: Vector
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def path_of(m: Model) -> Path:
     series = {symbol: np.array([each[t].value for t in times], float) for symbol, each in components.items()}
     before = {symbol: components[symbol][times[0] - 1].value for symbol in (*STOCKS, "w", "Df")}
     parameters = {each.symbol: float(value(m.parameters.component(each.name))) for each in PARAMETERS}
-    return Path(m, times, series, before, parameters, np.array([components["w"][t + 1].value for t in times]))
+    return Path(m, times, series, before, parameters)
 
 
 @np.errstate(all="ignore")

@@ -93,8 +93,8 @@ def add_findings(findings: Findings, data: Data, paths: Sequence[Path], found: S
     findings.charts += charts.of_path(quarters, levels, gaps, series, binding.frame)
     worst = max(float(each.misses.max()) for listed_ in found for each in listed_ if each.name.startswith("W"))
     findings.figures += [
-        Figure("least_gdp_gap", gaps["Y"].min(), "GDP against the balanced path, at its lowest."),
-        Figure("greatest_gdp_gap", gaps["Y"].max(), "The same at its highest."),
+        Figure("least_gdp_gap", gaps["Y"].min(), "GDP against the balanced path, at its lowest.", share=True),
+        Figure("greatest_gdp_gap", gaps["Y"].max(), "The same at its highest.", share=True),
         Figure("largest_residual", worst, "Of the identities W1-W6, which are not imposed, as a share of GDP."),
     ]
     if data.observed:

@@ -33,7 +33,12 @@ def add_findings(findings: Findings, data: Data, done: Sequence[Forecast]) -> No
         findings.tables.append(ResultTable(f"growth_{year}", about, frame, "index"))
         findings.figures += [
             Figure(f"final_demand_{year}", value(each.model.final_demand[year]), "The maximised final demand, z."),
-            Figure(f"gdp_growth_{year}", frame[NATION]["Gross regional product"] / 100 - 1, "The mean yearly rate."),
+            Figure(
+                f"gdp_growth_{year}",
+                frame[NATION]["Gross regional product"] / 100 - 1,
+                "The mean yearly rate.",
+                share=True,
+            ),
         ]
         before = each.tables
     if data.scenario.settings.investment_law == "exponential" and economy.capital:
@@ -43,6 +48,7 @@ def add_findings(findings: Findings, data: Data, done: Sequence[Forecast]) -> No
                 "investment_error",
                 max((error for _, error in _law_errors(done, data.scenario.settings.investment_error)), default=0.0),
                 about,
+                share=True,
             )
         )
     findings.tables += [_outputs(economy, data.base, done), *_flows(economy, done), *prices.tables(economy, done)]

@@ -52,5 +52,5 @@ def _forecast(data: Data, totals: Any, noun: str) -> Chart:
         "The forecast",
         caption,
         {"": history_and_forecast(history, totals.to_dict(), actual)},
-        ("year", f"{noun}, in the data's unit"),
+        ("year", f"{noun}, <unit>"),
     )

@@ -19,8 +19,10 @@ def figures(m: Model, data: Data) -> list[Figure]:
     errors = _errors(m, data)
     # At lambda = 0 nothing presses the variable mu down, so the errors themselves are measured.
     return [
-        Figure("mu", np.abs(errors).max(), "The largest error of a flow's equation, as a share of its driver."),
-        Figure("mean_error", np.abs(errors).mean(), "The mean size of those errors."),
+        Figure(
+            "mu", np.abs(errors).max(), "The largest error of a flow's equation, as a share of its driver.", share=True
+        ),
+        Figure("mean_error", np.abs(errors).mean(), "The mean size of those errors.", share=True),
         Figure("squared_errors", (errors**2).sum(), "The sum of their squares."),
     ]
 

@@ -47,7 +47,7 @@ def regionalise(data: Data, steps: Steps, findings: Findings) -> None:
     uniform = problem.national[:, :count] * ratio(data.output, data.output.sum(axis=0), 0.0)[:, None, :]
     change = ratio(np.abs(flows[:, :, :count] - uniform).sum(), np.abs(uniform).sum(), 0.0)
     about = "How far the intermediate inputs lie from national coefficients, as a share of their sum."
-    findings.figures.append(Figure("change", float(change), about))
+    findings.figures.append(Figure("change", float(change), about, share=True))
     shares = ratio(shipped, np.maximum(problem.supply + flows[:, :, -1], flows[:, :, :-1].sum(axis=2)))
     view = heat_map(problem.sectors, problem.regions, shares.T.tolist(), ".0%", signed=True)
     caption = "As a share of the region's supply or use, whichever is larger. Blue is sent, and red received."

@@ -29,9 +29,7 @@ def series(axes: Axes, accounts: Mapping[int, Accounts]) -> Chart:
         "the largest uses": lines(largest(axes.uses, 0)),
         "by layer": bars(layers, stacked=True),
     }
-    return Chart(
-        "The series", "Use at purchasers' prices, in current prices.", views, ("year", "use, in the data's unit")
-    )
+    return Chart("The series", "Use at purchasers' prices, in current prices.", views, ("year", "use, <unit>"))
 
 
 def volumes(indices: Any, base_year: int) -> Chart:

@@ -160,7 +160,7 @@ def _add_errors(findings: Findings, data: Data, tables: Mapping[tuple[str, int, 
     )
     for name, (errors, size) in pooled.items():
         about = f"The sum of absolute errors in {name}, over the sum of absolute true values."
-        findings.figures.append(Figure(f"error_{name}", errors / size if size else np.nan, about))
+        findings.figures.append(Figure(f"error_{name}", errors / size if size else np.nan, about, share=True))
     findings.charts += charts.errors(
         data.axes, frame, {dated(*key): (tables[key], true) for key, true in actual.items()}
     )

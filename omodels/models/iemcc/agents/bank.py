@@ -1,10 +1,10 @@
 """The Bank takes deposits, lends, holds currency and deals with the Central Bank (s6.3)."""
 
-from pyomo.environ import Expression
 from pyomo.mpec import complements
 
 from omodels.algebra.declarations import declare_account, declare_agent
 from omodels.algebra.types import Model, Relation, Term
+from omodels.models.iemcc.agents.holdings import declare_holdings
 from omodels.models.iemcc.clock import Clock
 from omodels.models.iemcc.symbols import MONEY, PAYMENT, RATE, Symbol
 
@@ -104,9 +104,7 @@ def _money(b: Model, m: Model, clock: Clock) -> None:
         "foreign deposits": lambda t: -given.foreign_deposits[t],
         "current account": lambda t: -m.producer.current_account[t],
     }
-    b.holding = Expression(
-        list(held), m.quarters, rule=lambda b, item, t: held[item](t), doc="Financial assets [money]."
-    )
+    declare_holdings(b, held)
 
     @b.Constraint(m.quarters)
     def money_is_balanced(b: Model, t: int) -> Relation:

@@ -1,10 +1,9 @@
 """The Central Bank holds the exchange rate by buying what currency is left, and issues the cash (s6.8)."""
 
-from pyomo.environ import Expression
-
 from omodels.algebra.declarations import declare_account, declare_agent
 from omodels.algebra.types import Model, Relation
 from omodels.models.iemcc.agents import bank, exporter, importer
+from omodels.models.iemcc.agents.holdings import declare_holdings
 from omodels.models.iemcc.clock import Clock
 from omodels.models.iemcc.symbols import MONEY, Symbol
 
@@ -45,9 +44,7 @@ def add(m: Model, clock: Clock) -> None:
         "central deposits": lambda t: -bank.at_central_bank(m, t),
         "treasury account": lambda t: -treasury[t],
     }
-    b.holding = Expression(
-        list(held), m.quarters, rule=lambda b, item, t: held[item](t), doc="Financial assets [money]."
-    )
+    declare_holdings(b, held)
 
     @b.Constraint(m.quarters)
     def currency_is_balanced(b: Model, t: int) -> Relation:

@@ -1,10 +1,11 @@
 """The Household works, consumes, saves and holds cash (s6.4)."""
 
-from pyomo.environ import Expression, exp, log
+from pyomo.environ import exp, log
 from pyomo.mpec import complements
 
 from omodels.algebra.declarations import declare_account, declare_agent
 from omodels.algebra.types import Model, Relation, Term
+from omodels.models.iemcc.agents.holdings import declare_holdings
 from omodels.models.iemcc.clock import Clock
 from omodels.models.iemcc.symbols import FLOW, MONEY, PAYMENT, RATE, Symbol
 
@@ -39,10 +40,8 @@ def _stocks(b: Model, m: Model, clock: Clock) -> None:
         "deposit interest": ("bank", lambda t: market.deposit_rate[t] * b.deposits[t]),
     }
     surplus = declare_account(b, "money", m.quarters, flows, lambda t: clock.change(b.cash, t))
-    held = {"deposits": b.deposits, "cash": b.cash}
-    b.holding = Expression(
-        list(held), m.quarters, rule=lambda b, item, t: held[item][t], doc="Financial assets [money]."
-    )
+    held = {"deposits": lambda t: b.deposits[t], "cash": lambda t: b.cash[t]}
+    declare_holdings(b, held)
 
     @b.Constraint(m.quarters)
     def money_is_balanced(b: Model, t: int) -> Relation:

@@ -1,10 +1,10 @@
 """The Producer makes GDP, invests, borrows and keeps a current account (s6.2)."""
 
-from pyomo.environ import Expression
 from pyomo.mpec import complements
 
 from omodels.algebra.declarations import declare_account, declare_agent
 from omodels.algebra.types import Model, Relation, Term
+from omodels.models.iemcc.agents.holdings import declare_holdings
 from omodels.models.iemcc.clock import Clock
 from omodels.models.iemcc.symbols import FLOW, MONEY, PAYMENT, PRICE, RATE, Symbol
 
@@ -69,9 +69,7 @@ def _money(b: Model, m: Model, clock: Clock) -> None:
     }
     surplus = declare_account(b, "money", m.quarters, flows)
     held = {"current account": lambda t: b.current_account[t], "loans": lambda t: -b.loans[t]}
-    b.holding = Expression(
-        list(held), m.quarters, rule=lambda b, item, t: held[item](t), doc="Financial assets [money]."
-    )
+    declare_holdings(b, held)
 
     @b.Constraint(m.quarters)
     def money_is_balanced(b: Model, t: int) -> Relation:

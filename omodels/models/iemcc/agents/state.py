@@ -1,10 +1,9 @@
 """The State taxes and spends by a scenario, and keeps the rest at the Central Bank (s6.7)."""
 
-from pyomo.environ import Expression
-
 from omodels.algebra.declarations import declare_account, declare_agent
 from omodels.algebra.types import Model, Relation
 from omodels.models.iemcc.agents import exporter, importer
+from omodels.models.iemcc.agents.holdings import declare_holdings
 from omodels.models.iemcc.clock import Clock
 from omodels.models.iemcc.symbols import MONEY, PAYMENT, Symbol
 
@@ -30,9 +29,7 @@ def add(m: Model, clock: Clock) -> None:
         "treasury account": ("central_bank", lambda t: -clock.change(b.treasury_account, t)),
     }
     surplus = declare_account(b, "money", m.quarters, flows)
-    b.holding = Expression(
-        ["treasury account"], m.quarters, rule=lambda b, _, t: b.treasury_account[t], doc="Financial assets [money]."
-    )
+    declare_holdings(b, {"treasury account": lambda t: b.treasury_account[t]})
 
     @b.Constraint(m.quarters)
     def revenue_is_collected(b: Model, t: int) -> Relation:
