@@ -45,8 +45,9 @@ def equations_of(m: Model) -> list[Equation]:
 @cache
 def needs() -> dict[str, list[tuple[str, int]]]:
     """For each variable that has an equation, the others in it with their lags."""
+    m = model.build([0])  # Held by name, since its elements refer to it only weakly.
     return {
         name_of(each.gives): [(name_of(other), -other.index()) for other in each.series if other is not each.gives]
-        for each in equations_of(model.build([0]))
+        for each in equations_of(m)
         if each.gives is not None
     }
