@@ -5,7 +5,6 @@ import resource
 import omodels
 from omodels.models import find_model
 from tests.models.multiregional import japan
-from tools.examples.published import ROOT
 
 
 def generated(size, seed):
@@ -22,7 +21,6 @@ def report(name, instance, **options):
 
 
 def speed():
-    report("9 x 40", omodels.load(ROOT / "instances" / "multiregional_russia_synthetic.xlsx"))
     instance = generated([30, 60], 1)
     report("30 x 60", instance)
     for method in ("hipo", "ipx", "simplex"):

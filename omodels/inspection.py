@@ -23,7 +23,7 @@ from omodels.algebra.formulas.sheet import SheetEdits, elements_named
 from omodels.algebra.naming import meaning, title
 from omodels.algebra.printing.equations import Equation, equations_of, expanded
 from omodels.algebra.types import Model
-from omodels.errors import UsageError
+from omodels.errors import Fault, UsageError
 from omodels.instance import Instance, instance_and_model
 from omodels.solvers.translation import ConstantRowFails, Translation, translate
 
@@ -64,10 +64,13 @@ class Checks:
 def check(instance: Any, *, extend: Extension | Sequence[Extension] = ()) -> Checks:
     """Checks an instance, a path to one, or a Pyomo model, without solving."""
     with PauseGC():
-        source, model, changes = _edited(instance, extend)
+        source, model, changes, waiting = _edited(instance, extend)
         checks = Checks(model=source.model if source else None, ran=["data"] if source else [])
         if source is not None:
             checks.findings += [Finding("data", "warning", (), text) for text in source.warnings]
+            checks.findings += [
+                Finding("data", "warning", (), f"{each} A later solve may have it.") for each in waiting
+            ]
             source._spec.pose(source._data, model)
         structure = Structure(model)
         checks.ran.append("structure")
@@ -92,7 +95,7 @@ def equations(
 
     `name` chooses a block or an equation. With labels, as in `income_is_spent[W, 1998]`, rows come with their numbers.
     """
-    _, model, changes = _edited(instance, extend)
+    _, model, changes, _ = _edited(instance, extend)
     found = equations_of(model, changed={id(each.element) for each in changes if each.kind == "replaced"})
     if name is None:
         return found
@@ -110,12 +113,14 @@ def equations(
     return chosen + [Equation(title(row), "row", meaning(component), "", 1, [expanded(row)]) for row in shown]
 
 
-def _edited(given: Any, extend: Extension | Sequence[Extension]) -> tuple[Instance | None, Model, Sequence[Change]]:
+def _edited(
+    given: Any, extend: Extension | Sequence[Extension]
+) -> tuple[Instance | None, Model, Sequence[Change], list[Fault]]:
     """A model that was given stays as it is."""
     source, prebuilt = instance_and_model(given)
     editor = Editor(source._edits if source else SheetEdits(), as_edits(extend))
     model = source._spec.build(source._data) if source and prebuilt is None else prebuilt.clone()
-    return source, model, editor.edit(model, prebuilt is not None).changes
+    return source, model, editor.edit(model, prebuilt is not None).changes, editor.waiting()
 
 
 def _check_numbers(model: Model, checks: Checks) -> None:

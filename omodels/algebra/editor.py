@@ -10,8 +10,9 @@ from pyomo.core import Var
 from omodels.algebra.changes import Change, Snapshot, changes_since, snapshot
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Scope
-from omodels.algebra.formulas.sheet import Progress, SheetEdits, apply_sheet, conclude
+from omodels.algebra.formulas.sheet import Progress, SheetEdits, apply_sheet, conclude, unmet
 from omodels.algebra.types import Component, Model
+from omodels.errors import Fault
 
 _ORIGIN = "_omodels_origin"
 
@@ -73,6 +74,10 @@ class Editor:
     def conclude(self) -> list[str]:
         """After the last solve. Raises for what no solve could take, and returns warnings."""
         return conclude(self.sheet, self._progress)
+
+    def waiting(self) -> list[Fault]:
+        """What no model so far could take. A later solve's may."""
+        return list(unmet(self.sheet, self._progress, set()))
 
     def _from_the_sheet(self, model: Model) -> list[Change]:
         return apply_sheet(self.sheet, Scope(model), self._earlier, self._progress) if self.sheet.names else []

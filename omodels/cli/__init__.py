@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 import traceback
 from collections.abc import Sequence
@@ -39,6 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # Imports and model building make millions of objects that all stay in use, so collecting often only costs time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # Python would warn of the locks of the workers that Ctrl-C ends.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     try:
         sys.exit(_commands.main(arguments, prog_name="omodels", standalone_mode=False) or 0)
     except click.ClickException as error:

@@ -75,7 +75,7 @@ class Book:
                 sheets[name] = load().itself
             except Unreadable as error:
                 sheets[name] = partial(_unreadable, str(error))
-        return replace(self, sheets=sheets)
+        return replace(self, sheets=sheets, files=(), folder=None)
 
 
 def _unreadable(reason: str) -> Grid:

@@ -220,5 +220,7 @@ def test_a_formula_binds_in_every_model(name, loops, formula, settings):
 
 
 def test_a_label_that_no_solve_has_is_an_error():
+    misspelt = example("multiregional_small", ("t in years", 'regional_demand["Cost", t] >= 1'))
     with pytest.raises(omodels.InputError, match=r"constraints!C2 .* \"Cost\" is not a label .* \"Coast\""):
-        omodels.run(example("multiregional_small", ("t in years", 'regional_demand["Cost", t] >= 1')))
+        omodels.run(misspelt)
+    assert '"Cost" is not a label' in omodels.check(misspelt).messages("warning")[0]

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from pyomo.environ import Block, ConcreteModel, Constraint, Set, Suffix, Var, exp, log, value
+from pyomo.environ import Block, ConcreteModel, Constraint, Set, Suffix, Var, VarList, exp, log, value
 from pyomo.mpec import complements
 
 import omodels
@@ -141,3 +141,17 @@ def test_the_latex_compiles(command, name):
 def test_the_report_has_the_equations_also_after_a_kernel(name):
     omodels.run(ROOT / "instances" / f"{name}.xlsx").write("out")
     assert "<munder>" in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_a_rule_that_changes_the_model_is_not_run_again():
+    m = ConcreteModel()
+    m.x, m.spare = Var(), VarList()
+
+    @m.Constraint()
+    def slack(m):
+        extra = m.spare.add()
+        return m.x + extra == 1
+
+    assert omodels.equations(m)[0].formulas[0].text == "x + spare[1] == 1"
+    omodels.run(m)
+    assert len(m.spare) == 1

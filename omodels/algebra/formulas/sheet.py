@@ -96,7 +96,7 @@ def apply_sheet(edits: SheetEdits, scope: Scope, earlier: Sequence[Scope], progr
         except FormulaError as error:
             faults.append(line.fault(error))
     if not edits.in_parts:
-        faults += _unmet(edits, progress, {fault.where for fault in faults})
+        faults += unmet(edits, progress, {fault.where for fault in faults})
     if faults:
         raise InputError(edits.source, dict.fromkeys(faults))
     return changes
@@ -104,7 +104,7 @@ def apply_sheet(edits: SheetEdits, scope: Scope, earlier: Sequence[Scope], progr
 
 def conclude(edits: SheetEdits, progress: Progress) -> list[str]:
     """After the last solve: refuses what no solve could take, and returns warnings of the rows that are left out."""
-    if faults := list(_unmet(edits, progress, set())):
+    if faults := list(unmet(edits, progress, set())):
         raise InputError(edits.source, faults)
     warnings = []
     for line in edits.lines:
@@ -113,7 +113,7 @@ def conclude(edits: SheetEdits, progress: Progress) -> list[str]:
     return warnings
 
 
-def _unmet(edits: SheetEdits, progress: Progress, reported: set[str]) -> Iterator[Fault]:
+def unmet(edits: SheetEdits, progress: Progress, reported: set[str]) -> Iterator[Fault]:
     yield from filter(None, progress.doubts.values())
     for line in edits.lines:
         rows = progress.rows.get(line.name, {})

@@ -3,6 +3,7 @@
 import ast
 import inspect
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -93,18 +94,21 @@ def _equation(
 ) -> Equation:
     try:
         loops, formulas = _general(component, functions)
+        if not _follows_its_rule(component):
+            raise Untraceable
         odd = [row for row in rows if id(row) in changed]
     # The tracer runs parts of the user's own Python, which can fail in any way.
     except Exception:
         loops, formulas, odd = ", ".join(index_names(component)), [], rows or list(component.values())
-    formulas += [expanded(row, numbers=False) for row in odd[:_MOST_ROWS_AS_EXAMPLES]]
+    with suppress(Untraceable, RecursionError):
+        formulas += [expanded(row, numbers=False) for row in odd[:_MOST_ROWS_AS_EXAMPLES]]
     return Equation(component.name, _KINDS[component.ctype.__name__], meaning(component), loops, len(rows), formulas)
 
 
 def _general(component: Component, functions: dict[str, Any]) -> tuple[str, list[Formula]]:
     if (line := getattr(component, "_omodels_line", None)) is not None:
         return _written(line.loops), [Formula.of(line.formula, "", component)]
-    if (rule := rule_of(component)) is None or not _follows_its_rule(component, rule):
+    if (rule := rule_of(component)) is None:
         raise Untraceable
     closure = closure_of(rule)
     names = [name for name in closure.parameters[1:] if name not in closure.defaults]
@@ -151,9 +155,12 @@ def _written(loops: Sequence[ast.comprehension]) -> str:
     return ", ".join(typeset(loop, Text()) for loop in loops)
 
 
-def _follows_its_rule(component: Component, rule: Any) -> bool:
-    """A rule that reads a name which has changed since would print another equation. Our own are tested."""
-    if rule.__module__.startswith("omodels.") or not len(component):
+def _follows_its_rule(component: Component) -> bool:
+    """A rule that reads a name which has changed since would print another equation. Our own are tested.
+
+    It runs the rule again, so call it only once tracing has shown that the rule changes nothing.
+    """
+    if (rule := rule_of(component)) is None or rule.__module__.startswith("omodels.") or not len(component):
         return True
     row = next(iter(component.values()))
     again = rule(component.parent_block(), *labels(row))

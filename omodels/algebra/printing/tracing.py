@@ -29,6 +29,9 @@ from omodels.algebra.printing.trees import Untraceable, call, total, tree_of
 from omodels.algebra.types import Model
 
 _MOST_UNROLLED = 24
+# Only these are really called, since any other might change the model.
+_HARMLESS = {"zip", "enumerate", "reversed", "sorted", "list", "tuple", "dict", "str", "int", "float", "getattr"}
+_HARMLESS |= {"component", "find_component", "model", "items", "keys", "values", "get", "index", "format"}
 _LETTERS = "ijklmnpq"
 _MATHEMATICS = {"log", "log10", "exp", "sqrt", "abs", "min", "max", "sin", "cos", "tan", "complements", "len", "range"}
 
@@ -80,7 +83,8 @@ class Tracer:
             )
         if isinstance(function, type) and dataclasses.is_dataclass(function):
             return function(*arguments, **keywords)
-        if not any(map(is_symbolic, arguments)) or (function is getattr and isinstance(arguments[1], str)):
+        known = not any(map(is_symbolic, arguments)) or (function is getattr and isinstance(arguments[1], str))
+        if known and (name in _MATHEMATICS or name in _HARMLESS):
             return function(*arguments, **keywords)
         if name in _MATHEMATICS:
             return call(name, *map(tree_of, arguments))
