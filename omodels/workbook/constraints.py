@@ -9,7 +9,7 @@ from omodels.algebra.formulas.labels import names_in
 from omodels.algebra.formulas.sheet import Line, SheetEdits, UserTable
 from omodels.algebra.formulas.syntax import FormulaError, parse_formula, parse_loops
 from omodels.workbook.declaration import CONSTRAINTS, Labels, Numbers, Sheet
-from omodels.workbook.layout import label_columns
+from omodels.workbook.locating import label_columns
 from omodels.workbook.reader import Reader
 
 

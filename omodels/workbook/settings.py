@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 from omodels._text import fold, plain_name, suggest
 from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.grid import BLANK, Broken, as_text, is_blank
-from omodels.workbook.layout import find_layout
+from omodels.workbook.locating import find_layout
 from omodels.workbook.reader import Reader
 from omodels.workbook.text_numbers import NotANumber, parse_all
 

@@ -9,7 +9,7 @@ from omodels.errors import Fault
 from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.grid import BLANK, Broken, Grid, as_text, span
 from omodels.workbook.labels import BadLabel, LabelSet, read_label
-from omodels.workbook.layout import find_layout
+from omodels.workbook.locating import find_layout
 from omodels.workbook.long_form import as_a_list, pivoted
 from omodels.workbook.table import Table
 from omodels.workbook.totals import Sign, sign_of, without_totals
