@@ -41,9 +41,9 @@ class Workers:
 
     def wake(self, module: str) -> None:
         """Has the processes start and import a module, while this one prepares their tasks."""
-        pool = None if self.cluster else self._pool()
-        for _ in range(self.size if pool else 0):
-            pool.submit(_import, module)  # type: ignore[union-attr]
+        if not self.cluster and (pool := self._pool()):
+            for _ in range(self.size):
+                pool.submit(_import, module)
 
     def _pool(self) -> Any:
         """Unlike multiprocessing, loky does not run the user's script again in each process."""

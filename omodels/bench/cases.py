@@ -71,15 +71,20 @@ def of_paths(paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
     cases = []
     for path, name in zip(paths, names, strict=True):
         instance = load(path, settings=settings)
-        home = path.resolve().parent
-        while not all(each.is_relative_to(home) for each in instance._files):
-            home = home.parent
-        files = {each.relative_to(home).as_posix(): each.read_bytes() for each in instance._files}
+        home = common_folder(path.resolve(), instance._files)
+        near = [each for each in instance._files if each.is_relative_to(home)]
+        files = {each.relative_to(home).as_posix(): each.read_bytes() for each in near}
         shown = name if names.count(name) == 1 else str(path)
         cases.append(
             Case(shown, instance.model, settings, files, path.resolve().relative_to(home).as_posix(), instance.model)
         )
     return list({case.name: case for case in cases}.values())
+
+
+def common_folder(entry: Path, files: Sequence[Path]) -> Path:
+    """Of those on the entry's drive. A file on another is named by its full path, and is read where it lies."""
+    near = [each for each in files if each.anchor == entry.anchor]
+    return next(folder for folder in entry.parents if all(each.is_relative_to(folder) for each in near))
 
 
 def suite(name: str, models: Sequence[str] = ()) -> list[Case]:

@@ -19,7 +19,9 @@ def points_of(vary: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
-def _values(name: str, given: str | Iterable[Any]) -> list[Any]:
+def _values(name: str, given: Any) -> list[Any]:
+    if not isinstance(given, Iterable):
+        return [given]
     if isinstance(given, str) and ":" in given:
         return _steps(name, given)
     values = (

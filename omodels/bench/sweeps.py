@@ -124,7 +124,8 @@ def sweep(
     found: dict[int, Result] = {}
     for place, result in pool.as_done(_solved, tasks):
         found[place] = result
-        (progress or str)(f"Solved {len(found)} of {len(tasks)} points")
+        if progress:
+            progress(f"Solved {len(found)} of {len(tasks)} points")
     return Sweep(reader.book.name, points, [found[place] for place in range(len(tasks))])
 
 

@@ -62,7 +62,7 @@ def bench(compare: tuple[Path, Path] | None, as_json: bool, verbose: bool, **req
         for case, own in cases.items()
     ]
     terminal.print_table(["case", "median seconds"], rows)
-    terminal.print_facts([("" if place else "files", name) for place, name in enumerate(files)])
+    terminal.print_facts([], files)
     return 0
 
 

@@ -62,4 +62,4 @@ def _summarise(checks: "Checks", instance: Path, files: list[str]) -> None:
     for flow in checks.flows:
         assets[flow.asset].append(flow.name)
     lines += [("flows", listing([f"{len(names)} of {asset}" for asset, names in assets.items()]))] if assets else []
-    terminal.print_facts([*lines, *(("files", name) for name in files)])
+    terminal.print_facts(lines, files)

@@ -89,5 +89,4 @@ def _summarise(result: Result, instance: Path, quiet: bool) -> None:
             ("solver", f"{result.solver}, {result.seconds['solve']:.2f} s"),
             ("certificate", ", ".join(residuals)),
         ]
-    lines += [("" if place else "files", name) for place, name in enumerate(result.files)]
-    terminal.print_facts(lines)
+    terminal.print_facts(lines, result.files)

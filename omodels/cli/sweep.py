@@ -39,5 +39,5 @@ def sweep(instance: Path, model: str | None, out: Path | None, verbose: bool, as
     terminal.print_table(list(table.columns), rows)
     if failed := next((each for each in found.results if not each.certified), None):
         click.echo("\n".join(["The first point with no answer:", *failed.errors]), err=True)
-    terminal.print_facts([("" if place else "files", name) for place, name in enumerate(files)])
+    terminal.print_facts([], files)
     return found.exit_code

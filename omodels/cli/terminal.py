@@ -42,7 +42,8 @@ def print_json(record: dict[str, Any]) -> None:
     click.echo(as_json(record), nl=False)
 
 
-def print_facts(lines: Sequence[tuple[str, str]]) -> None:
+def print_facts(lines: Sequence[tuple[str, str]], files: Sequence[str]) -> None:
+    lines = [*lines, *(("" if place else "files", name) for place, name in enumerate(files))]
     width = max(len(name) for name, _ in lines)
     for name, text in lines:
         click.echo(f"  {name:<{width}}  {text}")

@@ -1,16 +1,17 @@
 """Writes results.xlsx."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from omodels._xlsx import new_workbook, write_table
 from omodels.report.cells import formats_of, header_of, rows_of
-from omodels.report.content import Findings
+from omodels.report.content import Findings, ResultTable
 from omodels.report.summary import summary_rows
 
-_MOST_ROWS = 2**20 - 1
+_MOST_ROWS, _MOST_COLUMNS = 2**20 - 1, 2**14
 _LONGEST_NAME = 31
 
 
@@ -21,18 +22,21 @@ def write_spreadsheet(path: Path, record: Mapping[str, Any], findings: Findings)
 
 def write_tables(path: Path, summary: Sequence[Sequence[Any]], findings: Findings) -> None:
     taken = {"summary", "contents", "history"}
-    parts = [
-        (_sheet_name(table.name, taken), table, first)
-        for table in findings.tables
-        for first in range(0, max(len(table.frame), 1), _MOST_ROWS)
-    ]
+    parts = [(_sheet_name(table.name, taken), part) for table in findings.tables for part in _sheetfuls(table)]
     with new_workbook(path) as book:
         write_table(book, "summary", ["name", "value", "meaning"], summary)
-        write_table(book, "contents", ["sheet", "meaning"], [(name, table.meaning) for name, table, _ in parts])
-        for name, table, first in parts:
-            rows = rows_of(table, first + _MOST_ROWS)[first:]
+        write_table(book, "contents", ["sheet", "meaning"], [(name, table.meaning) for name, table in parts])
+        for name, table in parts:
             formats = [each.excel for each in formats_of(table)]
-            write_table(book, name, header_of(table), rows, formats, table.frame.index.nlevels)
+            write_table(book, name, header_of(table), rows_of(table), formats, table.frame.index.nlevels)
+
+
+def _sheetfuls(table: ResultTable) -> Iterator[ResultTable]:
+    """What lies beyond a sheet's last row or column would be dropped without a word."""
+    (rows, columns), width = table.frame.shape, _MOST_COLUMNS - table.frame.index.nlevels
+    for top in range(0, max(rows, 1), _MOST_ROWS):
+        for left in range(0, max(columns, 1), width):
+            yield replace(table, frame=table.frame.iloc[top : top + _MOST_ROWS, left : left + width])
 
 
 def _sheet_name(wanted: str, taken: set[str]) -> str:

@@ -2,7 +2,7 @@ import json
 import math
 import sys
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pandas as pd
 import pytest
@@ -151,6 +151,11 @@ def test_a_peer_is_held_to_the_same_goal():
     found = supervised(Job(case, "numpy loop", 0, Limits(30, 4096, 1), ""))
     assert found.certified
     assert found.certificate["primal"] <= 1e-9
+
+
+def test_an_instance_may_point_at_a_file_on_another_drive():
+    files = [PureWindowsPath(each) for each in ("C:/work/plan/in.xlsx", "C:/work/data/use.xlsx", "D:/supply.xlsx")]
+    assert cases.common_folder(files[0], files) == PureWindowsPath("C:/work")
 
 
 def test_the_committed_report_opens():

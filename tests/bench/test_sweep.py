@@ -14,6 +14,7 @@ HEADER = ["scenario", "sheet", "row", "column", "value", "factor", "add"]
 def test_a_grid_has_exact_values():
     assert [each["a"] for each in points_of({"a": "0:1:0.1"})] == [n / 10 for n in range(11)]
     assert points_of({"a": "2:1:-1", "b": "x, 2.5"}) == [{"a": a, "b": b} for a in (2, 1) for b in ("x", 2.5)]
+    assert points_of({"a": 0.5}) == [{"a": 0.5}]
 
 
 @pytest.mark.parametrize("text", ["0:1", "0:1:0", "1:0:1", "a:b:c", "0:1:1e-9", "0:inf:1", "nan:1:1", " "])

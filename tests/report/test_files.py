@@ -100,3 +100,14 @@ def test_results_never_replace_the_instance(workbook):
     with pytest.raises(omodels.OutputError, match="would replace the instance"):
         omodels.run(path).write(".")
     assert path.read_bytes() == RUSSIA.read_bytes()
+
+
+def test_a_table_wider_than_a_sheet_goes_on_in_the_next():
+    columns = [f"c{n}" for n in range(2**14 + 5)]
+    prior = pd.DataFrame(1.0, ["a", "b"], columns)
+    totals = {"row_totals": 2 * prior.sum(axis=1), "column_totals": 2 * prior.sum()}
+    omodels.run(omodels.load({"prior": prior, **totals}, "balance")).write("out", report=False)
+    parts = pd.read_excel("out/results.xlsx", ["balanced", "balanced_2"], index_col=0, engine="calamine")
+    joined = pd.concat(parts.values(), axis=1)
+    assert joined.columns.tolist() == columns
+    assert_allclose(joined, 2.0)
