@@ -48,6 +48,16 @@ def small(**changes):
     return {name: rows for name, rows in (sheets | changes).items() if rows is not None}
 
 
+def run(sheets, solver="auto", **settings):
+    return omodels.run(omodels.load(sheets, settings=settings), solver)
+
+
+def solved(sheets, solver="auto", **settings):
+    result = run(sheets, solver, **settings)
+    assert result.certified, result.errors
+    return result
+
+
 def faults(source, **options):
     """What is wrong with an instance, by place."""
     with pytest.raises(omodels.InputError) as raised:

@@ -9,7 +9,7 @@ import omodels
 from omodels.models import find_model
 from omodels.models.budget.variables import VARIABLES
 from tests.models.budget import russia
-from tests.support import faults
+from tests.support import faults, run
 
 
 def example(years=3, **changes):
@@ -31,7 +31,7 @@ def with_row(rows, name, levels):
 
 
 def solved(sheets, solver="auto", **settings):
-    result = omodels.run(omodels.load(sheets, settings=settings), solver)
+    result = run(sheets, solver, **settings)
     assert result.certified, result.errors
     assert result.figures.get("largest_residual", 0) < 1e-9
     return result

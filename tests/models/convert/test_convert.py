@@ -6,7 +6,7 @@ from pyomo.environ import Constraint
 
 import omodels
 from omodels.models import find_model
-from tests.support import ROOT, faults
+from tests.support import ROOT, faults, run
 from tools.examples.published import as_sheet, frame
 
 
@@ -31,7 +31,7 @@ def sheets(links=None, totals=(30, 90, 80), **more):
 
 
 def solved(tables, solver="auto", **settings):
-    result = omodels.run(omodels.load(tables, settings=settings), solver)
+    result = run(tables, solver, **settings)
     assert result.status == "optimal", result.errors
     return result
 

@@ -2,7 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import omodels
 from tests.support import ROOT
 from tools.examples.published import as_sheet
 
@@ -36,13 +35,3 @@ def miss(result, name):
 def scenario(*shocks, **more):
     header = ["series", "quarter", "factor", "value", "until", "announced"]
     return {"settings": {"model": "iemcc", "horizon": 26}, "shocks": [header, *map(list, shocks)], **more}
-
-
-def run(sheets, solver="auto", **settings):
-    return omodels.run(omodels.load(sheets, settings=settings), solver)
-
-
-def solved(sheets, solver="auto", **settings):
-    result = run(sheets, solver, **settings)
-    assert result.certified, result.errors
-    return result

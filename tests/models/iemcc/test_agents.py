@@ -7,7 +7,8 @@ import pyomo.environ as pyo
 import pytest
 
 import omodels
-from tests.models.iemcc.support import EXAMPLE, solved
+from tests.models.iemcc.support import EXAMPLE
+from tests.support import solved
 
 T = range(1, 27)
 

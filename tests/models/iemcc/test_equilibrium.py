@@ -4,8 +4,8 @@ import pytest
 import omodels
 from omodels.models.iemcc.calibration import CALIBRATED
 from tests.models.iemcc import russia
-from tests.models.iemcc.support import EXAMPLE, miss, reference, reference_run, run, scenario, solved
-from tests.support import faults
+from tests.models.iemcc.support import EXAMPLE, miss, reference, reference_run, scenario
+from tests.support import faults, run, solved
 from tools.examples.published import as_sheet
 
 SHORT = [f"{name}_T26" for name in ("balanced", "boom", "crisis", "tax", "stress")]

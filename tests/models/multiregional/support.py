@@ -1,4 +1,3 @@
-import omodels
 from tests.support import ROOT, sheets_of
 
 HEADER = ["name", "region", "product", "sector", "to", "direction", 2020]
@@ -35,16 +34,6 @@ def small(*lines):
     sheets = sheets_of(ROOT / "instances" / "multiregional_small.xlsx")
     sheets["coefficients"] += lines
     return sheets
-
-
-def run(sheets, solver="auto", **settings):
-    return omodels.run(omodels.load(sheets, settings=settings), solver)
-
-
-def solved(sheets, solver="auto", **settings):
-    result = run(sheets, solver, **settings)
-    assert result.certified, result.errors
-    return result
 
 
 def prices(result, year=2020):

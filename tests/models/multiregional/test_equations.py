@@ -6,8 +6,8 @@ import omodels
 from omodels.models import find_model
 from omodels.models.multiregional.growth_law import piecewise_total
 from tests.models.multiregional import japan
-from tests.models.multiregional.support import HEADER, line, prices, small, solved, two_regions
-from tests.support import ROOT
+from tests.models.multiregional.support import HEADER, line, prices, small, two_regions
+from tests.support import ROOT, solved
 from tools.examples.published import as_sheet
 
 RUSSIA = ROOT / "instances" / "multiregional_russia_synthetic.xlsx"

@@ -1,8 +1,8 @@
 import pytest
 
 import omodels
-from tests.models.multiregional.support import line, run, small, solved, two_regions
-from tests.support import faults
+from tests.models.multiregional.support import line, small, two_regions
+from tests.support import faults, run, solved
 
 
 def changed(sheet, row, column, value):

@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 import omodels
 from omodels.models import find_model
 from tests.models.multiregional import japan
-from tests.models.multiregional.support import run, solved
-from tests.support import ROOT, faults
+from tests.support import ROOT, faults, run, solved
 
 
 def sheets(**more):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-import omodels
+from tests.support import run
 from tools.examples.published import as_sheet
 
 PRODUCTS, USES = ["Food", "Tools", "Trade", "Haulage"], ["Farms", "Works", "Households", "Exports"]
@@ -68,10 +68,6 @@ def set_totals(tables, layer, value, products=PRODUCTS, columns=slice(2, None)):
         if row[0] == layer and row[1] in products:
             row[columns] = [value] * len(row[columns])
     return tables
-
-
-def run(tables, solver="auto", **settings):
-    return omodels.run(omodels.load(tables, settings=settings), solver)
 
 
 def solved(tables, solver="auto", **settings):

@@ -18,13 +18,13 @@ from tests.models.supply_use.support import (
     in_convention,
     layers_of,
     perturbed,
-    run,
     set_totals,
     sheets,
     solved,
     stacked,
     two_years,
 )
+from tests.support import run
 from tools.examples.published import as_sheet
 
 
