@@ -24,14 +24,14 @@ _QUICK: dict[str, Mapping[str, Any]] = {
     "iemcc_crisis_synthetic": {"horizon": 26},
     "budget_synthetic": {},
 }
-# Each ladder runs from the paper's size to at least ten times as many variables.
+# Each ladder runs from the paper's size to at least ten times as many variables, or periods.
 _LADDERS: dict[str, tuple[str, Mapping[str, Any], Sequence[str]]] = {
     "quadrant-iv": ("quadrant-iv", {}, ("8x6x9", "12x9x14", "18x13x20")),
     "balance": ("balance", {}, ("42x50", "140x160", "450x500")),
     "balance by least squares": ("balance", {"method": "least_squares"}, ("42x50", "80x90", "140x160")),
     "supply-use": ("supply-use", {}, ("42x50x8", "80x85x8", "140x160x8")),
     "convert": ("convert", {}, ("24x42", "80x140", "240x420")),
-    "multiregional": ("multiregional", {}, ("9x40", "18x50", "45x70")),
+    "multiregional": ("multiregional", {}, ("9x40", "18x50", "55x70")),
     "regionalise": ("regionalise", {}, ("9x40", "18x50", "30x70")),
     "ces": ("ces", _SHORT_SEARCH, ("44", "140", "440")),
     "iemcc": ("iemcc", {}, ("26", "100", "400")),
