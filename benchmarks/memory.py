@@ -2,17 +2,13 @@
 
 import tracemalloc
 
-import numpy as np
-
 import omodels
+from omodels.bench.peers import synthetic_table
 
 SIZE = 10_000
 
 if __name__ == "__main__":
-    random = np.random.default_rng(0)
-    prior = random.lognormal(0, 1, (SIZE, SIZE))
-    rows, columns = (prior.sum(axis=axis) * random.lognormal(0, 0.3, SIZE) for axis in (1, 0))
-    columns *= rows.sum() / columns.sum()
+    prior, rows, columns = synthetic_table(SIZE, band=0)
     omodels.balance([[1, 2], [3, 4]], [4, 6], [5, 5])  # Imports are not part of the peak.
     tracemalloc.start()
     omodels.balance(prior, rows, columns)

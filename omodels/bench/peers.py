@@ -18,7 +18,7 @@ _GOAL, _MOST_SWEEPS = 1e-9, 100_000
 _MOST_CALLS, _ENOUGH_SECONDS = 7, 1.0
 
 
-def _table(size: int, band: int) -> tuple[Any, Any, Any]:
+def synthetic_table(size: int, band: int) -> tuple[Any, Any, Any]:
     random = np.random.default_rng(0)
     prior = random.lognormal(0, 1, (size, size))
     if band:
@@ -95,8 +95,8 @@ def installed() -> dict[str, str]:
 def measure(rival: str, size: int, band: int, started: Callable[[], object]) -> dict[str, Any]:
     """The median of a few calls. The copy is not timed, since some peers overwrite their input."""
     function, times = _RIVALS[rival][1], list[float]()
-    function(*_table(60, 3 if band and rival == "omodels" else 0))
-    prior, u, v = _table(size, band)
+    function(*synthetic_table(60, 3 if band and rival == "omodels" else 0))
+    prior, u, v = synthetic_table(size, band)
     started()
     while len(times) < _MOST_CALLS and sum(times) < _ENOUGH_SECONDS:
         copy, began = prior.copy(), time.perf_counter()
