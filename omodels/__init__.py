@@ -11,19 +11,26 @@ if TYPE_CHECKING:
     from omodels.algebra.optimality import optimality_conditions
     from omodels.algebra.sizes import declare_size
     from omodels.arrays.balancing import balance
-    from omodels.bench.sweeps import Sweep, sweep
     from omodels.inspection import Checks, check, equations
     from omodels.instance import Instance, load
     from omodels.models.spec import ModelSpec
+    from omodels.report.content import Findings
     from omodels.result import Result
     from omodels.runner import run
+    from omodels.stages.steps import Steps
+    from omodels.sweeps.report import Sweep
+    from omodels.sweeps.running import sweep
     from omodels.workbook.declaration import Labels, Numbers, Sheet
+    from omodels.workbook.reader import Reader
     from omodels.workbook.settings import Settings
+    from omodels.workbook.writer import Draft
 
 __all__ = [
     "OUTSIDE",
     "Checks",
+    "Draft",
     "Fault",
+    "Findings",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -33,9 +40,11 @@ __all__ = [
     "Numbers",
     "OmodelsError",
     "OutputError",
+    "Reader",
     "Result",
     "Settings",
     "Sheet",
+    "Steps",
     "Sweep",
     "UsageError",
     "__version__",
@@ -55,8 +64,8 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for Pyomo.
 _HOMES = {
-    "Sweep": "bench.sweeps",
-    "sweep": "bench.sweeps",
+    "Sweep": "sweeps.report",
+    "sweep": "sweeps.running",
     "Checks": "inspection",
     "check": "inspection",
     "equations": "inspection",
@@ -67,6 +76,10 @@ _HOMES = {
     "declare_dimension": "algebra.declarations",
     "optimality_conditions": "algebra.optimality",
     "ModelSpec": "models.spec",
+    "Draft": "workbook.writer",
+    "Findings": "report.content",
+    "Reader": "workbook.reader",
+    "Steps": "stages.steps",
     "Labels": "workbook.declaration",
     "Numbers": "workbook.declaration",
     "Sheet": "workbook.declaration",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from omodels._text import counted
+from omodels._basics.text import counted
 
 _MOST_FAULTS_SHOWN = 50
 

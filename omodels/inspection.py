@@ -10,7 +10,7 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Var
 
-from omodels._text import number, suggest
+from omodels._basics.text import number, suggest
 from omodels.algebra.changes import Change
 from omodels.algebra.checks import balances, dimensions, information, numerics
 from omodels.algebra.checks.common import Finding, System
@@ -25,7 +25,7 @@ from omodels.algebra.printing.equations import Equation, equations_of, expanded
 from omodels.algebra.types import Model
 from omodels.errors import Fault, UsageError
 from omodels.instance import Instance, instance_and_model
-from omodels.solvers.translation import ConstantRowFails, Translation, translate
+from omodels.problem.translation import ConstantRowFails, Translation, translate
 
 _MOST_ROWS_EXPANDED = 50
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from omodels._text import listing
+from omodels._basics.text import listing
 from omodels.algebra.editor import Editor, origin_of
 from omodels.algebra.formulas.sheet import SheetEdits
 from omodels.errors import InputError, UsageError
 from omodels.models import BUILT_IN, find_model, model_names
 from omodels.models.spec import ModelSpec
-from omodels.workbook.books import Source, open_book
 from omodels.workbook.constraints import read_edits
-from omodels.workbook.grid import as_text
+from omodels.workbook.files.books import Source, open_book
+from omodels.workbook.files.grid import as_text
 from omodels.workbook.ranges import follow_ranges
 from omodels.workbook.reader import Reader
 from omodels.workbook.settings import DROP, UNIT, Given, given_settings, read_settings

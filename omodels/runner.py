@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from omodels._timing import recording
+from omodels._basics.timing import recording
 from omodels._version import __version__
 from omodels.algebra.editor import Editor
 from omodels.algebra.edits import Extension, as_edits
@@ -20,14 +20,14 @@ from omodels.algebra.export import export_format
 from omodels.algebra.formulas.sheet import SheetEdits
 from omodels.errors import UsageError
 from omodels.instance import Instance, instance_and_model
-from omodels.models.common_tables import common_tables, variable_tables
 from omodels.parallel import Workers
+from omodels.problem.deadline import Deadline
 from omodels.report.content import Findings
 from omodels.result import Result
-from omodels.solvers.attempts import Deadline
 from omodels.solvers.catalogue import AUTO, Catalogue
 from omodels.solvers.driver import Request
-from omodels.solvers.steps import Stage, Steps, Stopped
+from omodels.stages.common_tables import common_tables, variable_tables
+from omodels.stages.steps import Stage, Steps, Stopped
 
 # The status and class of several stages are the last of these that any stage has.
 _WEAKER = ("solved", "optimal", "locally_optimal")

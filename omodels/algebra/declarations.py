@@ -7,7 +7,7 @@ from typing import Any
 
 from pyomo.core import Expression, Suffix
 
-from omodels._text import listing
+from omodels._basics.text import listing
 from omodels.algebra.types import Component, Model, Term
 from omodels.errors import UsageError
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from omodels._files import replacing
+from omodels._basics.files import replacing
 from omodels.algebra.naming import labels
 from omodels.algebra.pairs import pairs_of
 from omodels.algebra.types import Component, Model

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import suggest
+from omodels._basics.text import suggest
 from omodels.arrays.operands import SOURCE, Operand, as_operand, as_totals, by_place, is_finite
+from omodels.balancing.cut_words import describe_cut
+from omodels.balancing.fingerprint import changed_equations
+from omodels.balancing.grand_totals import Reconcile, TotalsDiffer, reconciled
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Method, Signs
 from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError, UsageError
 from omodels.kernels.margins import Vector
 from omodels.kernels.scaling import TOLERANCE, UnusableCells, scale_table
-from omodels.models.balance.cut_words import describe_cut
-from omodels.models.balance.fingerprint import changed_equations
-from omodels.models.balance.grand_totals import Reconcile, TotalsDiffer, reconciled
 
 
 def balance(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import listing, suggest
+from omodels._basics.text import listing, suggest
 from omodels.errors import Fault, InputError
 from omodels.kernels.margins import Vector
 

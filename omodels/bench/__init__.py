@@ -1,1 +1,1 @@
-"""Benchmarks and sweeps: many runs of the runner, on one machine or on a cluster."""
+"""Compares solvers, on one machine or on a cluster."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, linear_regression, median
 
-from omodels._text import number
+from omodels._basics.text import number
 from omodels.bench.runs import DECLINED, Run
 from omodels.solvers.catalogue import AUTO
 

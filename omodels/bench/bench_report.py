@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from omodels._files import replacing
-from omodels._text import counted, number
+from omodels._basics.files import replacing
+from omodels._basics.text import counted, number
 from omodels.bench import analysis
 from omodels.bench.analysis import Cases, Entry
 from omodels.bench.cases import PEERS

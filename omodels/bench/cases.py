@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from omodels._files import shipped
+from omodels._basics.files import shipped
 from omodels.errors import UsageError
 from omodels.models import BUILT_IN, find_model
 

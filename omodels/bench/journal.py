@@ -7,7 +7,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from omodels._files import replacing, writing
+from omodels._basics.files import replacing, writing
 from omodels.bench.runs import Run
 from omodels.errors import UsageError
 

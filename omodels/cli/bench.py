@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from omodels._text import counted
+from omodels._basics.text import counted
 from omodels.cli import options, terminal
 from omodels.errors import UsageError
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from omodels._text import counted, listing
+from omodels._basics.text import counted, listing
 from omodels.cli import options, terminal
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from omodels._files import replacing
+from omodels._basics.files import replacing
 from omodels.errors import UsageError
 from omodels.models import find_model
 

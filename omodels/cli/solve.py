@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from omodels._text import counted, number
+from omodels._basics.text import counted, number
 from omodels.cli import options, terminal
 from omodels.errors import OutputError
 from omodels.result import Result

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from omodels._text import number
+from omodels._basics.text import number
 from omodels.cli import options, terminal
 
 
@@ -23,7 +23,7 @@ from omodels.cli import options, terminal
 @options.as_json
 def sweep(instance: Path, model: str | None, out: Path | None, verbose: bool, as_json: bool, **request: Any) -> int:
     """Solve INSTANCE over a grid of settings, or over scenarios that change its data."""
-    from omodels.bench import sweeps
+    from omodels.sweeps import running as sweeps
 
     with terminal.output_to_stderr() if as_json else nullcontext(), terminal.progress(not verbose) as doing:
         found = sweeps.sweep(instance, model=options.model_of(model), progress=doing, **request)

@@ -4,7 +4,7 @@ import importlib
 import importlib.metadata
 from typing import TYPE_CHECKING, cast
 
-from omodels._text import plain_name, suggest
+from omodels._basics.text import plain_name, suggest
 from omodels.errors import UsageError
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from omodels.workbook.settings import Settings
 from omodels.workbook.writer import Draft
 
 if TYPE_CHECKING:
-    from omodels.solvers.steps import Steps
+    from omodels.stages.steps import Steps
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import number
+from omodels._basics.text import number
 from omodels.report.content import ResultTable, Style
 
 _DIGITS_OF_LARGEST = 6

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from omodels._files import replacing
-from omodels._text import counted, number
+from omodels._basics.files import replacing
+from omodels._basics.text import counted, number
 from omodels.report.content import Chart, Findings, ResultTable, listed
 from omodels.report.network import network
 from omodels.report.page import render_page

@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from omodels._files import replacing, writing
+from omodels._basics.files import replacing, writing
 from omodels.errors import OutputError
 from omodels.report.content import Findings
 from omodels.report.page import write_page

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from omodels._text import number
+from omodels._basics.text import number
 from omodels.report.cells import NumberFormat, formats_of, header_of, rows_of
 from omodels.report.charts import titled
 from omodels.report.content import Figure, Findings, ResultTable

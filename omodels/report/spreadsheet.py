@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from omodels._xlsx import new_workbook, write_table
+from omodels._basics.xlsx import new_workbook, write_table
 from omodels.report.cells import formats_of, header_of, rows_of
 from omodels.report.content import Findings, ResultTable
 from omodels.report.summary import summary_rows

@@ -6,45 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from omodels._timing import spent_on
-from omodels.solvers.auxiliary import estimate_duals
-from omodels.solvers.backends.base import Answer, Backend, Job, Options
-from omodels.solvers.certificate import TOLERANCE, certify
-from omodels.solvers.problem import Problem, Vector
+from omodels._basics.timing import spent_on
+from omodels.problem.answer import Answer
+from omodels.problem.deadline import Deadline
+from omodels.problem.problem import Problem, Vector
+from omodels.problem.scaling import Scaling, typical_objective_term
+from omodels.problem.translation import Translation
+from omodels.problem.yardsticks import TOLERANCE
+from omodels.proofs.auxiliary import estimate_duals
+from omodels.proofs.certificate import certify
+from omodels.proofs.second_order import curves_upward, perturbed
+from omodels.solvers.auxiliary import AuxiliaryLp
+from omodels.solvers.backends.base import Backend, Job, Options
 from omodels.solvers.restated import restate
-from omodels.solvers.scaling import Scaling, typical_objective_term
-from omodels.solvers.second_order import curves_upward, perturbed
 from omodels.solvers.solution import Attempt
-from omodels.solvers.translation import Translation
 
 _RESTARTS = 2
 _MOST_DESCENTS = 10
-
-
-@dataclass(frozen=True)
-class Deadline:
-    end: float | None = None
-
-    @classmethod
-    def after(cls, seconds: float | None) -> "Deadline":
-        return cls(None if seconds is None else time.monotonic() + seconds)
-
-    @classmethod
-    def at_the_wall(cls, end: float | None) -> "Deadline":
-        return cls.after(None if end is None else end - time.time())
-
-    @property
-    def on_the_wall(self) -> float | None:
-        """The end by the clock that other processes share."""
-        return None if self.end is None else time.time() + self.end - time.monotonic()
-
-    @property
-    def remaining(self) -> float | None:
-        return None if self.end is None else max(self.end - time.monotonic(), 1e-6)
-
-    @property
-    def passed(self) -> bool:
-        return self.end is not None and time.monotonic() >= self.end
 
 
 @dataclass(frozen=True)
@@ -95,11 +73,11 @@ class Trials:
                 certificate, duals = certify(original, point, None), np.zeros(problem.shape[0])
             else:
                 problem = problem.on_branch(x, TOLERANCE)
-                duals = estimate_duals(problem, x, self.deadline.remaining) if duals is None else duals
+                duals = estimate_duals(problem, x, AuxiliaryLp(self.deadline)) if duals is None else duals
                 certificate = certify(original, point, self.scaling.duals(duals))
                 if answer.claim == "optimal" and certificate.primal <= TOLERANCE and not certificate.holds:
                     # Redundant equations can blow a solver's duals up. Any duals may serve as the proof.
-                    others = estimate_duals(problem, x, self.deadline.remaining)
+                    others = estimate_duals(problem, x, AuxiliaryLp(self.deadline))
                     if (second := certify(original, point, self.scaling.duals(others))).holds:
                         certificate, duals = second, others
         name, version = self.backend.name, self.backend.version()

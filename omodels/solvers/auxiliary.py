@@ -1,31 +1,45 @@
-"""The LPs that omodels solves for itself, whichever solver the user chose."""
+"""Solves the LPs that the proofs ask for, with HiGHS, whichever solver the user chose."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from omodels.solvers.backends.base import Answer
+from omodels.problem.answer import Answer
+from omodels.problem.deadline import Deadline
+from omodels.problem.problem import Problem
 from omodels.solvers.backends.highs import load_highs, run_highs
-from omodels.solvers.problem import Problem, Vector, linear_problem
+
+_ACCURACY = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+# From here on, an interior point with crossover reaches a vertex sooner than the simplex method.
+_MANY_ROWS = 2000
 
 
-def load_auxiliary(problem: Problem, seconds: float | None = None, **options: Any) -> Any:
-    accuracy = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-    return load_highs(problem, {**accuracy, **({} if seconds is None else {"time_limit": seconds}), **options})
+@dataclass(frozen=True)
+class AuxiliaryLp:
+    deadline: Deadline = field(default_factory=Deadline)
 
+    def solve(self, problem: Problem, known_feasible: bool = False) -> Answer:
+        method = "choose" if known_feasible else "ipm" if problem.shape[0] > _MANY_ROWS else "simplex"
+        return self._run(load_highs(problem, {**_ACCURACY, "solver": method}), known_feasible)
 
-def solve_auxiliary(problem: Problem, seconds: float | None = None) -> Answer:
-    """A vertex solution. On a large LP an interior point with crossover reaches one sooner than the simplex method."""
-    return run_highs(load_auxiliary(problem, seconds, solver="ipm" if problem.shape[0] > 2000 else "simplex"))
+    def extremes(self, problem: Problem) -> Callable[[int, float], Answer]:
+        highs = load_highs(problem, {**_ACCURACY, "solver": "simplex", "simplex_strategy": 4})
 
+        def extreme(column: int, sign: float) -> Answer:
+            highs.changeColCost(column, sign)
+            answer = self._run(highs, known_feasible=True)
+            highs.changeColCost(column, 0.0)
+            return answer
 
-def estimate_duals(problem: Problem, x: Vector, seconds: float | None) -> Vector:
-    """Duals for a solver that returns none: those of the problem linearised at x."""
-    rows = problem.functions.rows(x)
-    reach = np.maximum(np.abs(x), problem.sizes)
-    steps = np.maximum(problem.lower - x, -reach), np.minimum(problem.upper - x, reach)
-    row_steps = np.minimum(problem.row_lower - rows, 0), np.maximum(problem.row_upper - rows, 0)
-    answer = solve_auxiliary(
-        linear_problem(problem.jacobian(x), problem.functions.gradient(x), steps, row_steps), seconds
-    )
-    return np.zeros(len(rows)) if answer.duals is None else answer.duals
+        return extreme
+
+    def _run(self, highs: Any, known_feasible: bool) -> Answer:
+        if self.deadline.remaining is not None:
+            highs.setOptionValue("time_limit", highs.getRunTime() + self.deadline.remaining)
+        answer = run_highs(highs)
+        if known_feasible and answer.claim in ("infeasible", "failed"):
+            # Presolve has been misled by rounding.
+            highs.clearSolver()
+            highs.setOptionValue("presolve", "off")
+            answer = run_highs(highs)
+        return answer

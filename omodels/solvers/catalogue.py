@@ -8,13 +8,13 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from omodels._files import shipped
-from omodels._text import listing, suggest
+from omodels._basics.files import shipped
+from omodels._basics.text import listing, suggest
 from omodels.errors import Fault, InputError, SolverRefuses, UnknownOption, UsageError
+from omodels.problem.problem import ProblemClass
 from omodels.solvers import backends
 from omodels.solvers.backends.base import Backend, Options
 from omodels.solvers.entry import Entry, SolversFile
-from omodels.solvers.problem import ProblemClass
 
 AUTO = "auto"
 CLASS_NAMES = {

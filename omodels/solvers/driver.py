@@ -7,23 +7,26 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Var
 
-from omodels._text import listing
-from omodels._timing import spent_on
+from omodels._basics.text import listing
+from omodels._basics.timing import spent_on
 from omodels.algebra.naming import title
 from omodels.algebra.types import Model
 from omodels.errors import SolverRefuses
 from omodels.parallel import Workers
-from omodels.solvers import explanation as words
-from omodels.solvers.attempts import Deadline, Trial, Trials
+from omodels.problem.deadline import Deadline
+from omodels.problem.point import Point
+from omodels.problem.problem import Matrices, Problem, Vector
+from omodels.problem.scaling import Scaling, scale
+from omodels.problem.translation import ConstantRowFails, Translation, translate
+from omodels.problem.yardsticks import TOLERANCE
+from omodels.proofs import explanation as words
+from omodels.proofs.explanation import Explanation, Sources
+from omodels.proofs.infeasibility import find_conflict, find_ray
+from omodels.solvers.attempts import Trial, Trials
+from omodels.solvers.auxiliary import AuxiliaryLp
 from omodels.solvers.backends.base import Options, Start
 from omodels.solvers.catalogue import AUTO, CLASS_NAMES, Catalogue
-from omodels.solvers.certificate import TOLERANCE
-from omodels.solvers.explanation import Explanation, Sources
-from omodels.solvers.infeasibility import find_conflict, find_ray
-from omodels.solvers.problem import Matrices, Problem, Vector
-from omodels.solvers.scaling import Scaling, scale
-from omodels.solvers.solution import Point, Solution, Status
-from omodels.solvers.translation import ConstantRowFails, Translation, translate
+from omodels.solvers.solution import Solution, Status
 
 _OTHER_OBJECTIVE_WEIGHTS = (10.0, 0.1, 100.0)
 
@@ -153,9 +156,9 @@ def _prove_no_optimum(
 ) -> tuple[Status, Explanation] | None:
     certificate = trial.attempt.certificate
     doubtful = certificate is None or certificate.primal > TOLERANCE or trial.attempt.claim != "optimal"
-    if doubtful and (conflict := find_conflict(scaling.problem, request.deadline.remaining)):
+    if doubtful and (conflict := find_conflict(scaling.problem, AuxiliaryLp(request.deadline))):
         return "infeasible", words.explain_conflict(conflict, translation, scaling, sources)
-    if (ray := find_ray(scaling.problem, request.deadline.remaining)) is not None:
+    if (ray := find_ray(scaling.problem, AuxiliaryLp(request.deadline))) is not None:
         return "unbounded", words.explain_ray(ray, translation)
     return None
 

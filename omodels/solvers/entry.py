@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict
 
-from omodels.solvers.problem import ProblemClass
+from omodels.problem.problem import ProblemClass
 
 OptionValues: TypeAlias = dict[str, bool | int | float | str]
 

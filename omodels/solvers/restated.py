@@ -10,10 +10,10 @@ from pyomo.core.expr.visitor import replace_expressions
 from omodels.algebra.pairs import is_pair, read_pair
 from omodels.algebra.types import Model
 from omodels.errors import UsageError
-from omodels.solvers.coefficients import bounded_body
-from omodels.solvers.problem import Problem
-from omodels.solvers.scaling import Scaling
-from omodels.solvers.translation import Translation
+from omodels.problem.coefficients import bounded_body
+from omodels.problem.problem import Problem
+from omodels.problem.scaling import Scaling
+from omodels.problem.translation import Translation
 
 
 def restate(translation: Translation, scaling: Scaling, problem: Problem) -> Model:

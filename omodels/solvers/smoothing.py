@@ -7,9 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from omodels.solvers.backends.base import Answer, Job
-from omodels.solvers.certificate import TOLERANCE, pair_violations
-from omodels.solvers.problem import Functions, Indices, Pairs, Problem, Vector
+from omodels.problem.answer import Answer
+from omodels.problem.problem import Functions, Indices, Pairs, Problem, Vector
+from omodels.problem.yardsticks import TOLERANCE
+from omodels.proofs.certificate import pair_violations
+from omodels.solvers.backends.base import Job
 
 # A system is first tried almost unsmoothed. An objective needs the corners rounded, to see past them.
 _DIRECT, _GRADUAL = (1e-9,), (1e-3, 1e-5, 1e-7)

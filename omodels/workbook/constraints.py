@@ -9,8 +9,8 @@ from omodels.algebra.formulas.labels import names_in
 from omodels.algebra.formulas.sheet import Line, SheetEdits, UserTable
 from omodels.algebra.formulas.syntax import FormulaError, parse_formula, parse_loops
 from omodels.workbook.declaration import CONSTRAINTS, Labels, Numbers, Sheet
-from omodels.workbook.locating import label_columns
 from omodels.workbook.reader import Reader
+from omodels.workbook.tables.locating import label_columns
 
 
 def read_edits(reader: Reader, drop: str, drop_cell: str) -> SheetEdits:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from omodels.workbook.labels import BadLabel
+from omodels.workbook.tables.labels import BadLabel
 
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _YEAR, _GAP = r"(?P<year>\d{4})(?:\s*г(?:ода?|\.)?)?", r"[\s\-–_./:,]*"

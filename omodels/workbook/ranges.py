@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
-from omodels._text import plain_name
+from omodels._basics.text import plain_name
 from omodels.errors import InputError
-from omodels.workbook.books import open_book
 from omodels.workbook.declaration import RANGES
-from omodels.workbook.grid import BLANK, Book, Grid, Unreadable, column_number
-from omodels.workbook.labels import BadLabel, LabelSet
+from omodels.workbook.files.books import open_book
+from omodels.workbook.files.grid import BLANK, Book, Grid, Unreadable, column_number
 from omodels.workbook.reader import Reader
+from omodels.workbook.tables.labels import BadLabel, LabelSet
 
 _RANGE = re.compile(r"([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})")
 _COLUMNS = {each.name: place for place, each in enumerate(RANGES.labels)}

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import lru_cache
 
-from omodels._text import listing, nearest, plain_name
+from omodels._basics.text import listing, nearest, plain_name
 from omodels.errors import Fault, InputError
 from omodels.workbook.declaration import Sheet
-from omodels.workbook.grid import Book, Grid, Unreadable
-from omodels.workbook.labels import LabelSet
-from omodels.workbook.table import Table
-from omodels.workbook.tabulation import tabulate
+from omodels.workbook.files.grid import Book, Grid, Unreadable
+from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.table import Table
+from omodels.workbook.tables.tabulation import tabulate
 
 
 class Reader:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import number, plain_name, suggest
+from omodels._basics.text import number, plain_name, suggest
 from omodels.errors import Fault
 from omodels.workbook.declaration import Labels, Sheet, optional_numbers
-from omodels.workbook.labels import BadLabel, LabelSet
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
-from omodels.workbook.text_numbers import NotANumber, parse_all
+from omodels.workbook.tables.labels import BadLabel, LabelSet
+from omodels.workbook.tables.table import Table
+from omodels.workbook.tables.text_numbers import NotANumber, parse_all
 
 SCENARIOS = Sheet(
     "scenarios",

@@ -8,12 +8,12 @@ from typing import Any, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic.fields import FieldInfo
 
-from omodels._text import fold, plain_name, suggest
+from omodels._basics.text import fold, plain_name, suggest
 from omodels.workbook.declaration import Labels, Sheet
-from omodels.workbook.grid import BLANK, Broken, as_text, is_blank
-from omodels.workbook.locating import find_layout
+from omodels.workbook.files.grid import BLANK, Broken, as_text, is_blank
 from omodels.workbook.reader import Reader
-from omodels.workbook.text_numbers import NotANumber, parse_all
+from omodels.workbook.tables.locating import find_layout
+from omodels.workbook.tables.text_numbers import NotANumber, parse_all
 
 SETTINGS = Sheet("settings", "The model's name and its settings.", (Labels("name"), Labels("value")))
 # Settings that every model has.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from omodels._xlsx import new_workbook, write_table
+from omodels._basics.xlsx import new_workbook, write_table
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.reference import setting_rows, sheet_rows
 from omodels.workbook.settings import Settings

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import omodels
-from omodels.bench.grid import points_of
+from omodels.sweeps.grid import points_of
 from tests.support import ROOT, RUSSIA, save, sheets_of, small
 
 HEADER = ["scenario", "sheet", "row", "column", "value", "factor", "add"]

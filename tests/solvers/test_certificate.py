@@ -5,12 +5,12 @@ import pyomo.environ as pyo
 import pytest
 
 import omodels
+from omodels.problem.answer import Answer
+from omodels.problem.scaling import Scaling
+from omodels.problem.translation import translate
+from omodels.proofs.certificate import certify
 from omodels.solvers import driver
-from omodels.solvers.backends.base import Answer
 from omodels.solvers.backends.clarabel import Clarabel
-from omodels.solvers.certificate import certify
-from omodels.solvers.scaling import Scaling
-from omodels.solvers.translation import translate
 from tests.support import RUSSIA, sheets_of, small
 
 

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from pyomo.mpec import Complementarity, complements
 
 import omodels
-from omodels.solvers.certificate import certify
+from omodels.problem.scaling import scale
+from omodels.problem.translation import translate
+from omodels.proofs.certificate import certify
 from omodels.solvers.restated import restate
-from omodels.solvers.scaling import scale
-from omodels.solvers.translation import translate
 
 MCP_SOLVERS = ("newton", "ipopt", "pounce")
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import omodels
-from omodels.workbook import limits
+from omodels.workbook.files import limits
 from tests.support import ROOT, faults, save, small
 
 FILES = ROOT / "tests" / "data" / "formats"

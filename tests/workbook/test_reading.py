@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omodels
-from omodels.workbook.text_numbers import NotANumber, parse_all
+from omodels.workbook.tables.text_numbers import NotANumber, parse_all
 from tests.support import faults, save, small
 
 YEARS = [2001, 2002, 2003]

@@ -13,7 +13,7 @@ from pyomo.core import value
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from omodels._text import listing
+from omodels._basics.text import listing
 from omodels.algebra.checks.common import Finding, System
 from omodels.algebra.declarations import OUTSIDE, Account, Agent, agents_of
 from omodels.algebra.types import Model

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pyomo.core import Constraint, Objective
 from pyomo.core.expr.visitor import identify_variables
 
-from omodels._text import listing
+from omodels._basics.text import listing
 from omodels.algebra.naming import title
 from omodels.algebra.pairs import is_pair, pairs_of
 from omodels.algebra.types import Component, Model, Term

@@ -9,7 +9,7 @@ from pyomo.core.expr import numeric_expr as arithmetic
 from pyomo.core.expr import relational_expr as relations
 from pyomo.core.expr.numvalue import is_constant, is_fixed
 
-from omodels._text import listing
+from omodels._basics.text import listing
 from omodels.algebra.checks.common import Finding, active_rows, sides_of, summary
 from omodels.algebra.declarations import dimensions_of, powers_of, without_time
 from omodels.algebra.printing.notations import Text

@@ -8,7 +8,7 @@ from pyomo.core import Objective, Var
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, min_weight_full_bipartite_matching
 
-from omodels._text import counted
+from omodels._basics.text import counted
 from omodels.algebra.checks.common import Finding, active_rows, by_component, sides_of, summary, variables_in
 from omodels.algebra.pairs import is_pair
 from omodels.algebra.types import Component, Model

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyomo.core import RangeSet, Set, SetOf
 
-from omodels._spelling import Spellings
+from omodels._basics.spelling import Spellings
 from omodels.algebra.formulas.scope import Absent, Scope, matched
 from omodels.algebra.formulas.syntax import FormulaError
 from omodels.algebra.types import Component

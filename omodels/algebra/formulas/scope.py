@@ -5,8 +5,8 @@ from typing import Any
 
 from pyomo.core import Block, Constraint, Objective, Suffix
 
-from omodels._spelling import Spellings
-from omodels._text import listing, nearest
+from omodels._basics.spelling import Spellings
+from omodels._basics.text import listing, nearest
 from omodels.algebra.naming import index_names
 from omodels.algebra.types import Component, Model
 

@@ -11,7 +11,7 @@ from pyomo.core import Any as AnyLabels
 from pyomo.core import Block, Constraint, Param, Set
 from pyomo.core.expr.numvalue import is_fixed
 
-from omodels._text import counted, fold, suggest
+from omodels._basics.text import counted, fold, suggest
 from omodels.algebra.changes import Change
 from omodels.algebra.formulas.labels import BeyondTheEnd, Missing, NotGiven, names_in
 from omodels.algebra.formulas.scope import Scope

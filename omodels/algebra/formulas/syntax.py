@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from omodels._text import suggest
+from omodels._basics.text import suggest
 
 LONGEST = 4_000
 DEEPEST = 100

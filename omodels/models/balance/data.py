@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
+from omodels.balancing.grand_totals import Reconcile, TotalsDiffer, reconciled, without_rounding_gap
+from omodels.balancing.method import chosen_method
+from omodels.balancing.settings import BalanceSettings
 from omodels.blocks.balancing_data import Balancing, BlockSum, Cell
 from omodels.models.balance import declaration as sheets
-from omodels.models.balance.grand_totals import Reconcile, TotalsDiffer, reconciled, without_rounding_gap
-from omodels.models.balance.method import chosen_method
 from omodels.models.balance.one_sheet import read_prior
 from omodels.workbook.declaration import Sheet
-from omodels.workbook.grid import span
+from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 
 @dataclass
@@ -52,7 +53,7 @@ class Data:
         return cells + bounds + (self.prior.cells_at(*index) if bounds and held_at_zero else [])
 
 
-def read(reader: Reader, settings: sheets.BalanceSettings) -> Data:
+def read(reader: Reader, settings: BalanceSettings) -> Data:
     prior, row_targets, column_targets = read_prior(reader)
     rows = _totals(reader, sheets.ROW_TOTALS, prior.labels, row_targets)
     columns = _totals(reader, sheets.COLUMN_TOTALS, prior.columns, column_targets)
@@ -163,7 +164,7 @@ def _sums(reader: Reader, table: Table, prior: Table) -> tuple[dict[str, BlockSu
     return {name: BlockSum(list(cells[name]), sense, totals.given[name]) for name, sense in senses.items()}, totals
 
 
-def _check_signs(reader: Reader, settings: sheets.BalanceSettings, prior: Table, known: Mapping[Cell, float]) -> None:
+def _check_signs(reader: Reader, settings: BalanceSettings, prior: Table, known: Mapping[Cell, float]) -> None:
     if settings.method == "ras":
         for row, column in np.argwhere(prior.values < 0).tolist():
             if (prior.labels[row], prior.columns[column]) not in known:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import fold, listing
+from omodels._basics.text import fold, listing
 from omodels.models.balance.declaration import PRIOR
-from omodels.workbook.grid import Unreadable
-from omodels.workbook.labels import LabelSet
+from omodels.workbook.files.grid import Unreadable
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.table import Table
 
 
 def sheet_with_targets(reader: Reader) -> str | None:

@@ -2,13 +2,13 @@
 
 from functools import partial
 
+from omodels.balancing.fingerprint import changed_equations
+from omodels.balancing.solving import solve_balancing
 from omodels.models.balance import results
 from omodels.models.balance.data import Data
-from omodels.models.balance.fingerprint import changed_equations
 from omodels.models.balance.model import build
-from omodels.models.balance.solving import solve_balancing
 from omodels.report.content import Findings
-from omodels.solvers.steps import Steps
+from omodels.stages.steps import Steps
 
 
 def balance(data: Data, steps: Steps, findings: Findings) -> None:

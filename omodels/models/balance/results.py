@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from pyomo.environ import value
 
-from omodels._text import listing
+from omodels._basics.text import listing
+from omodels.balancing import measures
+from omodels.balancing.solving import Balanced, dual_of
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
 from omodels.kernels.margins import sums_by_line
-from omodels.models.balance import measures
 from omodels.models.balance.data import Data
-from omodels.models.balance.solving import Balanced, dual_of
 from omodels.report.charts import difference_views
 from omodels.report.content import Chart, Figure, Findings, ResultTable, Style, crossed, listed
 

@@ -1,6 +1,7 @@
 """How omodels finds the parts of this model."""
 
-from omodels._files import shipped
+from omodels._basics.files import shipped
+from omodels.balancing.settings import BalanceSettings
 from omodels.models.balance import data, declaration, model, one_sheet, procedure, synthetic
 from omodels.models.spec import ModelSpec
 
@@ -8,7 +9,7 @@ SPEC = ModelSpec(
     name="balance",
     title="Matrix balancing: a prior table adjusted to new totals",
     source="RAS, GRAS, least squares or least absolute deviation, with known cells, bounds and block sums.",
-    settings=declaration.BalanceSettings,
+    settings=BalanceSettings,
     sheets=declaration.SHEETS,
     read=data.read,
     build=model.build,

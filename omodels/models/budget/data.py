@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from omodels._text import listing, number, plain_name, suggest
+from omodels._basics.text import listing, number, plain_name, suggest
 from omodels.models.budget import declaration as sheets
 from omodels.models.budget.structure import needs
 from omodels.models.budget.variables import BLOCKS, FUNCTIONS, NEGATIVE_INPUTS, PRINTED, VARIABLES
-from omodels.workbook.labels import LabelSet
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.table import Table
 
 Key = tuple[str, int]
 _NAME_OF = {alias: name for name, each in VARIABLES.items() for alias in (name, each.slide) if alias}

@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.environ import Objective, Var
 
-from omodels._text import counted, listing
+from omodels._basics.text import counted, listing
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Component, Model
 from omodels.errors import Fault, InputError
@@ -16,7 +16,7 @@ from omodels.kernels.margins import Vector
 from omodels.models.budget.data import Data
 from omodels.models.budget.staging import only
 from omodels.models.budget.structure import Equation, name_of
-from omodels.solvers.steps import Steps
+from omodels.stages.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def _solve(
     m.squared_residuals = Objective(
         expr=sum(terms), doc="Each regression's squared residuals, over its variable's size."
     )
-    steps.solve_prepared(m, data.sources, "estimation", preliminary=bool(data.future))
+    steps.solve(m, data.sources, "estimation", preliminary=bool(data.future))
 
 
 def _regression(m: Model, name: str, sample: Sequence[Equation], free: Sequence[Component]) -> Regression:

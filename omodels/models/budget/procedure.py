@@ -5,7 +5,7 @@ from functools import partial
 
 from pyomo.environ import Var, value
 
-from omodels._text import listing
+from omodels._basics.text import listing
 from omodels.algebra.types import Model
 from omodels.errors import Fault, InputError
 from omodels.models.budget import results, staging
@@ -16,7 +16,7 @@ from omodels.models.budget.steering import steer
 from omodels.models.budget.structure import Equation, equations_of, name_of
 from omodels.models.budget.variables import PRINTED, VARIABLES
 from omodels.report.content import Findings
-from omodels.solvers.steps import Steps
+from omodels.stages.steps import Steps
 
 
 def run_block(data: Data, steps: Steps, findings: Findings) -> None:
@@ -92,7 +92,7 @@ def _simulate(
                 f"Holding {listing(list(dict.fromkeys(name for name, _ in off)))} switches an identity off."
             )
         change(own)
-        steps.solve_prepared(m, data.sources, stage, preliminary=not ahead and bool(data.future))
+        steps.solve(m, data.sources, stage, preliminary=not ahead and bool(data.future))
         values = {(name, t): each.value for name in VARIABLES for t, each in m.component(name).items() if t in inside}
         factors = {(name, t): m.add_factor[name, t].value for name in PRINTED for t in years}
         return Run(years, values, factors, _misses(own))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._arithmetic import ratio
+from omodels._basics.arithmetic import ratio
 from omodels.algebra.types import Model
 from omodels.kernels.margins import Vector
 from omodels.models.budget.data import Data, Key

@@ -1,6 +1,6 @@
 """How omodels finds the parts of this model."""
 
-from omodels._files import shipped
+from omodels._basics.files import shipped
 from omodels.models.budget import data, declaration, procedure, staging, synthetic
 from omodels.models.budget.variables import PRINTED, VARIABLES
 from omodels.models.spec import ModelSpec

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from pyomo.environ import Objective
 
-from omodels._text import listing
+from omodels._basics.text import listing
 from omodels.algebra.types import Component, Model
 from omodels.errors import Fault, InputError
 from omodels.models.budget.data import Data
-from omodels.solvers.translation import translate
+from omodels.problem.translation import translate
 
 
 def steer(m: Model, data: Data) -> None:

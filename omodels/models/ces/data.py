@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import listing, nearest, number, plain_name
+from omodels._basics.text import listing, nearest, number, plain_name
 from omodels.kernels.margins import Vector
 from omodels.models.ces import declaration as sheets
 from omodels.models.ces.accounts import Accounts
 from omodels.workbook.declaration import Sheet
-from omodels.workbook.grid import span
+from omodels.workbook.files.grid import span
 from omodels.workbook.periods import Period, read_periods
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 FEWEST_PERIODS = 6
 _DEFAULT_BOUNDS = {"scale": (0.1, 20.0), "share": (0.01, 0.99), "exponent": (-10.0, 10.0)}

@@ -6,10 +6,10 @@ from omodels.algebra.types import Model
 from omodels.models.ces import model, results
 from omodels.models.ces.data import Data
 from omodels.models.ces.search import Search
+from omodels.problem.translation import ConstantRowFails
 from omodels.report.content import Findings
-from omodels.solvers.steps import Steps
-from omodels.solvers.translation import ConstantRowFails
-from omodels.solvers.variations import Variations
+from omodels.stages.steps import Steps
+from omodels.stages.variations import Variations
 
 
 def build(data: Data) -> Model:
@@ -25,11 +25,11 @@ def identify(data: Data, steps: Steps, findings: Findings) -> None:
             search = Search(data, m, steps)
         except ConstantRowFails:
             # The plain solve explains it, and stops.
-            steps.solve_prepared(m, data.sources)
+            steps.solve(m, data.sources)
             raise
         found = search.run()
     if steps.request.deadline.passed:
         steps.stop("limit", "The time limit was reached during the search. Raise it, or set fewer starts.")
-    steps.solve_prepared(m, data.sources, start="warm" if found else "plain")
+    steps.solve(m, data.sources, start="warm" if found else "plain")
     results.add_findings(findings, data, m, search.studies)
     steps.warnings += results.cautions(data, m, search.studies)

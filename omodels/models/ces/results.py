@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from pyomo.environ import value
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
 from omodels.algebra.types import Model
 from omodels.kernels.margins import Vector
 from omodels.models.ces.data import Data

@@ -12,8 +12,8 @@ from omodels.kernels.margins import Mask, Vector
 from omodels.models.ces.data import FEWEST_PERIODS, Data
 from omodels.models.ces.declaration import FUNCTIONS, PARAMETERS
 from omodels.models.ces.starts import start
-from omodels.solvers.steps import Steps
-from omodels.solvers.variations import Chain, Reached, Variations
+from omodels.stages.steps import Steps
+from omodels.stages.variations import Chain, Reached, Variations
 
 _OFFSETS = (0.25, 0.5, 1.0, 2.0, 4.0)
 # A period that is left out keeps this weight, so that its own series stay determined.

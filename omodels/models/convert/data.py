@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from omodels._text import number
+from omodels._basics.text import number
+from omodels.balancing.grand_totals import TotalsDiffer, reconciled
+from omodels.balancing.method import ChosenMethod, chosen_method
 from omodels.kernels.margins import Vector
-from omodels.models.balance.grand_totals import TotalsDiffer, reconciled
-from omodels.models.balance.method import ChosenMethod, chosen_method
 from omodels.models.convert import declaration as sheets
-from omodels.workbook.labels import LabelSet
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.table import Table
 
 # Shares typed as 0.333, 0.333 and 0.333 are meant to add up to 1.
 _ROUNDING = 2e-3

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from omodels.models.balance.declaration import BalanceSettings
+from omodels.balancing.settings import BalanceSettings
 from omodels.workbook.declaration import Labels, Numbers, Sheet
 
 

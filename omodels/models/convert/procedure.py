@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from omodels.algebra.types import Model
+from omodels.balancing.fingerprint import changed_equations
+from omodels.balancing.solving import balanced_table
 from omodels.blocks.balancing_data import Balancing
 from omodels.kernels.margins import Vector
-from omodels.models.balance.fingerprint import changed_equations
-from omodels.models.balance.solving import balanced_table
 from omodels.models.convert import results
 from omodels.models.convert.data import Data, Side
 from omodels.models.convert.model import build
 from omodels.report.content import Findings
-from omodels.solvers.steps import Steps, first_model
+from omodels.stages.steps import Steps, first_model
 
 _EQUATIONS = "models/convert/model.py"
 

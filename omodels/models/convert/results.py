@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from omodels.balancing import measures
 from omodels.kernels.margins import Vector
-from omodels.models.balance import measures
 from omodels.models.convert.data import Data, Side
 from omodels.report.charts import difference_views, sankey
 from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed, listed

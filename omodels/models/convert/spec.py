@@ -1,6 +1,6 @@
 """How omodels finds the parts of this model."""
 
-from omodels._files import shipped
+from omodels._basics.files import shipped
 from omodels.models.convert import data, declaration, procedure, synthetic
 from omodels.models.spec import ModelSpec
 

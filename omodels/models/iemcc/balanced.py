@@ -5,15 +5,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from omodels._text import number
+from omodels._basics.text import number
 from omodels.models.iemcc.calibration import TARGETS, calibrate
 from omodels.models.iemcc.clock import Clock
 from omodels.models.iemcc.model import UNKNOWNS, Inputs, build, unknown
 from omodels.models.iemcc.symbols import CES, EXOGENOUS, PARAMETERS
 from omodels.solvers.catalogue import Catalogue
 from omodels.solvers.driver import Request
-from omodels.solvers.homotopy import solve_by_homotopy
-from omodels.solvers.steps import Steps, Stopped
+from omodels.stages.homotopy import solve_by_homotopy
+from omodels.stages.steps import Steps, Stopped
 
 _POSITIVE = ("A", "B", "M", "C", "g_cap", "g_E")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import number
+from omodels._basics.text import number
 from omodels.models.iemcc import declaration as sheets
 from omodels.models.iemcc.balanced import NoBalancedPath, balanced_path, calibrated
 from omodels.models.iemcc.calibration import CALIBRATED, TARGETS
@@ -15,10 +15,10 @@ from omodels.models.iemcc.model import STOCKS, UNKNOWNS, is_logged
 from omodels.models.iemcc.scenario import Calendar, Scenario, is_count, read_shocks, read_table
 from omodels.models.iemcc.symbols import EXOGENOUS, NIL, PARAMETERS, Symbol
 from omodels.models.iemcc.validation import check_curvature, check_paths, initial_state, put_number, read_numbers
-from omodels.workbook.labels import LabelSet
 from omodels.workbook.periods import Period, read_periods
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.table import Table
 
 _USUAL_QUARTERS, _RUN_OUT = 26, 80
 _SERIES_OF = {f"given.{each.name}": each.symbol for each in EXOGENOUS}

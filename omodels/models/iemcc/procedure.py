@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
 from omodels.algebra.types import Model
 from omodels.models.iemcc import model, results
 from omodels.models.iemcc.clock import Clock
@@ -14,8 +14,8 @@ from omodels.models.iemcc.data import Data
 from omodels.models.iemcc.path import TOLERANCE, Check, Path, checks, path_of
 from omodels.models.iemcc.symbols import EXOGENOUS, PARAMETERS
 from omodels.report.content import Findings
-from omodels.solvers.homotopy import solve_by_homotopy
-from omodels.solvers.steps import Steps
+from omodels.stages.homotopy import solve_by_homotopy
+from omodels.stages.steps import Steps
 
 
 def build_first(data: Data) -> Model:
@@ -78,7 +78,7 @@ def _estimate(data: Data, m: Model, steps: Steps) -> None:
         parameter.unfix()
     m.squared_errors.activate()
     try:
-        steps.solve_prepared(m, data.sources, "estimation")
+        steps.solve(m, data.sources, "estimation")
     finally:
         m.squared_errors.deactivate()
         for parameter in parameters:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pyomo.environ import value
 
-from omodels._arithmetic import ratio
-from omodels._text import listing
+from omodels._basics.arithmetic import ratio
+from omodels._basics.text import listing
 from omodels.algebra.declarations import agents_of, powers_of
 from omodels.algebra.naming import meaning
 from omodels.algebra.pairs import pairs_of, read_pair

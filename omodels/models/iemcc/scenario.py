@@ -12,7 +12,7 @@ from omodels.models.iemcc.declaration import MOST_QUARTERS
 from omodels.models.iemcc.symbols import EXOGENOUS, Symbol
 from omodels.workbook.periods import Period, read_periods
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 
 @dataclass(frozen=True)

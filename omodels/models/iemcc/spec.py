@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from omodels._files import shipped
+from omodels._basics.files import shipped
 from omodels.models.ces.spec import PAPER
 from omodels.models.iemcc import data, declaration, procedure, synthetic
 from omodels.models.iemcc.calibration import TARGETS

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from omodels._text import number
+from omodels._basics.text import number
 from omodels.models.iemcc import declaration as sheets
 from omodels.models.iemcc.model import STOCKS
 from omodels.models.iemcc.scenario import Calendar, Scenario
 from omodels.models.iemcc.symbols import EXOGENOUS, NIL, Symbol
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 
 def read_numbers(

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
 from omodels.kernels.margins import Vector
 from omodels.models.multiregional.economy import Economy
 from omodels.models.multiregional.parameters import Parameter, column_of
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 
 @dataclass(frozen=True)

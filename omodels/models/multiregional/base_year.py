@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
 from omodels.kernels.margins import Vector
 from omodels.models.multiregional.economy import Economy, Tables
 
@@ -103,8 +103,8 @@ def _cheapest_routes(
     """The base year's shipments, exports and imports. A border region keeps its own trade."""
     from scipy import sparse
 
-    from omodels.solvers.auxiliary import solve_auxiliary
-    from omodels.solvers.problem import linear_problem
+    from omodels.problem.problem import linear_problem
+    from omodels.solvers.auxiliary import AuxiliaryLp
 
     count, products = len(economy.regions), np.flatnonzero(economy.transportable)
     origins, ends = np.array(list(economy.links), int).reshape(-1, 2).T
@@ -133,7 +133,7 @@ def _cheapest_routes(
     sides = (totals / units).T.ravel()
     matrix = sparse.kron(sparse.eye_array(len(products)), one_product, format="csr")
     bounds = np.zeros(costs.size), np.full(costs.size, np.inf)
-    answer = solve_auxiliary(linear_problem(matrix, costs.T.ravel(), bounds, (sides, sides)))
+    answer = AuxiliaryLp().solve(linear_problem(matrix, costs.T.ravel(), bounds, (sides, sides)))
     if answer.claim != "optimal" or answer.x is None:
         raise Stranded("the base year's trade cannot reach a border over these links.")
     along, sent, received = np.split(

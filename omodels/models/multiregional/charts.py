@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._arithmetic import ratio
+from omodels._basics.arithmetic import ratio
 from omodels.models.multiregional.economy import Economy, Tables
 from omodels.models.multiregional.forecast import Forecast
 from omodels.report.charts import bars, heat_map, sankey

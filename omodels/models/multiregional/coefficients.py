@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from omodels._arithmetic import given_or, ratio
+from omodels._basics.arithmetic import given_or, ratio
 from omodels.kernels.margins import Vector
 from omodels.models.multiregional.assignments import Assignments
 from omodels.models.multiregional.declaration import MultiregionalSettings

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
 from omodels.models.multiregional import declaration as sheets
 from omodels.models.multiregional import parameters
 from omodels.models.multiregional.assignments import read_assignments
@@ -18,10 +18,10 @@ from omodels.models.multiregional.period import Premise
 from omodels.models.multiregional.read_economy import read_economy
 from omodels.models.multiregional.read_tables import read_base
 from omodels.models.multiregional.validation import check_period
-from omodels.workbook.grid import span
-from omodels.workbook.labels import as_year
+from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import as_year
+from omodels.workbook.tables.table import Table
 
 _DEFAULT_YEARS = 10
 _MOST_YEARS = 100

@@ -13,7 +13,7 @@ from omodels.models.multiregional.coefficients import inputs_for
 from omodels.models.multiregional.economy import Economy, Tables
 from omodels.models.multiregional.parameters import COEFFICIENTS
 from omodels.models.multiregional.period import Period
-from omodels.solvers.solution import Point
+from omodels.problem.point import Point
 
 # Interior-point solvers leave about this share of a region's output where a flow is 0.
 _TRACE = 1e-11

@@ -11,7 +11,7 @@ from omodels.models.multiregional.forecast import Forecast, forecast_of
 from omodels.models.multiregional.period import Period
 from omodels.models.multiregional.results import add_findings, law_warnings
 from omodels.report.content import Findings
-from omodels.solvers.steps import Steps
+from omodels.stages.steps import Steps
 
 
 def build_first(data: Data) -> Model:

@@ -6,9 +6,9 @@ import numpy as np
 
 from omodels.models.multiregional import declaration as sheets
 from omodels.models.multiregional.economy import ALL, INDICATORS, NATION, Economy, Tables
-from omodels.workbook.labels import LabelSet
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.table import Table
 
 _CAPITAL_SHARE = 0.01
 

@@ -7,14 +7,14 @@ from itertools import product
 
 import numpy as np
 
-from omodels._text import fold, listing, plain_name, suggest
+from omodels._basics.text import fold, listing, plain_name, suggest
 from omodels.kernels.margins import Vector
 from omodels.models.multiregional import declaration as sheets
 from omodels.models.multiregional.economy import Tables
-from omodels.workbook.grid import span
-from omodels.workbook.labels import BadLabel, LabelSet
+from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import BadLabel, LabelSet
+from omodels.workbook.tables.table import Table
 
 _ACCOUNT_OF = {plain_name(name): name for name in sheets.ACCOUNTS} | {"labor": "labour", "outputs": "output"}
 _ALWAYS_FIXED = ("fixeddemand", "discrepancy")

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from pyomo.environ import value
 
-from omodels._arithmetic import ratio
-from omodels._text import listing
+from omodels._basics.arithmetic import ratio
+from omodels._basics.text import listing
 from omodels.models.multiregional import charts, prices
 from omodels.models.multiregional.data import Data
 from omodels.models.multiregional.economy import NATION, Economy, Tables

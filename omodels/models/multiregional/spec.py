@@ -1,6 +1,6 @@
 """How omodels finds the parts of this model."""
 
-from omodels._files import shipped
+from omodels._basics.files import shipped
 from omodels.models.multiregional import data, declaration, procedure, synthetic
 from omodels.models.multiregional.parameters import COEFFICIENTS, SCENARIO, described
 from omodels.models.spec import ModelSpec

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from omodels._arithmetic import ratio
-from omodels._text import listing, number
+from omodels._basics.arithmetic import ratio
+from omodels._basics.text import listing, number
 from omodels.kernels.margins import Vector
 from omodels.models.multiregional.coefficients import Scenario
 from omodels.models.multiregional.economy import Economy, Tables

@@ -3,10 +3,10 @@
 import math
 from itertools import pairwise
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
 from omodels.models.quadrant_iv.declaration import FORWARD, INVERSE
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 _ROUNDING = 1e-10
 

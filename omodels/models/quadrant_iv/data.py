@@ -8,7 +8,7 @@ from typing import Any
 from omodels.models.quadrant_iv import checks
 from omodels.models.quadrant_iv import declaration as sheets
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo.environ import value
 
-from omodels._text import listing
+from omodels._basics.text import listing
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
 from omodels.models.quadrant_iv.data import Data

@@ -4,9 +4,10 @@ from pyomo.common.collections import ComponentSet
 from pyomo.environ import value
 
 from omodels.algebra.types import Component, Model
-from omodels.solvers.optimal_face import FaceUnknown, OptimalFace
-from omodels.solvers.solution import Point
-from omodels.solvers.steps import Steps
+from omodels.problem.point import Point
+from omodels.proofs.optimal_face import FaceUnknown, OptimalFace
+from omodels.solvers.auxiliary import AuxiliaryLp
+from omodels.stages.steps import Steps
 
 
 def unidentified_coefficients(m: Model, point: Point, steps: Steps) -> ComponentSet:
@@ -15,7 +16,7 @@ def unidentified_coefficients(m: Model, point: Point, steps: Steps) -> Component
         each for kind in (m.alpha_up, m.alpha_down, m.beta_downturn, m.beta_upturn) for each in kind.values()
     ]
     try:
-        marks = OptimalFace(point, steps.request.deadline).undetermined(coefficients)
+        marks = OptimalFace(point, AuxiliaryLp(steps.request.deadline)).undetermined(coefficients)
     except FaceUnknown as reason:
         steps.warnings.append(
             f"Only the coefficients that no year's data touch are marked as not identified, since {reason}."
@@ -26,7 +27,7 @@ def unidentified_coefficients(m: Model, point: Point, steps: Steps) -> Component
 
 def flow_ranges(m: Model, point: Point, steps: Steps) -> list[tuple[float, float]] | None:
     try:
-        return OptimalFace(point, steps.request.deadline).ranges(list(m.flow.values()))
+        return OptimalFace(point, AuxiliaryLp(steps.request.deadline)).ranges(list(m.flow.values()))
     except FaceUnknown as reason:
         steps.warnings.append(f"The ranges of the flows are left out, since {reason}.")
         return None

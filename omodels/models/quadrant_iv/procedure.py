@@ -7,7 +7,7 @@ from omodels.models.quadrant_iv.data import Data
 from omodels.models.quadrant_iv.identification import flow_ranges, unidentified_coefficients
 from omodels.models.quadrant_iv.model import build
 from omodels.report.content import Findings
-from omodels.solvers.steps import Steps
+from omodels.stages.steps import Steps
 
 
 def estimate(data: Data, steps: Steps, findings: Findings) -> None:

@@ -9,8 +9,8 @@ from pyomo.environ import value
 
 from omodels.algebra.types import Component, Model
 from omodels.models.quadrant_iv.data import Data
+from omodels.problem.point import Point
 from omodels.report.content import Figure, ResultTable, Style, listed
-from omodels.solvers.solution import Point
 
 _NOT_IDENTIFIED = "not identified"
 

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from omodels._arithmetic import given_or, ratio
-from omodels._text import number
+from omodels._basics.arithmetic import given_or, ratio
+from omodels._basics.text import number
 from omodels.kernels.margins import Mask, Vector
 from omodels.models.multiregional.read_economy import is_transportable, sector_groups
 from omodels.models.multiregional.read_tables import sort_columns, use_roles
 from omodels.models.regionalise import declaration as sheets
 from omodels.models.regionalise.problem import Problem
-from omodels.workbook.grid import span
-from omodels.workbook.labels import LabelSet
+from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.table import Table
 
 # Printed figures are rounded. A gap up to this share is closed without asking.
 _ROUNDING = 1e-4

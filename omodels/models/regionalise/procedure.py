@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from omodels._arithmetic import ratio
+from omodels._basics.arithmetic import ratio
 from omodels.algebra.types import Model
 from omodels.kernels.margins import Vector
 from omodels.models.multiregional.declaration import MultiregionalSettings
@@ -16,7 +16,7 @@ from omodels.models.regionalise.data import Data
 from omodels.models.regionalise.declaration import PASSED_ON
 from omodels.report.charts import heat_map
 from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed, listed
-from omodels.solvers.steps import Steps
+from omodels.stages.steps import Steps
 
 _TRACE = 1e-9
 

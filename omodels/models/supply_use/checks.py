@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._arithmetic import given_or
+from omodels._basics.arithmetic import given_or
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use.accounts import Accounts
 from omodels.models.supply_use.data import Data

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use.data import Data
 

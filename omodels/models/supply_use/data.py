@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from omodels._arithmetic import given_or
+from omodels._basics.arithmetic import given_or
+from omodels.balancing.method import ChosenMethod
 from omodels.kernels.margins import Vector
-from omodels.models.balance.method import ChosenMethod
 from omodels.models.supply_use.accounts import Accounts, Axes, MarginServices
 from omodels.models.supply_use.declaration import SupplyUseSettings
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 
 @dataclass(frozen=True)

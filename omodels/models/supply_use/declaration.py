@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 from pydantic import Field
 
-from omodels.models.balance.declaration import BalanceSettings
+from omodels.balancing.settings import BalanceSettings
 from omodels.workbook.declaration import Labels, Numbers, Sheet
 from omodels.workbook.settings import Settings
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omodels._arithmetic import given_or, ratio
+from omodels._basics.arithmetic import given_or, ratio
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use.accounts import Accounts, shared
 from omodels.models.supply_use.data import Adjustment, Data

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from omodels._text import plain_name
+from omodels._basics.text import plain_name
 from omodels.models.supply_use.accounts import Axes
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omodels._arithmetic import given_or, ratio
+from omodels._basics.arithmetic import given_or, ratio
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use.accounts import Accounts, shared
 from omodels.models.supply_use.data import Data

@@ -15,7 +15,7 @@ from omodels.models.supply_use.solving import YearSolver
 from omodels.models.supply_use.sut_ras import sut_ras
 from omodels.models.supply_use.targets import RULES, Year, benchmark_year, given_totals, targets_for
 from omodels.report.content import Findings
-from omodels.solvers.steps import Steps, Stopped, first_model
+from omodels.stages.steps import Steps, Stopped, first_model
 
 
 def build_first(data: Data) -> Model:

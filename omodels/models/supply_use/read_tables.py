@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from omodels._text import fold, listing, plain_name, suggest
+from omodels._basics.text import fold, listing, plain_name, suggest
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use import declaration as sheets
 from omodels.models.supply_use.accounts import Axes
 from omodels.workbook.declaration import Labels
-from omodels.workbook.grid import span
-from omodels.workbook.labels import BadLabel, LabelSet
+from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import BadLabel, LabelSet
+from omodels.workbook.tables.table import Table
 
 _DATED = re.compile(r"(.+?)[ _-]+(\d{1,4})\s*")
 _TAKEN = {plain_name(name) for name in ("settings", "about", *(sheet.name for sheet in sheets.NAMED_SHEETS))}

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from omodels._text import listing
+from omodels._basics.text import listing
+from omodels.balancing.method import chosen_method
 from omodels.kernels.margins import Vector
-from omodels.models.balance.method import chosen_method
 from omodels.models.supply_use import declaration as sheets
 from omodels.models.supply_use.accounts import Accounts, Axes, MarginServices
 from omodels.models.supply_use.data import Adjustment, ByProduct, Data, Exogenous, years_given
 from omodels.models.supply_use.names import result_names
 from omodels.models.supply_use.read_tables import Tables, read_actual, read_tables
 from omodels.models.supply_use.validation import validate
-from omodels.workbook.labels import BadLabel, LabelSet
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.labels import BadLabel, LabelSet
+from omodels.workbook.tables.table import Table
 
 # Rounding, as a share of all margins. Under another convention the miss is about as large as the margins.
 _SLACK = 0.02

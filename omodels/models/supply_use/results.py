@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from omodels.balancing import measures
 from omodels.kernels.margins import Vector
-from omodels.models.balance import measures
 from omodels.models.supply_use import charts
 from omodels.models.supply_use.accounts import Accounts
 from omodels.models.supply_use.checks import checks

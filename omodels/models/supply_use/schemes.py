@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omodels._arithmetic import ratio
+from omodels._basics.arithmetic import ratio
 from omodels.kernels.margins import Vector, line_factors
 from omodels.models.supply_use.accounts import shared
 from omodels.models.supply_use.part import Part

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from omodels.balancing.fingerprint import changed_equations
+from omodels.balancing.solving import balanced_table
 from omodels.blocks.balancing_data import Balancing
 from omodels.kernels.margins import Vector
-from omodels.models.balance.fingerprint import changed_equations
-from omodels.models.balance.solving import balanced_table
 from omodels.models.supply_use.data import Data
 from omodels.models.supply_use.model import build
 from omodels.models.supply_use.part import Part
 from omodels.models.supply_use.targets import Targets
-from omodels.solvers.steps import Steps
+from omodels.stages.steps import Steps
 
 
 @dataclass(frozen=True)

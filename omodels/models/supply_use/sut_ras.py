@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omodels._arithmetic import given_or
+from omodels._basics.arithmetic import given_or
+from omodels.balancing.grand_totals import TotalsDiffer, reconciled
 from omodels.kernels.margins import Mask, Vector
-from omodels.models.balance.grand_totals import TotalsDiffer, reconciled
 from omodels.models.supply_use.accounts import Accounts
 from omodels.models.supply_use.closing import Gap
 from omodels.models.supply_use.data import Data

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from omodels._arithmetic import given_or, ratio
+from omodels._basics.arithmetic import given_or, ratio
 from omodels.blocks.balancing_data import ENTROPY_METHODS
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use.accounts import Accounts

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from omodels._text import listing, number
+from omodels._basics.text import listing, number
 from omodels.models.supply_use.closing import Gap
 from omodels.models.supply_use.data import Data, years_given
 from omodels.models.supply_use.read_tables import Tables
 from omodels.models.supply_use.sut_ras import supply_columns
 from omodels.models.supply_use.targets import benchmark_year, targets_for
-from omodels.workbook.grid import span
+from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
-from omodels.workbook.table import Table
+from omodels.workbook.tables.table import Table
 
 # Printed tables are rounded, so smaller differences from a benchmark are not worth a warning.
 _NOTABLE = 1e-3

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, TypeAlias
 
-from omodels._text import suggest
+from omodels._basics.text import suggest
 from omodels.algebra.types import Model
 from omodels.errors import UnknownOption, UsageError
+from omodels.problem.answer import Answer
+from omodels.problem.problem import Problem, ProblemClass
 from omodels.solvers.entry import Entry
-from omodels.solvers.problem import Problem, ProblemClass, Vector
 
-Claim: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit", "failed"]
 Options: TypeAlias = Mapping[str, Any]
 # A start is one of many in a search, or nearly an answer, or neither.
 Start: TypeAlias = Literal["search", "warm", "plain"]
@@ -28,17 +28,6 @@ class Job:
     time_limit: float | None
     verbose: bool
     as_pyomo: Callable[[], Model]
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A solver's word. A dual is the change in the objective per unit of right-hand side."""
-
-    claim: Claim
-    message: str
-    x: Vector | None = None
-    duals: Vector | None = None
-    iterations: int | None = None
 
 
 class Backend(ABC):

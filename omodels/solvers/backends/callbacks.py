@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from omodels.solvers.backends.base import Answer, Claim, Job, Options, Start
+from omodels.problem.answer import Answer, Claim
+from omodels.problem.problem import Indices, Problem, Vector
+from omodels.solvers.backends.base import Job, Options, Start
 from omodels.solvers.backends.interrupts import heeding_ctrl_c
-from omodels.solvers.problem import Indices, Problem, Vector
 from omodels.solvers.smoothing import solve_smoothed
 
 _OUTCOMES: dict[int, tuple[Claim, str]] = {

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
+from omodels.problem.answer import Answer, Claim
+from omodels.solvers.backends.base import Backend, Job, Options
 from omodels.solvers.backends.interrupts import heeding_ctrl_c
 
 _CLAIMS: dict[str, Claim] = {

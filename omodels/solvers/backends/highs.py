@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from omodels._text import suggest
-from omodels._timing import spent_on
-from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
+from omodels._basics.text import suggest
+from omodels._basics.timing import spent_on
+from omodels.problem.answer import Answer, Claim
+from omodels.problem.problem import Problem
+from omodels.solvers.backends.base import Backend, Job, Options
 from omodels.solvers.backends.interrupts import heeding_ctrl_c
-from omodels.solvers.problem import Problem
 
 _CLAIMS: dict[str, Claim] = {
     "kOptimal": "optimal",

@@ -8,8 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
 
-from omodels._text import suggest
-from omodels.solvers.backends.base import Answer, Backend, Job, Options, Start
+from omodels._basics.text import suggest
+from omodels.problem.answer import Answer
+from omodels.solvers.backends.base import Backend, Job, Options, Start
 from omodels.solvers.backends.callbacks import HINTS, solve_by_callbacks, try_options
 
 # An ipopt.opt in the working folder would change a run without a trace in run.json.

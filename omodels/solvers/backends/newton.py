@@ -4,9 +4,10 @@ import time
 
 import numpy as np
 
-from omodels.solvers.backends.base import Answer, Job
+from omodels.problem.answer import Answer
+from omodels.problem.problem import Problem, Vector
+from omodels.solvers.backends.base import Job
 from omodels.solvers.backends.own import OwnSolver
-from omodels.solvers.problem import Problem, Vector
 
 # Rounding can keep the residual above the tolerance. This is still far inside the certificate.
 _GOOD_ENOUGH = 1e-8

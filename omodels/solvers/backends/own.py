@@ -3,8 +3,9 @@
 from typing import ClassVar
 
 from omodels._version import __version__
-from omodels.solvers.backends.base import Answer, Backend, Job, Options
-from omodels.solvers.problem import ProblemClass
+from omodels.problem.answer import Answer
+from omodels.problem.problem import ProblemClass
+from omodels.solvers.backends.base import Backend, Job, Options
 
 
 class OwnSolver(Backend):

@@ -3,8 +3,9 @@
 import importlib.util
 from typing import Any
 
-from omodels._text import suggest
-from omodels.solvers.backends.base import Answer, Backend, Job, Options
+from omodels._basics.text import suggest
+from omodels.problem.answer import Answer
+from omodels.solvers.backends.base import Backend, Job, Options
 from omodels.solvers.backends.callbacks import HINTS, solve_by_callbacks, try_options
 from omodels.solvers.backends.ipopt import OptionRule, option_rules, yes_or_no
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from pyomo.common.log import LoggingIntercept
 
-from omodels._text import nearest
+from omodels._basics.text import nearest
 from omodels.errors import UsageError
-from omodels.solvers.backends.base import Answer, Backend, Claim, Job, Options
+from omodels.problem.answer import Answer, Claim
+from omodels.problem.problem import Problem
+from omodels.solvers.backends.base import Backend, Job, Options
 from omodels.solvers.backends.highs import Highs
-from omodels.solvers.problem import Problem
 
 _CLAIMS: dict[str, Claim] = {
     "optimal": "optimal",

@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from omodels.solvers.backends.base import Answer, Job
+from omodels.problem.answer import Answer
+from omodels.problem.entropy import WithEntropy
+from omodels.problem.problem import Problem, Vector
+from omodels.solvers.backends.base import Job
 from omodels.solvers.backends.own import OwnSolver
-from omodels.solvers.entropy import WithEntropy
-from omodels.solvers.problem import Problem, Vector
 
 _MOST_ROWS = 4000
 # Below this, Ipopt is quick too, and has more safeguards. But many redundant equations defeat it.

@@ -15,8 +15,8 @@ from numpy.testing import assert_allclose
 from pyomo.environ import Constraint
 
 import omodels
+from omodels.balancing.fingerprint import CERTIFIED, fingerprint
 from omodels.models.balance import procedure
-from omodels.models.balance.fingerprint import CERTIFIED, fingerprint
 from tests.models.balance.support import brazil, sheets, solved
 from tests.support import ROOT, save
 

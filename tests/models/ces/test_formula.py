@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from omodels.blocks.ces import Ces
-from omodels.solvers.translation import translate
+from omodels.problem.translation import translate
 
 
 def textbook(share, exponent, u, v):

@@ -1,0 +1,1 @@
+"""Small helpers for text, numbers, files and timing, which every layer may use."""

@@ -1,0 +1,49 @@
+"""The row totals and the column totals must add up to the same number."""
+
+import math
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from omodels._basics.text import number
+from omodels.kernels.margins import Vector
+from omodels.kernels.scaling import ALLOWANCE, TOLERANCE
+
+Reconcile: TypeAlias = Literal["refuse", "scale_rows", "scale_columns", "scale_both"]
+_ROWS_SHARE = {"scale_rows": 1.0, "scale_columns": 0.0, "scale_both": 0.5}
+
+
+class TotalsDiffer(ValueError):
+    """The message gives both sums and the gap."""
+
+
+def reconciled(
+    rows: Vector, columns: Vector, how: Reconcile, tolerance: float = TOLERANCE
+) -> tuple[Vector, Vector, str]:
+    """The totals, with any gap spread in proportion to their sizes, and a note if there was one."""
+    across, down = math.fsum(rows.tolist()), math.fsum(columns.tolist())
+    gap, sizes = across - down, (np.abs(rows).sum(), np.abs(columns).sum())
+    if not abs(gap) > ALLOWANCE * tolerance * max(sizes):
+        return rows, columns, ""
+    facts = (
+        f"the row totals add up to {number(across, 12)} and the column totals to {number(down, 12)}, "
+        f"a gap of {number(abs(gap))}"
+    )
+    if how == "refuse":
+        raise TotalsDiffer(f"{facts}. Correct them, or set reconcile to scale_rows, scale_columns or scale_both.")
+    share = _ROWS_SHARE[how]
+    if (share > 0 and not sizes[0]) or (share < 1 and not sizes[1]):
+        raise TotalsDiffer(f"{facts}. Totals that are all 0 cannot be scaled.")
+    rows = rows - share * gap * np.abs(rows) / (sizes[0] or 1)
+    columns = columns + (1 - share) * gap * np.abs(columns) / (sizes[1] or 1)
+    return rows, columns, f"As given, {facts}. It is closed by {how}."
+
+
+def without_rounding_gap(rows: Vector, columns: Vector, known_in_columns: Vector) -> Vector:
+    """The column totals, with what is left of the gap spread over their open parts.
+
+    To a general solver even a gap of 1e-10 is a contradiction, and its duals run off.
+    """
+    open_parts = np.abs(columns - known_in_columns)
+    gap = math.fsum([*rows.tolist(), *(-columns).tolist()])
+    return columns + gap * open_parts / open_parts.sum() if abs(gap) < 1e-6 * open_parts.sum() else columns

@@ -1,0 +1,121 @@
+"""Nonlinear functions with exact derivatives. This is the one place that relies on pounce's evaluator."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from omodels.algebra.types import Component, Model
+from omodels.errors import UsageError
+from omodels.problem.problem import Indices, Vector
+
+
+@dataclass(frozen=True)
+class NonlinearFunctions:
+    """The evaluator's functions of x * sizes, divided by their own sizes. It negates a maximised objective."""
+
+    text: str = field(repr=False)
+    sizes: Vector
+    row_sizes: Vector
+    objective_size: float = 1.0
+
+    @cached_property
+    def evaluator(self) -> Any:
+        return _parsed(self.text)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process makes its own evaluator."""
+        return type(self), (self.text, self.sizes, self.row_sizes, self.objective_size)
+
+    @cached_property
+    def jacobian_structure(self) -> tuple[Indices, Indices]:
+        rows, columns = self.evaluator.jacobian_structure()
+        return np.asarray(rows, np.intp), np.asarray(columns, np.intp)
+
+    @cached_property
+    def hessian_structure(self) -> tuple[Indices, Indices]:
+        rows, columns = self.evaluator.hessian_structure()
+        return np.asarray(rows, np.intp), np.asarray(columns, np.intp)
+
+    @cached_property
+    def _jacobian_factors(self) -> Vector:
+        rows, columns = self.jacobian_structure
+        return self.sizes[columns] / self.row_sizes[rows]
+
+    @cached_property
+    def _hessian_factors(self) -> Vector:
+        rows, columns = self.hessian_structure
+        return self.sizes[rows] * self.sizes[columns]
+
+    def objective(self, x: Vector) -> float:
+        return float(self.evaluator.objective(x * self.sizes)) / self.objective_size
+
+    def gradient(self, x: Vector) -> Vector:
+        return np.asarray(self.evaluator.gradient(x * self.sizes) * self.sizes / self.objective_size)
+
+    def rows(self, x: Vector) -> Vector:
+        return np.asarray(self.evaluator.constraints(x * self.sizes) / self.row_sizes)
+
+    def jacobian_values(self, x: Vector) -> Vector:
+        return np.asarray(self.evaluator.jacobian(x * self.sizes) * self._jacobian_factors)
+
+    def hessian_values(self, x: Vector, y: Vector, weight: float) -> Vector:
+        values = self.evaluator.hessian(x * self.sizes, y / self.row_sizes, weight / self.objective_size)
+        return np.asarray(values * self._hessian_factors)
+
+    def scaled(self, sizes: Vector, row_sizes: Vector, objective_size: float) -> "NonlinearFunctions":
+        return replace(
+            self,
+            sizes=self.sizes * sizes,
+            row_sizes=self.row_sizes * row_sizes,
+            objective_size=self.objective_size * objective_size,
+        )
+
+
+@dataclass(frozen=True)
+class Differentiated:
+    functions: NonlinearFunctions
+    variables: list[Component]
+    constraints: list[Component]
+    row_lower: Vector
+    row_upper: Vector
+    nonlinear_rows: int
+
+
+@lru_cache(maxsize=1)
+def _parsed(text: str) -> Any:
+    import pounce
+
+    return pounce.parse_nl_text(text)
+
+
+def differentiate(model: Model, also: Sequence[Component] = ()) -> Differentiated:
+    """Passes the model to the evaluator as NL text, in which the nonlinear rows come first.
+
+    The variables in `also` get a column even if no row has them.
+    """
+    stream = io.StringIO()
+    try:
+        written = NLWriter().write(
+            model, stream, linear_presolve=False, scale_model=False, export_nonlinear_variables=list(also)
+        )
+        text = stream.getvalue()
+        evaluator = _parsed(text)
+    except (ValueError, RuntimeError, ArithmeticError) as error:
+        raise UsageError(f"The model's equations cannot be differentiated: {error}") from error
+    row_lower, row_upper = np.array(evaluator.g_l, float), np.array(evaluator.g_u, float)
+    # The evaluator writes an absent bound as 1e19.
+    row_lower[row_lower <= -1e19] = -np.inf
+    row_upper[row_upper >= 1e19] = np.inf
+    return Differentiated(
+        NonlinearFunctions(text, np.ones(evaluator.n), np.ones(evaluator.m)),
+        list(written.variables),
+        list(written.constraints),
+        row_lower,
+        row_upper,
+        nonlinear_rows=int(text.split("\n", 3)[2].split()[0]),
+    )

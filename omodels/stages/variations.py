@@ -1,0 +1,129 @@
+"""Solves one model many times in parallel: from other starts, or with some variables held at other values."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+
+from omodels.algebra.types import Component, Model
+from omodels.parallel import Workers
+from omodels.problem.deadline import Deadline
+from omodels.problem.problem import Problem, Vector
+from omodels.problem.scaling import scale
+from omodels.problem.translation import Translation, translate
+from omodels.solvers.attempts import Trials
+from omodels.solvers.backends.base import Backend, Options
+from omodels.solvers.catalogue import AUTO
+from omodels.solvers.driver import Request
+
+
+@dataclass(frozen=True)
+class Reached:
+    """A point that meets the first-order conditions. `x` is in the user's units, by column."""
+
+    objective: float
+    x: Vector
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Solves that each start where the last one ended. Each holds some columns at values. `warm` starts are answers."""
+
+    start: Vector
+    held: Sequence[Mapping[int, float]] = field(default_factory=lambda: [{}])
+    warm: bool = False
+
+
+@dataclass(frozen=True)
+class _Task:
+    translation: Translation
+    backend: Backend
+    options: Mapping[bool, Options]
+    deadline: float | None
+    chain: Chain
+
+
+class Variations:
+    """`opened` are fixed variables that a chain may hold at other values."""
+
+    def __init__(self, model: Model, request: Request, opened: Iterable[Component] = ()) -> None:
+        levels = [(variable, variable.value) for variable in opened if variable.fixed]
+        for variable, _ in levels:
+            variable.unfix()
+        try:
+            with PauseGC():
+                translation = translate(model)
+        finally:
+            for variable, _ in levels:
+                variable.fix()
+        self._columns = {id(variable): column for column, variable in enumerate(translation.variables)}
+        problem = _holding(translation.problem, self.held(levels))
+        self._translation, self._request = replace(translation, problem=problem), request
+        candidates = request.catalogue.candidates(request.solver, problem.kind, request.options)
+        able = (each for each in candidates if request.solver != AUTO or not each[0].declines(problem, True))
+        self._backend, options = next(able)
+        self._options = {
+            warm: self._backend.suited("warm" if warm else "search", options, request.options) for warm in (False, True)
+        }
+
+    def held(self, levels: Iterable[tuple[Component, float]]) -> dict[int, float]:
+        """By column. A variable that is fixed, or in no equation, is passed over."""
+        return {self._columns[id(variable)]: level for variable, level in levels if id(variable) in self._columns}
+
+    def start(self, levels: Iterable[tuple[Component, float]]) -> Vector:
+        x, given = self._translation.problem.start.copy(), self.held(levels)
+        x[list(given)] = list(given.values())
+        return x
+
+    def values(self, x: Vector, variables: Iterable[Component]) -> Vector:
+        return np.array(
+            [x[self._columns[id(each)]] if id(each) in self._columns else each.value for each in variables], float
+        )
+
+    def load(self, x: Vector) -> None:
+        """Puts a point into the model's free variables."""
+        for variable, level in zip(self._translation.variables, x.tolist(), strict=True):
+            if not variable.fixed:
+                variable.set_value(level, skip_validation=True)
+
+    def solve(self, chains: Sequence[Chain], progress: Callable[[int], object]) -> list[list[Reached | None]]:
+        """What each solve of each chain reached, whatever the number of workers. `progress` is told how many ended."""
+        translation, workers = self._translation, self._request.workers
+        if self._backend.needs_model:
+            workers = Workers(1)
+        else:
+            translation = translation.without_model()
+        problem = self._translation.problem
+        if self._backend.declines(problem, False):
+            return [[None] * len(chain.held) for chain in chains]
+        end = self._request.deadline.on_the_wall
+        tasks = [_Task(translation, self._backend, self._options, end, chain) for chain in chains]
+        found = {}
+        for place, reached in workers.as_done(_follow, tasks):
+            found[place] = reached
+            progress(len(found))
+        return [found[place] for place in range(len(chains))]
+
+
+def _holding(problem: Problem, held: Mapping[int, float]) -> Problem:
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    lower[list(held)] = upper[list(held)] = list(held.values())
+    return replace(problem, lower=lower, upper=upper)
+
+
+def _follow(task: _Task) -> list[Reached | None]:
+    deadline, x, warm = Deadline.at_the_wall(task.deadline), task.chain.start, task.chain.warm
+    found: list[Reached | None] = []
+    for held in task.chain.held:
+        problem = _holding(task.translation.problem, held)
+        problem = replace(problem, start=np.clip(x, problem.lower, problem.upper))
+        translation, scaling = replace(task.translation, problem=problem), scale(problem)
+        runs = Trials(translation, scaling, task.backend, task.options[warm], deadline, False)
+        trial = None if deadline.passed else runs.run()
+        if trial is None or trial.x is None or not trial.attempt.certified:
+            found.append(None)
+            continue
+        x, warm = scaling.point(trial.x), True
+        found.append(Reached(translation.sign * problem.functions.objective(x), x))
+    return found

@@ -1,0 +1,1 @@
+"""One instance over a grid of settings, or over scenarios."""

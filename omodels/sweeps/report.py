@@ -1,0 +1,114 @@
+"""What a sweep found, with its table and charts."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from omodels._basics.files import replacing
+from omodels._basics.text import number
+from omodels.report.charts import bars, curves
+from omodels.report.content import Chart, Findings, ResultTable, listed
+from omodels.report.folder import as_json
+from omodels.report.page import render_page
+from omodels.report.spreadsheet import write_tables
+from omodels.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_FIGURES_PAIRED = 6
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """Made by `sweep`. `results` has a `Result` for each of the `points`, without its tables."""
+
+    name: str
+    points: list[dict[str, Any]]
+    results: list[Result]
+
+    @property
+    def figures(self) -> list[str]:
+        named = (["objective"] * (each.objective is not None) + list(each.figures) for each in self.results)
+        return list(dict.fromkeys(name for names in named for name in names))
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        names, rows = self.figures, []
+        for point, result in zip(self.points, self.results, strict=True):
+            levels = [({"objective": result.objective} | result.figures).get(name) for name in names]
+            message = " ".join(" ".join([*result.errors, *result.warnings]).split())
+            numbers = [float("nan") if level is None else level for level in levels]
+            rows.append([*point.values(), result.status, *numbers, result.solver or "", message])
+        return listed([*self.points[0], "status", *names, "solver", "message"], rows, len(self.points[0]))
+
+    @property
+    def exit_code(self) -> int:
+        """0 if any point is certified."""
+        return min(each.exit_code for each in self.results)
+
+    def to_dict(self) -> dict[str, Any]:
+        pairs = zip(self.points, self.results, strict=True)
+        return {"format": 1, "input": self.name, "points": [{"point": point} | each.to_dict() for point, each in pairs]}
+
+    def write(self, directory: str | os.PathLike[str]) -> list[Path]:
+        """Writes sweep.xlsx, sweep.html and sweep.json."""
+        return _write(Path(directory), self)
+
+
+def _write(folder: Path, sweep: Sweep) -> list[Path]:
+    certified = sum(each.certified for each in sweep.results)
+    findings = Findings(f"A sweep over {', '.join(sweep.points[0])}", charts=list(_charts(sweep)))
+    findings.tables.append(ResultTable("sweep", "The figures at each point.", sweep.table, "general"))
+    facts = [("points", str(len(sweep.points)), ""), ("certified", str(certified), "The others have no figures.")]
+    failures = [
+        f"{_label(point)}: {result.status}. {' '.join(result.errors)}"
+        for point, result in zip(sweep.points, sweep.results, strict=True)
+        if not result.certified
+    ]
+    paths = [folder / f"sweep.{kind}" for kind in ("xlsx", "html", "json")]
+    with replacing(paths[2]) as record, replacing(paths[1]) as page, replacing(paths[0]) as book:
+        write_tables(book, [("input", sweep.name, "The instance."), *facts], findings)
+        render_page(page, findings, facts, (), failures[:10], (), sweep.name, paths[0].name)
+        record.write_text(as_json(sweep.to_dict()), encoding="utf-8")
+    return paths
+
+
+def _label(point: dict[str, Any]) -> str:
+    return ", ".join(
+        f"{name} = {number(level) if isinstance(level, float) else level}" for name, level in point.items()
+    )
+
+
+def _charts(sweep: Sweep) -> Iterator[Chart]:
+    numeric = [name for name in sweep.points[0] if all(isinstance(each[name], int | float) for each in sweep.points)]
+    along = next(iter(numeric or sweep.points[0]))
+    groups: dict[str, list[tuple[dict[str, Any], Any]]] = defaultdict(list)
+    for point, result in zip(sweep.points, sweep.results, strict=True):
+        if result.certified:
+            others = _label({name: level for name, level in point.items() if name != along})
+            groups[others].append(({"objective": result.objective} | result.figures, point[along]))
+
+    def view(y: str, x: str = "") -> dict[str, Any]:
+        series = {
+            name: [
+                (figures[x] if x else place, figures[y], _label({along: place}))
+                for figures, place in own
+                if figures.get(y) is not None and (not x or figures.get(x) is not None)
+            ]
+            for name, own in groups.items()
+        }
+        if x or numeric:
+            return curves(series, x or along, y)
+        return bars({name: {str(place): level for place, level, _ in own} for name, own in series.items()})
+
+    if names := sweep.figures:
+        yield Chart("The figures", f"Over {along}.", {name: view(name) for name in reversed(names)}, (along, "{}"))
+    own = [name for name in names if name != "objective"][:_MOST_FIGURES_PAIRED]
+    if pairs := list(combinations(own, 2)):
+        views = {f"{y} against {x}": view(y, x) for x, y in reversed(pairs)}
+        yield Chart("Trade-offs", f"Point at a mark to see its {along}.", views)

@@ -1,0 +1,1 @@
+"""Cells to tables: finds headers, labels, totals and numbers."""

@@ -1,0 +1,112 @@
+"""Decides what each column of a table holds: labels, numbers, names beside the labels, or notes."""
+
+from omodels._basics.text import fold, nearest
+from omodels.errors import Fault
+from omodels.workbook.declaration import Labels, Numbers, Sheet
+from omodels.workbook.files.grid import is_blank
+from omodels.workbook.tables.labels import as_year
+from omodels.workbook.tables.layout import Layout
+from omodels.workbook.tables.values import is_number, is_value
+
+_REMARK_HEADINGS = ("note", "notes", "comment", "comments", "remark", "remarks")
+_NOTE_HEADINGS = (*_REMARK_HEADINGS, "meaning", "description", "source", "unit", "units")
+_NAME_HEADINGS = ("code", "codes", "name", "names", "код", "коды", "наименование", "название")
+_NUMBERING = ("no", "nr", "#", "№", "№№", "№п/п")
+
+
+def assign_columns(layout: Layout, sheet: Sheet, columns: list[int]) -> None:
+    """Sorts the `columns` that are not empty into the layout's lists."""
+    columns = _from_the_labels(layout, sheet, columns)
+    places = _by_heading(layout, sheet, columns)
+    rest = [column for column in columns if column not in places]
+    for number, each in enumerate(sheet.named):
+        if places[number] is not None:
+            continue
+        if each.optional:
+            _refuse_misspelling(layout, sheet, each, rest)
+            continue
+        places[number] = _by_position(layout, each, rest)
+        if places[number] is None:
+            message = f'no column "{each.name}". The header is: {sheet.columns}.'
+            layout.faults.append(Fault(layout.address(columns[0]), message))
+    layout.labels, layout.numbers = places[: len(sheet.labels)], places[len(sheet.labels) :]
+    _assign_rest(layout, sheet, rest)
+
+
+def _from_the_labels(layout: Layout, sheet: Sheet, columns: list[int]) -> list[int]:
+    """Without the columns before the labels, such as one that numbers the rows."""
+    needed = len(sheet.named) + bool(sheet.across)
+    numbered = len(columns) > needed and fold(layout.heading(columns[0])).rstrip(".") in _NUMBERING
+    start = layout.grid.labels if layout.grid.labels is not None else columns[0] + numbered
+    layout.beside += [column for column in columns if column < start and layout.is_text(column)]
+    return [column for column in columns if column >= start] or columns
+
+
+def _by_heading(layout: Layout, sheet: Sheet, columns: list[int]) -> list[int | None]:
+    is_matrix = sheet.across and len(sheet.labels) == 1
+    # Further right, a heading such as "row" is a label of the user's own.
+    searched = columns[:2] if is_matrix else columns
+    places = [next((c for c in searched if fold(layout.heading(c)) == fold(each.name)), None) for each in sheet.named]
+    if is_matrix and places[0] is not None and layout.has_numbers(places[0]):
+        places[0] = None
+    if sheet.across and places == [None] and _labels_stand_last(layout, sheet, columns):
+        return [columns[-1]]
+    return places
+
+
+def _labels_stand_last(layout: Layout, sheet: Sheet, columns: list[int]) -> bool:
+    first, last = columns[0], columns[-1]
+    headed = bool(layout.heading(first)) and fold(layout.heading(last)) in ("", fold(sheet.named[0].name))
+    return headed and layout.is_text(last) and layout.has_numbers(first)
+
+
+def _refuse_misspelling(layout: Layout, sheet: Sheet, wanted: Labels | Numbers, rest: list[int]) -> None:
+    headings = list(map(layout.heading, rest))
+    if slip := nearest(wanted.name, headings, cutoff=0.75):
+        where = layout.address(rest.pop(headings.index(slip)))
+        layout.faults.append(Fault(where, f'"{slip}" is not a column of {sheet.name}. Did you mean "{wanted.name}"?'))
+
+
+def _by_position(layout: Layout, wanted: Labels | Numbers, rest: list[int]) -> int | None:
+    """Under another heading, a required column is the next one that is free."""
+    candidates = rest
+    if isinstance(wanted, Numbers):
+        candidates = [
+            c for c in rest if not layout.is_text(c) and fold(layout.heading(c)) not in _NAME_HEADINGS
+        ] or rest
+    if not candidates:
+        return None
+    if is_number(layout.grid.rows[layout.header][candidates[0]]):
+        # A year or a number here means that the column, or the whole header, is missing.
+        one_year = isinstance(wanted, Numbers) and 1900 <= (as_year(layout.heading(candidates[0])) or 0) <= 2100
+        if not one_year:
+            return None
+    return rest.pop(rest.index(candidates[0]))
+
+
+def _assign_rest(layout: Layout, sheet: Sheet, rest: list[int]) -> None:
+    for column in rest:
+        heading, where = layout.heading(column), layout.address(column)
+        leading = sheet.across is None or not layout.numbers
+        if leading and _holds_names(layout, column, fold(heading)):
+            layout.beside.append(column)
+            if heading and fold(heading) not in (*_NAME_HEADINGS, *_NOTE_HEADINGS):
+                layout.warnings.append(f'{where}: the column "{heading}" is not read.')
+        elif not layout.has_numbers(column) and (not heading or fold(heading) in _NOTE_HEADINGS):
+            continue
+        elif not heading:
+            layout.faults.append(Fault(where, "this column has numbers but no heading."))
+        elif sheet.across is None or (sheet.across.years and as_year(heading) is None and layout.is_text(column)):
+            layout.warnings.append(f'{where}: the column "{heading}" is not read.')
+        else:
+            layout.numbers.append(column)
+
+
+def _holds_names(layout: Layout, column: int, heading: str) -> bool:
+    """Such as the names beside a column of codes."""
+    if heading in _NAME_HEADINGS:
+        return True
+    if heading in _REMARK_HEADINGS or not layout.is_text(column):
+        return False
+    texts = [cell for cell in layout.cells(column) if not is_value(cell) and not is_blank(cell)]
+    return len(set(texts)) >= max(0.9 * len(texts), 3 if heading else 1)
