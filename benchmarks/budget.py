@@ -3,8 +3,8 @@
 import statistics
 
 import omodels
+from benchmarks.real_data import russian_budget as russia
 from omodels.models import find_model
-from tests.models.budget import russia
 
 
 def errors():

@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 import omodels
+from benchmarks.real_data import ces_accounts as real
 from omodels.models.ces.synthetic import TRUE, simulated
-from tests.models.ces import real
 
 SEEDS, RESAMPLES = 40, 50
 

@@ -1,7 +1,7 @@
 """The equilibrium's figures in the docs. Run it as python -m benchmarks.iemcc."""
 
 import omodels
-from tests.models.iemcc import russia
+from benchmarks.real_data import russian_economy as russia
 
 if __name__ == "__main__":
     result = omodels.run(russia.sheets())

@@ -3,8 +3,8 @@
 import resource
 
 import omodels
+from benchmarks.real_data import japan
 from omodels.models import find_model
-from tests.models.multiregional import japan
 
 
 def generated(size, seed):

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 import omodels
+from benchmarks.real_data import supply_use_tables as real
 from omodels.models import find_model
 from omodels.models.supply_use.synthetic import perturbed_series
-from tests.models.supply_use import real
 from tools.examples import supply_use as brazil
 from tools.examples.published import as_sheet
 

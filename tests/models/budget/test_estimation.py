@@ -6,7 +6,7 @@ from pyomo.environ import Constraint
 from statsmodels.stats.stattools import durbin_watson
 
 import omodels
-from tests.models.budget import russia
+from benchmarks.real_data import russian_budget as russia
 from tests.models.budget.support import example, path, solved, table
 
 

@@ -5,8 +5,8 @@ import pytest
 from pyomo.environ import Constraint
 
 import omodels
+from benchmarks.real_data import ces_accounts as real
 from omodels.models.ces.synthetic import TRUE, simulated
-from tests.models.ces import real
 from tests.support import ROOT, faults
 
 QUICK = {"starts": 2, "profile": False, "holdout": 0}

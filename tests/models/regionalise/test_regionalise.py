@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omodels
+from benchmarks.real_data import japan
 from omodels.models import find_model
-from tests.models.multiregional import japan
 from tests.support import ROOT, faults, run, solved
 
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import omodels
+from benchmarks.real_data import supply_use_tables as real
 from omodels.models.supply_use.synthetic import perturbed_series
-from tests.models.supply_use import real
 from tests.models.supply_use.support import layers_of, solved
 from tests.support import ROOT
 from tools.examples.published import as_sheet

@@ -1,10 +1,9 @@
 """Instances made from the tables in ../shared/data, which may not be copied into the project."""
 
 import pandas as pd
-import pytest
 
 import omodels
-from tests.support import ROOT
+from benchmarks.real_data.files import shared
 from tools.examples.published import as_sheet
 
 US_LAYERS = {
@@ -24,13 +23,6 @@ ROSSTAT_SERVICES = {
     "trade_margins": ["p151", "p152", "p153"],
     "transport_margins": ["p157", "p159", "p160", "p162", "p164", "p166"],
 }
-
-
-def shared(name):
-    path = ROOT.parent / "shared" / "data" / f"{name}.csv"
-    if not path.is_file():
-        pytest.skip(f"../shared/data/{name}.csv is absent")
-    return pd.read_csv(path, index_col=0, dtype={0: str}).fillna(0)
 
 
 def services_sheet(services):

@@ -5,7 +5,7 @@ The table has no capital, transport costs or adjacency. Those here, and the kind
 
 import pandas as pd
 
-from tests.models.supply_use.real import shared
+from benchmarks.real_data.files import shared
 from tools.examples.published import as_sheet
 
 ASSUMED_LINKS = [

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tests.models.supply_use.real import shared
+from benchmarks.real_data.files import shared
 from tools.examples.published import as_sheet
 
 

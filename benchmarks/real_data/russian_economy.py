@@ -6,8 +6,8 @@ docs/iemcc.md lists what is assumed.
 import numpy as np
 import pandas as pd
 
+from benchmarks.real_data.files import shared
 from omodels.blocks.ces import Ces
-from tests.models.supply_use.real import shared
 from tools.examples.published import as_sheet
 
 START, FITTED = "2003Q4", slice("2004Q1", "2010Q2")

@@ -1,6 +1,6 @@
 """Instances from the accounts in ../shared/data, which may not be copied into the project."""
 
-from tests.models.supply_use.real import shared
+from benchmarks.real_data.files import shared
 from tools.examples.published import as_sheet
 
 
