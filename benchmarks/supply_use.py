@@ -7,6 +7,7 @@ import pandas as pd
 
 import omodels
 from benchmarks.real_data import supply_use_tables as real
+from benchmarks.real_data.files import shared
 from omodels.models import find_model
 from omodels.models.supply_use.synthetic import perturbed_series
 from tools.examples import supply_use as brazil
@@ -40,7 +41,7 @@ def us_errors(result):
 def us_supply(year):
     """BEA's outputs are at basic prices. Each product's row is scaled to its domestic use at producers' prices."""
     domestic = real.us_layers(year)["domestic"]
-    made = real.shared(f"us-sut/supply_{year}").iloc[:, :71]
+    made = shared(f"us-sut/supply_{year}").iloc[:, :71]
     return made.mul((domestic.sum(axis=1) / made.sum(axis=1)).fillna(0), axis=0)
 
 
@@ -94,7 +95,7 @@ def deflation():
     for level, years in (("12", range(2001, 2022)), ("68", range(2011, 2016))):
         errors, undeflated = [], []
         for year in years:
-            use, true = (real.shared(f"br-sut-{level}/use_{kind}_{year}") for kind in ("current", "prevyear"))
+            use, true = (shared(f"br-sut-{level}/use_{kind}_{year}") for kind in ("current", "prevyear"))
             errors.append(run(real.brazil_deflation(level, year)).figures["error_purchasers_prev"])
             undeflated.append(error(use, true))
         spread = f"{min(errors):.2%} to {max(errors):.2%}, mean {np.mean(errors):.2%}"

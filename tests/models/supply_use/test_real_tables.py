@@ -4,6 +4,7 @@ import pytest
 
 import omodels
 from benchmarks.real_data import supply_use_tables as real
+from benchmarks.real_data.files import shared
 from omodels.models.supply_use.synthetic import perturbed_series
 from tests.models.supply_use.support import layers_of, solved
 from tests.support import ROOT
@@ -26,7 +27,7 @@ def test_the_errors_of_the_us_back_test():
 
 def test_the_handbooks_example_of_sut_ras():
     def example(name):
-        return real.shared(f"ras-examples/un_sutras_{name}")
+        return shared(f"ras-examples/un_sutras_{name}")
 
     domestic, imports, given = example("use_domestic_2005"), example("use_imports_2005"), example("targets_2006").value
     industries = domestic.columns[:3]
@@ -62,7 +63,7 @@ def test_rosstats_layers_meet_perturbed_totals(year, seed):
 def test_rosstats_margins_and_adjustments_are_counted_once():
     adjustments = {"P33": "purchases_abroad", "P34": "purchases_by_nonresidents", "P6a": "cif_fob"}
     layers = real.rosstat(2016, adjustments)
-    published = real.shared("ru-sut-2016/use_purchasers").loc[:"P6a", layers["net_taxes"].columns]
+    published = shared("ru-sut-2016/use_purchasers").loc[:"P6a", layers["net_taxes"].columns]
     random = np.random.default_rng(0)
     rows = pd.concat({name: table.iloc[:206].sum(axis=1) for name, table in layers.items()})
     rows = (rows * random.lognormal(0.05, 0.02, len(rows))).where(rows.index.get_level_values(0) == "use_domestic")
@@ -83,7 +84,7 @@ def test_rosstats_margins_and_adjustments_are_counted_once():
 
 
 def test_deflation_by_product_removes_most_of_the_gap_to_ibges_table():
-    use, true = (real.shared(f"br-sut-68/use_{kind}_2015") for kind in ("current", "prevyear"))
+    use, true = (shared(f"br-sut-68/use_{kind}_2015") for kind in ("current", "prevyear"))
     by_hand = use.mul(true.sum(axis=1) / use.sum(axis=1), axis=0)
     error = solved(real.brazil_deflation("68", 2015)).figures["error_purchasers_prev"]
     assert error == pytest.approx((by_hand - true).abs().sum().sum() / true.abs().sum().sum())
