@@ -8,6 +8,7 @@ from pyomo.core import Constraint, Expression, Objective, Param, Var, value
 from pyomo.core.expr.numvalue import is_constant
 
 from omodels.algebra.pairs import is_pair, pairs_of
+from omodels.algebra.pyomo_internals import sides_of_pair
 from omodels.algebra.types import Component, Model
 
 Snapshot = Sequence[tuple[Component, tuple[Any, ...]]]
@@ -28,7 +29,7 @@ def snapshot(model: Model) -> Snapshot:
     """Expressions never change in place, so their identity tells whether an equation has."""
     active = {id(each) for each in _equations(model, True)}
     states: list[tuple[Component, tuple[Any, ...]]] = [
-        (each, (id(each) in active, each._args if is_pair(each) else each.expr, getattr(each, "sense", None)))
+        (each, (id(each) in active, sides_of_pair(each) if is_pair(each) else each.expr, getattr(each, "sense", None)))
         for each in _equations(model, None)
     ]
     states += [(each, ()) for each in model.component_objects() if each.is_indexed()]

@@ -1,7 +1,6 @@
 """What a component is called, and what it means, in the user's terms."""
 
 import inspect
-from typing import Any
 
 from omodels.algebra.types import Component
 
@@ -39,10 +38,3 @@ def index_names(component: Component) -> list[str]:
         return []
     sets = list(component.index_set().subsets())
     return [str(each.name) for each in sets] if all(map(has_name, sets)) else []
-
-
-def rule_of(component: Component) -> Any:
-    """The Python function that made it, or None."""
-    rule = getattr(component, "_init_rule", None) or getattr(component, "_rule", None)
-    function = getattr(rule, "_fcn", None)
-    return function if inspect.isfunction(function) else None

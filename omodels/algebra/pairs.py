@@ -8,6 +8,7 @@ from pyomo.core.expr import relational_expr as relations
 from pyomo.core.expr.numvalue import is_potentially_variable, value
 
 from omodels.algebra.naming import title
+from omodels.algebra.pyomo_internals import sides_of_pair
 from omodels.algebra.types import Component, Model, Term
 from omodels.errors import UsageError
 
@@ -32,7 +33,7 @@ def is_pair(element: Component) -> bool:
 
 
 def read_pair(element: Component) -> Pair:
-    sides = [_side(each) for each in element._args]
+    sides = [_side(each) for each in sides_of_pair(element)]
     counts = [math.isfinite(lower) + math.isfinite(upper) for lower, _, upper in sides]
     if sum(counts) != 2:
         raise UsageError(f"{title(element)} must have exactly two finite bounds over its two sides.")

@@ -9,6 +9,7 @@ from pyomo.core import Block, Constraint, Var, value
 from pyomo.core.expr.numvalue import is_fixed, is_potentially_variable
 
 from omodels.algebra.pairs import read_pair
+from omodels.algebra.pyomo_internals import hidden
 from omodels.algebra.types import Component, Model, Term
 from omodels.problem.derivatives import Differentiated
 from omodels.problem.problem import Pairs
@@ -65,10 +66,7 @@ def pair_rows(model: Model, elements: Sequence[Component]) -> Iterator[PairRows]
             )
             added.variables.append(level)
             added.bounds.append((pair.lower, pair.upper))
-        for each in (*elements, *components):
-            each._active = False
-        yield added
+        with hidden([*elements, *components]):
+            yield added
     finally:
-        for each in (*elements, *components):
-            each._active = True
         model.del_component("_pairs")

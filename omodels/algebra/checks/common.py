@@ -11,6 +11,7 @@ from pyomo.core.expr.visitor import identify_variables
 from omodels._basics.text import listing
 from omodels.algebra.naming import title
 from omodels.algebra.pairs import is_pair, pairs_of
+from omodels.algebra.pyomo_internals import sides_of_pair
 from omodels.algebra.types import Component, Model, Term
 
 
@@ -42,7 +43,7 @@ def active_rows(model: Model) -> list[Component]:
 
 
 def sides_of(row: Component) -> tuple[Term, ...]:
-    return tuple(row._args) if is_pair(row) else (row.expr,)
+    return sides_of_pair(row) if is_pair(row) else (row.expr,)
 
 
 def variables_in(row: Component, include_fixed: bool = False) -> list[Component]:

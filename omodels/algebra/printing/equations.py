@@ -11,7 +11,7 @@ from typing import Any
 from pyomo.core import Block, Expression, Objective, minimize
 from pyomo.core.expr.compare import compare_expressions
 
-from omodels.algebra.naming import has_name, index_names, labels, meaning, rule_of, title
+from omodels.algebra.naming import has_name, index_names, labels, meaning, title
 from omodels.algebra.pairs import is_pair
 from omodels.algebra.printing.notations import Latex, MathMl, Text
 from omodels.algebra.printing.sources import closure_of
@@ -19,6 +19,7 @@ from omodels.algebra.printing.symbolic import NeedsLabel
 from omodels.algebra.printing.tracing import Tracer
 from omodels.algebra.printing.trees import Expansion, Untraceable, call, tree_of
 from omodels.algebra.printing.typeset import typeset
+from omodels.algebra.pyomo_internals import rule_of, sides_of_pair
 from omodels.algebra.types import Component, Model
 
 _KINDS = {"Objective": "objective", "Constraint": "constraint", "Complementarity": "pair", "Expression": "definition"}
@@ -85,7 +86,7 @@ def expanded(row: Component, numbers: bool = True) -> Formula:
     expansion = Expansion(numbers, None if numbers else _MOST_TERMS_IN_AN_EXAMPLE)
     case = title(row) if labels(row) and row.ctype is not Expression else ""
     if is_pair(row):
-        return Formula.of(call("complements", *map(expansion.tree, row._args)), case, row)
+        return Formula.of(call("complements", *map(expansion.tree, sides_of_pair(row))), case, row)
     return Formula.of(_stated(row, expansion.tree(row.expr), tree_of(row)), case, row)
 
 
@@ -165,5 +166,5 @@ def _follows_its_rule(component: Component) -> bool:
     row = next(iter(component.values()))
     again = rule(component.parent_block(), *labels(row))
     if is_pair(row):
-        return all(map(compare_expressions, (again.arg0, again.arg1), row._args))
+        return all(map(compare_expressions, (again.arg0, again.arg1), sides_of_pair(row)))
     return bool(compare_expressions(again, row.expr))

@@ -1,0 +1,42 @@
+"""Every use of a name that Pyomo keeps private. tests/algebra/test_pyomo_internals.py says when one has changed."""
+
+import inspect
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from omodels.algebra.types import Component, Term
+
+
+def sides_of_pair(pair: Component) -> tuple[Term, Term]:
+    """The two arguments of `complements`. It is the same tuple until the pair is set anew."""
+    sides: tuple[Term, Term] = pair._args
+    return sides
+
+
+def rule_of(component: Component) -> Any:
+    """The Python function that made it, or None."""
+    rule = getattr(component, "_init_rule", None) or getattr(component, "_rule", None)
+    function = getattr(rule, "_fcn", None)
+    return function if inspect.isfunction(function) else None
+
+
+@contextmanager
+def hidden(active: Iterable[Component]) -> Iterator[None]:
+    """Switches off just these. `activate` would afterwards switch on the members that the user had switched off."""
+    active = list(active)
+    for each in active:
+        each._active = False
+    try:
+        yield
+    finally:
+        for each in active:
+            each._active = True
+
+
+def store_unchecked(parameter: Component, values: Mapping[Any, float]) -> None:
+    """Checking each index takes longer than building the equations. Only a mutable Param has a public way round."""
+    if parameter.mutable:
+        parameter.store_values(values, check=False)
+    else:
+        parameter._data.update(values)

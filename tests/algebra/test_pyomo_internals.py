@@ -1,0 +1,70 @@
+"""If one of these fails after an upgrade of Pyomo, mend omodels/algebra/pyomo_internals.py."""
+
+import ast
+
+import pytest
+from pyomo.environ import ConcreteModel, Constraint, Expression, Objective, Param, Var, value
+from pyomo.mpec import Complementarity, complements
+
+from omodels.algebra import pyomo_internals as internals
+from tests.support import ROOT
+
+CHANGED = "Pyomo has changed a private name that omodels/algebra/pyomo_internals.py relies on."
+
+
+@pytest.fixture
+def m():
+    model = ConcreteModel()
+    model.x = Var([1, 2])
+    return model
+
+
+def test_a_pair_gives_its_two_sides(m):
+    level, function = m.x[1] >= 0, m.x[2] >= 3
+    m.pair = Complementarity(expr=complements(level, function))
+    sides = internals.sides_of_pair(m.pair)
+    assert [id(each) for each in sides] == [id(level), id(function)], CHANGED
+    assert internals.sides_of_pair(m.pair) is sides, CHANGED
+
+
+@pytest.mark.parametrize("kind", [Constraint, Expression, Objective, Complementarity])
+def test_a_component_gives_its_rule(m, kind):
+    def rule(m, i):
+        made = {Constraint: m.x[i] >= 0, Complementarity: complements(m.x[i] >= 0, m.x[1] >= 1)}
+        return made.get(kind, m.x[i])
+
+    m.made = kind([1, 2], rule=rule)
+    assert internals.rule_of(m.made) is rule, CHANGED
+
+
+def test_hiding_leaves_what_was_switched_off(m):
+    m.pairs = Complementarity([1, 2], rule=lambda m, i: complements(m.x[i] >= 0, m.x[1] >= 1))
+    m.pairs[2].deactivate()
+    with internals.hidden([m.pairs[1], m.pairs]):
+        assert not list(m.component_objects(Complementarity, active=True)), CHANGED
+    assert [m.pairs.active, m.pairs[1].active, m.pairs[2].active] == [True, True, False], CHANGED
+
+
+@pytest.mark.parametrize("mutable", [False, True])
+def test_stored_values_can_be_read(m, mutable):
+    m.price = Param([1, 2], mutable=mutable)
+    internals.store_unchecked(m.price, {2: 7.0})
+    assert {key: value(each) for key, each in m.price.items()} == {2: 7.0}, CHANGED
+
+
+def test_no_other_module_uses_a_private_name_that_it_did_not_make():
+    """A private attribute is ours if the package assigns or defines it outside the seam."""
+    used, ours = {}, {"_exit"}
+    for path in (ROOT / "omodels").rglob("*.py"):
+        if path.name == "pyomo_internals.py":
+            continue
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute) and node.attr.startswith("_") and not node.attr.startswith("__"):
+                if isinstance(node.ctx, ast.Store) and getattr(node.value, "id", "") in ("self", "cls"):
+                    ours.add(node.attr)
+                elif not node.attr.startswith("_omodels"):
+                    used[node.attr] = path.name
+            elif isinstance(node, ast.ClassDef):
+                ours.update(getattr(each, "name", "") for each in node.body)
+                ours.update(each.target.id for each in node.body if isinstance(each, ast.AnnAssign))
+    assert {name: where for name, where in used.items() if name not in ours} == {}
