@@ -2,6 +2,7 @@
 
 import inspect
 
+from omodels.algebra.pyomo_internals import rule_of
 from omodels.algebra.types import Component
 
 
