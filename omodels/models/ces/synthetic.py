@@ -61,8 +61,10 @@ def simulated(count: int, seed: int, noise: float, true: Mapping[str, Ces] = TRU
     constant = [volumes["f"], volumes["g"], volumes["h"], exports, imports]
     spent = [imported * bought[k] + home * parts[k] for k in "gh"]
     current = [home * domestic + abroad * exports, *spent, abroad * exports, imported * imports]
+    # The last bits of exp and log depend on the processor, and a seed must give the same sheets on all.
+    rounded = np.vectorize(lambda level: float(f"{level:.10g}"))
     periods = [str(_FIRST + t) for t in range(count)]
     return {
-        name: sheet_of(["period", *SERIES], periods, np.array(levels).T)
+        name: sheet_of(["period", *SERIES], periods, rounded(levels).T)
         for name, levels in (("current", current), ("constant", constant))
     }
