@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from omodels.algebra.printing.equations import Equation
 
 Style: TypeAlias = Literal["amount", "share", "percent", "index", "general"]
+Styles: TypeAlias = Style | Mapping[Any, Style]
+Rows: TypeAlias = Sequence[Sequence[Any]]
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class ResultTable:
     name: str
     meaning: str
     frame: "pd.DataFrame"
-    style: Style | Mapping[Any, Style] = "amount"
+    style: Styles = "amount"
     blank: str = ""
     shown: bool = True
 
@@ -56,8 +58,14 @@ class Findings:
     charts: list[Chart] = field(default_factory=list)
     equations: "Sequence[Equation]" = ()
 
+    def add_rows(
+        self, name: str, meaning: str, header: Sequence[Any], rows: Rows, labels: int, style: Styles = "amount"
+    ) -> None:
+        """Adds a table whose first `labels` columns name its rows."""
+        self.tables.append(ResultTable(name, meaning, listed(header, rows, labels), style))
 
-def listed(header: Sequence[Any], rows: Sequence[Sequence[Any]], labels: int) -> "pd.DataFrame":
+
+def listed(header: Sequence[Any], rows: Rows, labels: int) -> "pd.DataFrame":
     """A frame from rows, whose first `labels` columns become the index."""
     import pandas as pd
 
