@@ -3,7 +3,7 @@
 import numpy as np
 
 from omodels.models import find_model
-from omodels.models.multiregional.synthetic import Outline, sheets_for
+from omodels.workbook.shared_sheets.regional_synthetic import Outline, sheets_for
 from omodels.workbook.writer import Draft
 
 REGIONS = {"CFD": 35, "NWFD": 10, "SoFD": 6, "NCFD": 2.5, "VFD": 16, "UFD-T": 5.5, "Tyu": 8, "SiFD": 11, "FEFD": 5.5}

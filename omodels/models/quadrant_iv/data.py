@@ -1,14 +1,17 @@
 """The data of a Quadrant IV instance, read and checked."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import combinations, count, product
+from itertools import combinations, count, pairwise, product
 from typing import Any
 
-from omodels.models.quadrant_iv import checks
+from omodels._basics.text import listing, number
 from omodels.models.quadrant_iv import declaration as sheets
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.table import Table
+
+_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
@@ -54,9 +57,9 @@ def read(reader: Reader, settings: sheets.QuadrantSettings) -> Data:
         reader.table(sheet) for sheet in (sheets.INCOMES, sheets.USES, sheets.LIMITS, sheets.TIES, sheets.DUMMIES)
     )
     future, actual, groups = (reader.table(sheet) for sheet in (sheets.INVERSE if inverse else sheets.FORWARD))
-    checks.check_history(reader, incomes, uses)
-    checks.check_forecast(reader, incomes, future, actual, inverse)
-    checks.check_groups(reader, groups, incomes if inverse else uses)
+    _check_history(reader, incomes, uses)
+    _check_forecast(reader, incomes, future, actual, inverse)
+    _check_groups(reader, groups, incomes if inverse else uses)
 
     totals = {"income": [incomes] if inverse else [incomes, future], "use": [uses, future] if inverse else [uses]}
     cells = {
@@ -127,3 +130,64 @@ def _dummies(reader: Reader, table: Table) -> dict[tuple[str, str], str]:
             reader.fault(table.label_cell(row), f'the flow from "{income}" to "{use}" has dummies already. Keep one.')
         dummies[income, use] = follows or use
     return dummies
+
+
+def _check_history(reader: Reader, incomes: Table, uses: Table) -> None:
+    if not incomes.columns:
+        return
+    _check_no_gaps(reader, incomes, sorted(incomes.columns))
+    if len(incomes.columns) == 1:
+        reader.fault(incomes.header_cell(0), "one year is not enough. The model follows changes, so it needs two.")
+    # A row that was at fault is left out of its table, and would show as a false gap.
+    if incomes.dropped or uses.dropped:
+        return
+    for year in sorted(incomes.column_of.keys() & uses.column_of.keys()):
+        column, use_column = incomes.column_of[year], uses.column_of[year]
+        earned, spent = math.fsum(incomes.values[:, column]), math.fsum(uses.values[:, use_column])
+        if abs(earned - spent) > _ROUNDING * max(abs(earned), abs(spent)):
+            reader.fault(
+                incomes.column_span(column),
+                f"in {year} the incomes total {number(earned, 12)}, but the uses total {number(spent, 12)} "
+                f"({uses.column_span(use_column)}). They differ by {number(abs(earned - spent))}, and must be equal.",
+            )
+        elif earned == 0:
+            reader.fault(incomes.column_span(column), f"the year {year} is missing: all its numbers are empty or 0.")
+
+
+def _check_forecast(reader: Reader, history: Table, future: Table, actual: Table, inverse: bool) -> None:
+    forward, backward = sheets.FUTURE_INCOMES, sheets.FUTURE_USES
+    wanted, other = (backward, forward) if inverse else (forward, backward)
+    if not future.columns:
+        if unread := reader.find_sheet(other.name):
+            reader.warnings.append(f"There is no forecast: this direction needs the sheet {wanted.name}, not {unread}.")
+        elif actual.columns:
+            reader.warnings.append(f"The sheet {actual.name} is not used, since there is no sheet {wanted.name}.")
+        return
+    if history.columns:
+        last = max(history.columns)
+        for column, year in enumerate(future.columns):
+            if year <= last:
+                reader.fault(future.header_cell(column), f"{year} is not in the future. The data end in {last}.")
+        _check_no_gaps(reader, future, [last, *sorted(year for year in future.columns if year > last)])
+    for column, year in enumerate(actual.columns):
+        if year not in future.columns:
+            reader.warnings.append(f"{actual.header_cell(column)}: {year} is not forecast, so this column is not used.")
+
+
+def _check_groups(reader: Reader, groups: Table, members: Table) -> None:
+    group_of: dict[str, str] = {}
+    for row, (name, parts) in enumerate(groups.keys):
+        if name in groups.labels[:row] or (name in members.labels and name not in parts):
+            reader.fault(groups.label_cell(row), f'the name "{name}" is taken. Give the group another.')
+        for part in parts:
+            if group_of.setdefault(part, name) != name:
+                reader.fault(groups.label_cell(row, 1), f'"{part}" is already in the group "{group_of[part]}".')
+
+
+def _check_no_gaps(reader: Reader, table: Table, years: list[int]) -> None:
+    for before, year in pairwise(years):
+        if missing := [str(each) for each in range(before + 1, year)]:
+            message = (
+                f"missing year between {before} and {year}: {listing(missing)}. The years must follow one another."
+            )
+            reader.fault(table.header_cell(table.column_of[year]), message)

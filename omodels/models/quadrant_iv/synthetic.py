@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from omodels.errors import UsageError
-from omodels.workbook.writer import Draft
+from omodels.workbook.writer import Draft, sheet_of
 
 SIZE_HELP = "Give INCOMESxUSESxYEARS, such as 20x15x30, or only the number of incomes. Each is at least 2."
 _FIRST_YEAR = 2001
@@ -26,8 +26,7 @@ def generate(size: Sequence[int], seed: int) -> Draft:
     past, future = range(size[2]), range(size[2], size[2] + _FUTURE_YEARS)
 
     def table(corner: str, labels: list[str], totals: Any, periods: range) -> list[list[Any]]:
-        rows = [[label, *totals[periods, place].tolist()] for place, label in enumerate(labels)]
-        return [[corner, *(_FIRST_YEAR + t for t in periods)], *rows]
+        return sheet_of([corner, *(_FIRST_YEAR + t for t in periods)], labels, totals[periods].T)
 
     limits: list[list[Any]] = [["name", "incomes", "use", "sense", *(_FIRST_YEAR + t for t in past)]]
     for i, j in enumerate(random.integers(size[1], size=size[0]).tolist()):

@@ -9,12 +9,10 @@ import numpy as np
 from omodels._basics.arithmetic import given_or, ratio
 from omodels._basics.text import number
 from omodels.kernels.margins import Mask, Vector
-from omodels.models.multiregional.read_economy import is_transportable, sector_groups
-from omodels.models.multiregional.read_tables import sort_columns, use_roles
 from omodels.models.regionalise import declaration as sheets
-from omodels.models.regionalise.problem import Problem
 from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
+from omodels.workbook.shared_sheets.regional_tables import sector_groups, sort_columns, transportable_sectors, use_roles
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
 
@@ -25,10 +23,22 @@ _MOST_DISCREPANCY = 0.01
 
 @dataclass(frozen=True)
 class Data:
-    """`aggregates` names each sector's place in the results. `tables` holds the sheets by their declared names."""
+    """Cells are by region, product and use. The uses are the sectors, the final uses, exports and, last, imports.
+
+    `known` and `totals` are NaN where nothing is given. `supply` is output less a share of the national discrepancy.
+    `aggregates` names each sector's place in the results. `tables` holds the sheets by their declared names.
+    """
 
     settings: sheets.RegionaliseSettings
-    problem: Problem
+    regions: Sequence[str]
+    sectors: Sequence[str]
+    uses: Sequence[str]
+    national: Vector
+    prior: Vector
+    known: Vector
+    totals: Vector
+    supply: Vector
+    transportable: Mask
     output: Vector
     labour: Vector | None
     aggregates: Sequence[str]
@@ -53,15 +63,15 @@ def read(reader: Reader, settings: sheets.RegionaliseSettings) -> Data:
     reader.stop_if_faults()
     sectors, regions = table.labels, outputs.columns
     columns = sort_columns(reader, table, table.columns, reader.sets["sectors"])
-    accounts = {name: table.values[:, column] for name, column in columns.accounts.items()}
-    exports, imports = (accounts.get(name, np.zeros(len(sectors))) for name in ("exports", "imports"))
+    accounts = columns.accounts_in(table.values)
     at_home = table.values[:, [*columns.sectors, *columns.uses.values()]]
-    national = np.column_stack([at_home, exports, -imports if imports.sum() < 0 else imports])
+    national = np.column_stack([at_home, accounts["exports"], accounts["imports"]])
     uses = [*sectors, *columns.uses, "exports", "imports"]
     reader.sets["final uses"] = LabelSet(uses[len(sectors) :], "final use", table.name)
     reader.sets["columns"] = LabelSet(uses, "column", table.name)
     tables = {"national": table, "outputs": outputs} | {each.name: reader.table(each) for each in sheets.SHEETS[2:9]}
-    aggregates, transportable = _sectors(reader, tables["sectors"], sectors)
+    aggregates = _aggregates(reader, tables["sectors"], sectors)
+    transportable = transportable_sectors(tables["sectors"], sectors)
     tables |= {sheet.name: reader.table(sheet) for sheet in sheets.PASSED_ON}
     use_roles(reader, settings, list(columns.uses))
     reader.stop_if_faults()
@@ -93,20 +103,17 @@ def read(reader: Reader, settings: sheets.RegionaliseSettings) -> Data:
     reader.stop_if_faults()
     prior = _prior(national, output, totals, transportable, known)
     supply = output * ratio(used, total, 1.0)
-    problem = Problem(regions, sectors, uses, national, prior, known, totals, supply, transportable)
-    return Data(
-        settings, problem, output, _labour(reader, tables["labour"], problem, output, accounts), aggregates, tables
-    )
+    labour = _labour(reader, tables["labour"], sectors, regions, output, accounts)
+    cells = national, prior, known, totals, supply
+    return Data(settings, regions, sectors, uses, *cells, transportable, output, labour, aggregates, tables)
 
 
-def _sectors(reader: Reader, table: Table, sectors: list[str]) -> tuple[list[str], Mask]:
+def _aggregates(reader: Reader, table: Table, sectors: list[str]) -> list[str]:
     """Also defines the labels of the sheets that are passed on."""
-    aggregates, transportable = list(sectors), np.ones(len(sectors), bool)
-    for sector, kind, moves, _, aggregate in table.keys:
-        aggregates[sectors.index(sector)] = aggregate or sector
-        transportable[sectors.index(sector)] = is_transportable(kind, moves)
+    into = {sector: aggregate for sector, *_, aggregate in table.keys}
+    aggregates = [into.get(sector) or sector for sector in sectors]
     sector_groups(reader, table, dict.fromkeys(sectors, 0), list(dict.fromkeys(aggregates)))
-    return aggregates, transportable
+    return aggregates
 
 
 def _adding_up(
@@ -150,12 +157,12 @@ def _prior(national: Vector, output: Vector, totals: Vector, transportable: Mask
 
 
 def _labour(
-    reader: Reader, table: Table, problem: Problem, output: Vector, accounts: Mapping[str, Vector]
+    reader: Reader, table: Table, sectors: list[str], regions: list[str], output: Vector, accounts: Mapping[str, Vector]
 ) -> Vector | None:
-    given = table.aligned(problem.sectors, problem.regions).T
+    given = table.aligned(sectors, regions).T
     if "labour" not in accounts:
         for row, column in np.argwhere(np.isnan(given.T) & (output.T > 0)).tolist()[: 1 if len(table) else 0]:
-            name = f'"{problem.sectors[row]}" in "{problem.regions[column]}"'
+            name = f'"{sectors[row]}" in "{regions[column]}"'
             reader.fault(
                 table.name, f"the labour of {name} is not given, and the national table has none to share out."
             )

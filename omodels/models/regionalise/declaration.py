@@ -5,11 +5,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from omodels.models.multiregional import declaration as forecast
 from omodels.workbook.declaration import Labels, Numbers, Sheet
+from omodels.workbook.shared_sheets import regional
 
 
-class RegionaliseSettings(forecast.MultiregionalSettings):
+class RegionaliseSettings(regional.MultiregionalSettings):
     """The others are passed on to the forecast."""
 
     reconcile: Literal["refuse", "scale_regions"] = Field(
@@ -17,14 +17,13 @@ class RegionaliseSettings(forecast.MultiregionalSettings):
     )
 
 
-_FLOWS = (Numbers("flow", blank="zero"),)
 _REGIONS = Labels("region", among="regions", complete=True)
 NATIONAL = Sheet(
     "national",
     "The national table at basic prices. The columns are the sectors, the final uses, and optionally exports, "
     "imports, output and labour.",
     (Labels("product", defines="sectors"),),
-    _FLOWS,
+    regional.FLOWS,
     Labels("use"),
     required=True,
 )
@@ -61,9 +60,9 @@ FIXED = Sheet(
     (Numbers("value"),),
 )
 SECTORS = replace(
-    forecast.SECTORS,
+    regional.SECTORS,
     meaning="As in multiregional. The tables are estimated in detail, and then added up to the sectors in aggregate.",
-    labels=(*forecast.SECTORS.labels, Labels("aggregate", optional=True)),
+    labels=(*regional.SECTORS.labels, Labels("aggregate", optional=True)),
 )
-PASSED_ON = tuple(replace(each, meaning="Passed on to multiregional.") for each in forecast.SCENARIO_SHEETS)
+PASSED_ON = tuple(replace(each, meaning="Passed on to multiregional.") for each in regional.SCENARIO_SHEETS)
 SHEETS = (NATIONAL, OUTPUTS, FINAL_DEMAND, EXPORTS, IMPORTS, VALUE_ADDED, LABOUR, FIXED, SECTORS, *PASSED_ON)

@@ -8,10 +8,10 @@ from pyomo.environ import ConcreteModel, Param, Set, Var, log, minimize, quicksu
 
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Model, Relation, Term
-from omodels.models.regionalise.problem import Problem
+from omodels.models.regionalise.data import Data
 
 
-def build(data: Problem) -> Model:
+def build(data: Data) -> Model:
     m: Model = ConcreteModel("regionalise")
     _components(m, data)
 
@@ -43,7 +43,7 @@ def build(data: Problem) -> Model:
     return m
 
 
-def _components(m: Model, data: Problem) -> None:
+def _components(m: Model, data: Data) -> None:
     def by_label(values: np.ndarray, *sides: object) -> dict[tuple[str, ...], float]:
         pairs = zip(product(*sides), values.ravel().tolist(), strict=True)  # type: ignore[call-overload]
         return {key: level for key, level in pairs if not math.isnan(level)}

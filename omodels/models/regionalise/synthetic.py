@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from omodels.models.multiregional import synthetic
+from omodels.workbook.shared_sheets import regional_synthetic as synthetic
 from omodels.workbook.writer import Draft, sheet_of
 
 
@@ -25,5 +25,4 @@ def generate(size: Sequence[int], seed: int) -> Draft:
         "labour": sheet_of(by_sector, names, labour),
     }
     sheets |= {name: rows for name, rows in synthetic.sheets_for(outline, seed).items() if name != "regional_tables"}
-    about = f"Synthetic data of size {len(regions)}x{count}, from the seed {seed}."
-    return Draft(about, {"base_year": 2010, "periods": "2020, 2030"}, sheets)
+    return synthetic.draft_of(outline, seed, sheets)

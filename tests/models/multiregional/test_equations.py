@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import omodels
 from benchmarks.real_data import japan
 from omodels.models import find_model
-from omodels.models.multiregional.growth_law import piecewise_total
+from omodels.models.multiregional.model.growth_law import piecewise_total
 from tests.models.multiregional.support import HEADER, line, prices, small, two_regions
 from tests.support import ROOT, solved
 from tools.examples.published import as_sheet

@@ -1,22 +1,23 @@
 """The estimate, as figures and tables."""
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pyomo.environ import value
 
 from omodels.algebra.types import Component, Model
 from omodels.models.quadrant_iv.data import Data
 from omodels.problem.point import Point
-from omodels.report.content import Figure, ResultTable, Style, listed
+from omodels.report.content import Figure, ResultTable, Style, crossed, listed
 
 _NOT_IDENTIFIED = "not identified"
 
 
 def figures(m: Model, data: Data) -> list[Figure]:
-    errors = _errors(m, data)
+    errors = np.array([_error(m, data, i, j, t) for t in data.years[1:] for i in data.incomes for j in data.uses])
     # At lambda = 0 nothing presses the variable mu down, so the errors themselves are measured.
     return [
         Figure(
@@ -28,10 +29,9 @@ def figures(m: Model, data: Data) -> list[Figure]:
 
 
 def tables(m: Model, data: Data, point: Point, unidentified: Container[Component]) -> list[ResultTable]:
-    flows = [(t, i, *(level(m.flow[i, j, t]) for j in data.uses)) for t in data.years for i in data.incomes]
-    about = "The part of each income that pays for each use."
+    flows = by_flow(data, data.years, lambda *cell: level(m.flow[cell]))
     return [
-        ResultTable("flows", about, listed(["year", "income", *data.uses], flows, 2)),
+        ResultTable("flows", "The part of each income that pays for each use.", flows),
         _alphas(m, data, unidentified),
         *([_betas(m, data, unidentified)] if data.dummies else []),
         *_error_tables(m, data),
@@ -47,6 +47,12 @@ def ranges_table(m: Model, ranges: Sequence[tuple[float, float]]) -> ResultTable
     header = ["year", "income", "use", "flow", "lower", "upper", "determined"]
     about = "The least and the greatest value of each flow over all optimal solutions."
     return ResultTable("flow_ranges", about, listed(header, sorted(rows, key=lambda row: row[0]), 3))
+
+
+def by_flow(data: Data, years: Sequence[int], number: Callable[[str, str, int], float]) -> Any:
+    """A frame with a row for each year and income, and a column for each use."""
+    rows = [(t, i, *(number(i, j, t) for j in data.uses)) for t in years for i in data.incomes]
+    return listed(["year", "income", *data.uses], rows, 2)
 
 
 def level(variable: Component) -> float:
@@ -82,31 +88,20 @@ def _betas(m: Model, data: Data, unidentified: Container[Component]) -> ResultTa
     return ResultTable("betas", about, frame, blank=_NOT_IDENTIFIED)
 
 
-def _errors(m: Model, data: Data) -> NDArray[np.float64]:
-    """By year, income and use. Where the driver is 0 an error has no effect, and counts as 0."""
-
-    def error(i: str, j: str, t: int) -> float:
-        driver = m.use[j, t] if data.inverse else m.income[i, t]
-        return (m.error[i, j, t].value or 0.0) if value(driver) else 0.0
-
-    return np.array([[[error(i, j, t) for j in data.uses] for i in data.incomes] for t in data.years[1:]])
+def _error(m: Model, data: Data, i: str, j: str, t: int) -> float:
+    """Where the driver is 0 an error has no effect, and counts as 0."""
+    driver = m.use[j, t] if data.inverse else m.income[i, t]
+    return (m.error[i, j, t].value or 0.0) if value(driver) else 0.0
 
 
 def _error_tables(m: Model, data: Data) -> list[ResultTable]:
-    errors = _errors(m, data)
-
-    def by_income(name: str, about: str, values: NDArray[np.float64]) -> ResultTable:
-        rows = [(i, *row) for i, row in zip(data.incomes, values.tolist(), strict=True)]
-        return ResultTable(name, about, listed(["income", *data.uses], rows, 1), "share")
-
-    rows = [(t, i, *errors[n, k].tolist()) for n, t in enumerate(data.years[1:]) for k, i in enumerate(data.incomes)]
-    about = "The error of each flow's equation, as a share of its driver."
+    errors = by_flow(data, data.years[1:], partial(_error, m, data))
+    sizes = np.abs(errors.to_numpy()).reshape(-1, len(data.incomes), len(data.uses))
+    mean, largest = (crossed(each, data.incomes, data.uses, "income") for each in (sizes.mean(0), sizes.max(0)))
     return [
-        ResultTable("errors", about, listed(["year", "income", *data.uses], rows, 2), "share"),
-        by_income("mean_error", "The mean size of each flow's error over the years (29).", np.abs(errors).mean(axis=0)),
-        by_income(
-            "max_error", "The largest size of each flow's error over the years (29).", np.abs(errors).max(axis=0)
-        ),
+        ResultTable("errors", "The error of each flow's equation, as a share of its driver.", errors, "share"),
+        ResultTable("mean_error", "The mean size of each flow's error over the years (29).", mean, "share"),
+        ResultTable("max_error", "The largest size of each flow's error over the years (29).", largest, "share"),
     ]
 
 

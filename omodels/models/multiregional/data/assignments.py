@@ -10,10 +10,10 @@ import numpy as np
 
 from omodels._basics.text import listing, number
 from omodels.kernels.margins import Vector
-from omodels.models.multiregional.economy import Economy
-from omodels.models.multiregional.parameters import Parameter, column_of
+from omodels.models.multiregional.data.economy import Economy
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.reader import Reader
+from omodels.workbook.shared_sheets.regional_parameters import Parameter, column_of
 from omodels.workbook.tables.table import Table
 
 

@@ -1,70 +1,77 @@
-"""Reads the base year, from regional tables or from a full interregional one."""
+"""One year's regional tables. Those of the base year are read as such, or from a full interregional one."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
 from itertools import product
 
 import numpy as np
 
-from omodels._basics.text import fold, listing, plain_name, suggest
+from omodels._basics.text import fold, listing, plain_name
 from omodels.kernels.margins import Vector
-from omodels.models.multiregional import declaration as sheets
-from omodels.models.multiregional.economy import Tables
-from omodels.workbook.files.grid import span
+from omodels.models.multiregional.data.economy import Economy
+from omodels.models.multiregional.declaration import INTERREGIONAL
 from omodels.workbook.reader import Reader
+from omodels.workbook.shared_sheets import regional as sheets
+from omodels.workbook.shared_sheets.regional_tables import ACCOUNT_OF, INDICATORS, sort_columns, use_roles
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.table import Table
 
-_ACCOUNT_OF = {plain_name(name): name for name in sheets.ACCOUNTS} | {"labor": "labour", "outputs": "output"}
-_ALWAYS_FIXED = ("fixeddemand", "discrepancy")
-
 
 @dataclass(frozen=True)
-class Columns:
-    """The places of a table's columns: a list by sector, and final uses and accounts by name."""
+class Tables:
+    """All by region and product; `intermediate` by the buying sector too. `shipping` is the transport of shipments."""
 
-    sectors: list[int]
-    uses: dict[str, int]
-    accounts: dict[str, int]
+    intermediate: Vector
+    final_demand: Vector
+    investment: Vector
+    fixed_demand: Vector
+    shipping: Vector
+    exports: Vector
+    imports: Vector
+    net_shipments: Vector
+    output: Vector
+    labour: Vector
 
+    @property
+    def surplus(self) -> Vector:
+        uses = self.intermediate.sum(axis=2) + self.final_demand + self.investment + self.fixed_demand + self.shipping
+        return np.asarray(self.output + self.imports - uses - self.exports - self.net_shipments)
 
-def sort_columns(reader: Reader, table: Table, names: Sequence[str], sectors: LabelSet) -> Columns:
-    """`names` stand for the table's first columns. Stops if a sector has none."""
-    by_sector, uses, accounts = {}, {}, {}
-    for column, name in enumerate(names):
-        if (sector := sectors.find(name)) is not None:
-            by_sector[sector] = column
-        elif plain_name(name) in _ACCOUNT_OF:
-            accounts[_ACCOUNT_OF[plain_name(name)]] = column
-        else:
-            uses[name] = column
-    for sector in sectors.labels:
-        if sector not in by_sector:
-            advice = suggest(sector, uses).replace("Did you mean", "Is it") if uses else ""
-            where = span(table.header_cell(0), table.header_cell(-1))
-            reader.fault(where, f'no column for the sector "{sector}". {advice if "Is it" in advice else ""}'.strip())
-    reader.stop_if_faults()
-    return Columns([by_sector[sector] for sector in sectors.labels], uses, accounts)
+    @property
+    def value_added(self) -> Vector:
+        return np.asarray(self.output - self.intermediate.sum(axis=1))
+
+    def indicator(self, economy: Economy, name: str) -> Vector:
+        """By region. Shipping is an intermediate use."""
+        if name == "gdp":
+            return np.asarray((self.value_added - self.shipping).sum(axis=1))
+        levels = getattr(self, name) if name in INDICATORS else self.output[:, economy.members(name)]
+        return np.asarray(levels.sum(axis=1))
+
+    def each(self, change: Callable[[str, Vector], Vector]) -> "Tables":
+        return Tables(*(change(field.name, getattr(self, field.name)) for field in fields(self)))
+
+    def summed(self) -> "Tables":
+        return self.each(lambda _, levels: levels.sum(axis=0, keepdims=True))
+
+    def towards(self, other: "Tables", weight: float) -> "Tables":
+        return self.each(lambda name, levels: levels + weight * (getattr(other, name) - levels))
 
 
 def read_base(reader: Reader, settings: sheets.MultiregionalSettings) -> Tables:
     """Defines the regions and the sectors. Net shipments are what each balance leaves."""
-    full = reader.find_sheet(sheets.INTERREGIONAL.name) is not None
+    full = reader.find_sheet(INTERREGIONAL.name) is not None
     if full and (other := reader.find_sheet(sheets.REGIONAL_TABLES.name)):
         reader.fault(other, "the sheet interregional holds the base year already. Keep one.")
-    table = reader.table(replace(sheets.INTERREGIONAL, required=True) if full else sheets.REGIONAL_TABLES)
+    table = reader.table(replace(INTERREGIONAL, required=True) if full else sheets.REGIONAL_TABLES)
     reader.stop_if_faults()
     rows = _rows(reader, table, [_split(label) for label in table.labels] if full else table.keys)
     names, values = _by_buyer(reader, table, rows) if full else (table.columns, table.values[rows])
     columns = sort_columns(reader, table, names, reader.sets["sectors"])
-    accounts = {name: values[:, :, column] for name, column in columns.accounts.items()}
-    nothing = np.zeros(rows.shape)
-    exports, imports = accounts.get("exports", nothing), accounts.get("imports", nothing)
-    # Imports are often entered as a negative use.
-    imports = -imports if imports.sum() < 0 else imports
+    accounts, nothing = columns.accounts_in(values), np.zeros(rows.shape)
+    exports, imports = accounts["exports"], accounts["imports"]
     if "output" not in accounts and full:
-        sales = [column for column, name in enumerate(table.columns) if plain_name(name) not in _ACCOUNT_OF]
+        sales = [column for column, name in enumerate(table.columns) if plain_name(name) not in ACCOUNT_OF]
         accounts["output"] = table.values[:, sales].sum(axis=1)[rows] + exports - imports
     if "output" not in accounts:
         reader.fault(table.header_cell(-1), 'no column "output" follows.')
@@ -85,29 +92,6 @@ def read_base(reader: Reader, settings: sheets.MultiregionalSettings) -> Tables:
     shipping = accounts.get("shipping", nothing)
     parts = intermediate, demand, investment, fixed, shipping, exports, imports
     return Tables(*parts, Tables(*parts, nothing, output, labour).surplus, output, labour)
-
-
-def use_roles(reader: Reader, settings: sheets.MultiregionalSettings, uses: list[str]) -> list[list[str]]:
-    """The final uses that are maximised, those that are investment, and those that are fixed."""
-    known = LabelSet(uses, "final use", "the tables")
-
-    def named(setting: str) -> list[str]:
-        text, found = getattr(settings, setting) or "", []
-        for name in [text] if known.find(text) else filter(None, map(str.strip, re.split("[,;]", text))):
-            try:
-                found.append(known.match(name))
-            except BadLabel as error:
-                reader.setting_fault(setting, str(error))
-        return found
-
-    fixed = list(dict.fromkeys([*named("fixed_uses"), *(use for use in uses if plain_name(use) in _ALWAYS_FIXED)]))
-    by_name = [use for use in uses if re.search("invest|capital|gfcf|инвест|накоплен", fold(use)) and use not in fixed]
-    investment = list(dict.fromkeys(named("investment_uses"))) or by_name
-    if both := [use for use in investment if use in fixed]:
-        reader.setting_fault("fixed_uses", f"{listing(both)} cannot be investment as well.")
-    if not investment:
-        reader.warnings.append("No final use is investment, so new capacity needs none. See investment_uses.")
-    return [[use for use in uses if use not in (*investment, *fixed)], investment, fixed]
 
 
 def _split(label: str) -> tuple[str, str]:
@@ -148,7 +132,7 @@ def _by_buyer(reader: Reader, table: Table, rows: np.ndarray) -> tuple[list[str]
     columns: dict[str, Vector] = {}
     for column, heading in enumerate(table.columns):
         region, name = _split(heading)
-        if plain_name(heading) in _ACCOUNT_OF:
+        if plain_name(heading) in ACCOUNT_OF:
             columns[heading] = table.values[rows, column]
             continue
         try:

@@ -6,8 +6,8 @@ from typing import Any
 from pyomo.environ import value
 
 from omodels.algebra.naming import labels
-from omodels.models.multiregional.economy import ALL, NATION, Economy
-from omodels.models.multiregional.forecast import Forecast
+from omodels.models.multiregional.data.economy import ALL, NATION, Economy
+from omodels.models.multiregional.results.forecast import Forecast
 from omodels.report.content import ResultTable, listed
 
 # Each equation's resource, and the sign that turns its dual into the gain from one more unit.
@@ -60,18 +60,12 @@ def tables(economy: Economy, done: Sequence[Forecast]) -> list[ResultTable]:
     about = (
         "The final demand that one more unit of a product, of labour, of the period's investment or of currency gives."
     )
-    frames = (
-        listed(["year", "resource", "region", "sector", "price"], prices, 4),
-        listed(["year", "equation", "labels", "limit", "dual"], limits, 3),
-    )
+    binding = "The limits that bind, and the change in final demand per unit of each."
+    priced = listed(["year", "resource", "region", "sector", "price"], prices, 4)
+    bound = listed(["year", "equation", "labels", "limit", "dual"], limits, 3)
     return [
-        ResultTable("shadow_prices", about, frames[0], "general"),
-        ResultTable(
-            "binding_limits",
-            "The limits that bind, and the change in final demand per unit of each.",
-            frames[1],
-            "general",
-        ),
+        ResultTable("shadow_prices", about, priced, "general"),
+        ResultTable("binding_limits", binding, bound, "general"),
     ]
 
 

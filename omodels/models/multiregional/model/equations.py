@@ -8,21 +8,23 @@ from collections.abc import Sequence
 from pyomo.environ import ConcreteModel, Constraint, NonNegativeReals, Param, Set, Var, maximize, quicksum
 
 from omodels.algebra.types import Model, Relation, Term, relation
-from omodels.models.multiregional import components
-from omodels.models.multiregional.economy import ALL, NATION, Economy
-from omodels.models.multiregional.growth_law import exponential_total, growth_steps, linear_total
-from omodels.models.multiregional.period import Period
+from omodels.models.multiregional.data.economy import ALL, NATION, Economy
+from omodels.models.multiregional.data.periods import Period
+from omodels.models.multiregional.data.scenario import Scenario
+from omodels.models.multiregional.model import components
+from omodels.models.multiregional.model.growth_law import exponential_total, growth_steps, linear_total
 
 
-def build(economy: Economy, periods: Sequence[Period], law: str, law_error: float) -> Model:
+def build(scenario: Scenario, periods: Sequence[Period]) -> Model:
+    economy, settings = scenario.economy, scenario.settings
     m: Model = ConcreteModel("multiregional")
     components.add_sets(m, economy, periods)
-    components.add_parameters(m, economy, periods)
+    components.add_parameters(m, scenario, periods)
     components.add_variables(m)
     _flows(m)
     _product_balances(m)
     _labour_and_capacity(m)
-    _investment(m, law, law_error)
+    _investment(m, settings.investment_law, settings.investment_error)
     _foreign_trade(m)
     _final_demand(m)
     _premises(m, economy, periods[0])

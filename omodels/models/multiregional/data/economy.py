@@ -1,26 +1,64 @@
-"""Reads the kinds of sector and the network."""
+"""The labels of an economy, its kinds of sector and its network."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import permutations
 
 import numpy as np
 
-from omodels.models.multiregional import declaration as sheets
-from omodels.models.multiregional.economy import ALL, INDICATORS, NATION, Economy, Tables
+from omodels.kernels.margins import Mask, Vector
 from omodels.workbook.reader import Reader
+from omodels.workbook.shared_sheets import regional as sheets
+from omodels.workbook.shared_sheets.regional_tables import sector_groups, transportable_sectors
 from omodels.workbook.tables.labels import LabelSet
-from omodels.workbook.tables.table import Table
 
+NATION, ALL = "nation", "all"
 _CAPITAL_SHARE = 0.01
 
 
-def read_economy(reader: Reader, tables: Tables) -> Economy:
+@dataclass(frozen=True)
+class Economy:
+    """Sectors, regions and directions are known by their places. `links` and `borders` map pairs to distances."""
+
+    regions: Sequence[str]
+    sectors: Sequence[str]
+    directions: Sequence[str]
+    capital: list[int]
+    transport: list[int]
+    transportable: Mask
+    groups: Mapping[str, list[int]]
+    links: Mapping[tuple[int, int], float]
+    borders: Mapping[tuple[int, int], float]
+
+    @cached_property
+    def axes(self) -> dict[str, Sequence[str]]:
+        kinds = {"capital": self.capital, "transport": self.transport}
+        return {
+            **dict.fromkeys(("region", "to"), self.regions),
+            **dict.fromkeys(("product", "sector"), self.sectors),
+            **{kind: [self.sectors[n] for n in places] for kind, places in kinds.items()},
+            "direction": self.directions,
+        }
+
+    def members(self, name: str) -> list[int]:
+        """The sectors that a sector, a group or an indicator covers."""
+        if name in self.sectors:
+            return [self.sectors.index(name)]
+        return self.groups.get(name, list(range(len(self.sectors))))
+
+    def as_one(self) -> "Economy":
+        by_direction = [[far for (_, h), far in self.borders.items() if h == n] for n in range(len(self.directions))]
+        borders = {(0, direction): float(np.mean(distances)) for direction, distances in enumerate(by_direction)}
+        return replace(self, regions=[NATION], links={}, borders=borders)
+
+
+def read_economy(reader: Reader, invested: Vector) -> Economy:
+    """`invested` is the nation's investment in each product in the base year."""
     regions, sectors = reader.sets["regions"].labels, reader.sets["sectors"].labels
     table = reader.table(sheets.SECTORS)
-    kinds, transportable = [None] * len(sectors), np.ones(len(sectors), bool)
-    for sector, kind, moves, _ in table.keys:
-        kinds[sectors.index(sector)] = kind
-        transportable[sectors.index(sector)] = is_transportable(kind, moves)
-    invested = tables.investment.sum(axis=0)
+    kind_of = {sector: kind for sector, kind, *_ in table.keys}
+    kinds, transportable = [kind_of.get(sector) for sector in sectors], transportable_sectors(table, sectors)
     capital = [n for n, kind in enumerate(kinds) if kind == "capital"]
     capital = capital or [
         n for n, kind in enumerate(kinds) if not kind and invested[n] > _CAPITAL_SHARE * invested.sum()
@@ -38,28 +76,6 @@ def read_economy(reader: Reader, tables: Tables) -> Economy:
     return Economy(
         regions, sectors, directions, capital, transport, transportable, groups, _links(reader, regions), borders
     )
-
-
-def is_transportable(kind: str | None, stated: str | None) -> bool:
-    return kind != "transport" if stated is None else stated == "yes"
-
-
-def sector_groups(reader: Reader, table: Table, places: dict[str, int], sectors: list[str]) -> dict[str, list[int]]:
-    """Also defines the labels that scenario sheets may use for sectors."""
-    groups: dict[str, list[int]] = {}
-    first: dict[str, int] = {}
-    for row, (sector, _, _, names, *_) in enumerate(table.keys):
-        if first.setdefault(sector, row) != row:
-            reader.fault(
-                table.label_cell(row), f'"{sector}" is already at {table.label_cell(first[sector])}. Keep one.'
-            )
-        for name in names:
-            if name in (*sectors, *INDICATORS):
-                reader.fault(table.label_cell(row, 3), f'"{name}" is a sector or an indicator. Rename the group.')
-            groups.setdefault(name, []).append(places[sector])
-    reader.sets["goods"] = LabelSet([*sectors, *groups], "sector or group", "this instance")
-    reader.sets["indicators"] = LabelSet([*INDICATORS, *groups, *sectors], "indicator", "this instance")
-    return groups
 
 
 def _links(reader: Reader, regions: list[str]) -> dict[tuple[int, int], float]:

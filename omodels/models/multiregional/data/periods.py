@@ -1,17 +1,16 @@
 """Derives a period's coefficients from the year before it and the scenario. docs/multiregional.md states the rules."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from omodels._basics.arithmetic import given_or, ratio
 from omodels.kernels.margins import Vector
-from omodels.models.multiregional.assignments import Assignments
-from omodels.models.multiregional.declaration import MultiregionalSettings
-from omodels.models.multiregional.economy import Economy, Tables
-from omodels.models.multiregional.parameters import COEFFICIENTS
-from omodels.models.multiregional.period import Period, Premise
+from omodels.models.multiregional.data.economy import Economy
+from omodels.models.multiregional.data.scenario import Premise, Scenario
+from omodels.models.multiregional.data.tables import Tables
+from omodels.workbook.shared_sheets.regional_parameters import COEFFICIENTS
 
 # The share of a shipment's value that a link of mean length costs, unless the scenario says.
 _MEAN_LINK_COST = 0.02
@@ -19,14 +18,29 @@ _Rate = Callable[[str], Vector]
 
 
 @dataclass(frozen=True)
-class Scenario:
-    settings: MultiregionalSettings
-    economy: Economy
-    ends: Sequence[int]
-    rates: Assignments
-    overrides: Assignments
+class Period:
+    """`values` holds every coefficient and limit under its name in the sheet coefficients. NaN is no limit.
+
+    `ratios` holds limits that are instead a multiple of the previous period's variables, where that is in the same
+    model. `start` is the year before, or an estimate of it. `kept` holds the flows that stay as they were.
+    """
+
+    year: int
+    length: int
+    values: Mapping[str, Vector]
+    ratios: Mapping[str, Vector]
+    start: Tables
+    kept: Mapping[str, Vector]
     premises: Sequence[Premise]
-    mean_distance: float
+    weight: float = 1.0
+
+    @property
+    def first_year(self) -> int:
+        return self.year - self.length + 1
+
+    @property
+    def kept_demand(self) -> Vector:
+        return self.kept["investment"] + self.kept["exports"] - self.kept["imports"] + self.kept["net_shipments"]
 
 
 def derive(scenario: Scenario, base: Tables, start: Tables, last: Period | None, chained: bool = False) -> Period:

@@ -7,7 +7,8 @@ import numpy as np
 
 from omodels._basics.text import listing, number
 from omodels.kernels.margins import Vector
-from omodels.models.multiregional.economy import Economy, Tables
+from omodels.models.multiregional.data.economy import Economy
+from omodels.models.multiregional.data.tables import Tables
 
 _NOTABLE = 0.01
 

@@ -1,17 +1,32 @@
-"""Checks a period's coefficients before anything is solved."""
+"""Checks the scenario's years and each period's coefficients before anything is solved."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from omodels._basics.arithmetic import ratio
 from omodels._basics.text import listing, number
 from omodels.kernels.margins import Vector
-from omodels.models.multiregional.coefficients import Scenario
-from omodels.models.multiregional.economy import Economy, Tables
-from omodels.models.multiregional.period import Period
+from omodels.models.multiregional.data.economy import Economy
+from omodels.models.multiregional.data.periods import Period
+from omodels.models.multiregional.data.scenario import Scenario
+from omodels.models.multiregional.data.tables import Tables
+from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
+from omodels.workbook.tables.table import Table
 
 # Shares typed to three digits miss 1 by about this much.
 _ROUNDING = 2e-3
+
+
+def check_years(reader: Reader, table: Table, ends: Sequence[int], complete: bool) -> None:
+    lacking = [str(year) for year in ends if year not in table.column_of]
+    if table.columns and lacking and (complete or len(lacking) == len(ends)):
+        where = span(table.header_cell(0), table.header_cell(-1))
+        reader.fault(where, f"missing year, which the setting periods has: {listing(lacking)}.")
+    for column, year in enumerate(table.columns):
+        if year not in ends:
+            reader.warnings.append(f"{table.header_cell(column)}: no period ends in {year}, so this is not used.")
 
 
 def check_period(reader: Reader, scenario: Scenario, period: Period, base: Tables) -> None:

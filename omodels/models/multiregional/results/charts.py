@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from omodels._basics.arithmetic import ratio
-from omodels.models.multiregional.economy import Economy, Tables
-from omodels.models.multiregional.forecast import Forecast
+from omodels.models.multiregional.data.economy import Economy
+from omodels.models.multiregional.data.tables import Tables
+from omodels.models.multiregional.results.forecast import Forecast
 from omodels.report.charts import bars, heat_map, sankey
 from omodels.report.content import Chart
 

@@ -1,17 +1,22 @@
-"""Carries the flows into future years by the model's own expressions, with the errors at 0."""
+"""Carries the flows into future years by the model's own expressions, with the errors at 0, and tabulates them."""
 
-from collections.abc import Container, Iterator
+import math
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
+import numpy as np
 from pyomo.environ import value
 
+from omodels._basics.arithmetic import ratio
 from omodels._basics.text import listing
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
 from omodels.models.quadrant_iv.data import Data
+from omodels.models.quadrant_iv.results.estimates import by_flow
+from omodels.report.content import ResultTable, listed
 
 
 @dataclass
@@ -107,3 +112,58 @@ def _warnings(m: Model, data: Data, forecast: Forecast, doubtful: list[Component
     noise = 1e-7 * max(map(abs, forecast.flows.values()))
     if negative := [f"{i} to {j} in {t}" for (i, j, t), flow in forecast.flows.items() if flow < -noise]:
         yield f"The forecast has negative flows: {listing(negative, most=4)}."
+
+
+def tables(m: Model, data: Data, forecast: Forecast) -> list[ResultTable]:
+    """The forecast, and its errors in the layout of the paper's tables 2 to 5."""
+    years, flows = data.future_years, forecast.flows
+    if data.inverse:
+        noun, labels = "income", data.incomes
+        totals = {(i, t): sum(flows[i, j, t] for j in data.uses) for i in labels for t in years}
+    else:
+        noun, labels = "use", data.uses
+        totals = {(j, t): sum(flows[i, j, t] for i in data.incomes) for j in labels for t in years}
+    by_total = [(t, *(totals[k, t] for k in labels)) for t in years]
+    made = [
+        ResultTable("forecast", "The forecast of each flow.", by_flow(data, years, lambda *cell: flows[cell])),
+        ResultTable(f"forecast_{noun}s", f"The forecast of each {noun}.", listed(["year", *labels], by_total, 1)),
+    ]
+    if forecast.dummies:
+        frame = listed(["year", "follows", "change", "downturn", "upturn"], forecast.dummies, 2)
+        about = "The change in each followed use before dummies are added, and the dummies that it chooses."
+        made.append(ResultTable("forecast_dummies", about, frame, {"change": "amount"}))
+    if any(t in years for _, t in data.actual):
+        made += _error_tables(m, data, totals, {k: (k,) for k in labels}, "", noun)
+        if data.groups:
+            group_of = {part: name for name, parts in data.groups.items() for part in parts}
+            columns = {group_of.get(k, k): data.groups[group_of[k]] if k in group_of else (k,) for k in labels}
+            made += _error_tables(m, data, totals, columns, "_grouped", f"{noun} or group")
+    return made
+
+
+def _error_tables(
+    m: Model,
+    data: Data,
+    totals: Mapping[tuple[str, int], float],
+    columns: Mapping[str, tuple[str, ...]],
+    suffix: str,
+    noun: str,
+) -> list[ResultTable]:
+    own: list[tuple[Any, ...]] = []
+    structural: list[tuple[Any, ...]] = []
+    for t in data.future_years:
+        actuals = [sum(data.actual.get((k, t), math.nan) for k in parts) for parts in columns.values()]
+        misses = [sum(totals[k, t] for k in parts) - a for parts, a in zip(columns.values(), actuals, strict=True)]
+        whole = sum(actuals)
+        if math.isnan(whole):
+            # Incomes and uses have the same total, so the given side stands in.
+            whole = sum(value((m.use if data.inverse else m.income)[k, t]) for k in m.drivers)
+        own.append((t, *ratio(np.array(misses), np.array(actuals)).tolist()))
+        structural.append((t, *ratio(np.array(misses), whole).tolist()))
+    header, about = ["year", *columns], f"The forecast less the actual value of each {noun}, as a share of"
+    return [
+        ResultTable(f"forecast_errors{suffix}", f"{about} that value.", listed(header, own, 1), "percent"),
+        ResultTable(
+            f"structure_errors{suffix}", f"{about} the year's total.", listed(header, structural, 1), "percent"
+        ),
+    ]

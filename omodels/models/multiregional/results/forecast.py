@@ -8,12 +8,12 @@ from pyomo.environ import value
 
 from omodels.algebra.types import Component, Model
 from omodels.kernels.margins import Vector
-from omodels.models.multiregional.base_year import shipping
-from omodels.models.multiregional.coefficients import inputs_for
-from omodels.models.multiregional.economy import Economy, Tables
-from omodels.models.multiregional.parameters import COEFFICIENTS
-from omodels.models.multiregional.period import Period
+from omodels.models.multiregional.data.base_year import shipping
+from omodels.models.multiregional.data.economy import Economy
+from omodels.models.multiregional.data.periods import Period, inputs_for
+from omodels.models.multiregional.data.tables import Tables
 from omodels.problem.point import Point
+from omodels.workbook.shared_sheets.regional_parameters import COEFFICIENTS
 
 # Interior-point solvers leave about this share of a region's output where a flow is 0.
 _TRACE = 1e-11

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from pyomo.environ import NonNegativeReals, Param, Set, Var
 
+from omodels.algebra.pyomo_internals import store_unchecked
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Model
 from omodels.kernels.margins import Vector
-from omodels.models.multiregional.economy import ALL, Economy
-from omodels.models.multiregional.parameters import COEFFICIENTS
-from omodels.models.multiregional.period import Period
+from omodels.models.multiregional.data.economy import ALL, Economy
+from omodels.models.multiregional.data.periods import Period
+from omodels.models.multiregional.data.scenario import Scenario
 
 # These are many, and a parameter that can be changed makes every term with it several times slower to build.
 _CONSTANT = ("_input", "_capital", "_transport")
@@ -42,8 +43,9 @@ def add_sets(m: Model, economy: Economy, periods: Sequence[Period]) -> None:
     )
 
 
-def add_parameters(m: Model, economy: Economy, periods: Sequence[Period]) -> None:
-    for name, parameter in COEFFICIENTS.items():
+def add_parameters(m: Model, scenario: Scenario, periods: Sequence[Period]) -> None:
+    economy, coefficients = scenario.economy, scenario.overrides.parameters
+    for name, parameter in coefficients.items():
         if name.split("_")[0] not in ("least", "most"):
             arrays = {period.year: period.values[name] for period in periods}
             _add_parameter(m, economy, name, parameter.axes, arrays, parameter.meaning)
@@ -56,7 +58,7 @@ def add_parameters(m: Model, economy: Economy, periods: Sequence[Period]) -> Non
     for name in ("old_capacity", "new_capacity", "output_floor", "base_investment"):
         arrays = {period.year: period.ratios[name] for period in periods[1:]}
         meaning = f"what {name} gains per unit in the period before, if that is in this model"
-        _add_parameter(m, economy, f"{name}_ratio", COEFFICIENTS[name].axes, arrays, meaning)
+        _add_parameter(m, economy, f"{name}_ratio", coefficients[name].axes, arrays, meaning)
     quotas = list(_quotas(economy, periods))
     m.quotas = Set(dimen=5, initialize=[key for key, *_ in quotas], doc="Side, flow, sector, direction and year.")
     m.quota = Param(m.quotas, initialize={key: level for key, level, _ in quotas}, mutable=True, doc="A quota: q, p.")
@@ -88,11 +90,7 @@ def _add_parameter(
     sets = sets if paired is None else [paired[0], *sets[2:]]
     doc, mutable = f"{meaning[0].upper()}{meaning[1:]}.", not name.endswith(_CONSTANT)
     setattr(m, name, Param(*sets, m.years, mutable=mutable, doc=doc))
-    # Checking each index would take longer than building the equations. Only a mutable Param has a public way round.
-    if mutable:
-        m.component(name).store_values(values, check=False)
-    else:
-        m.component(name)._data.update(values)
+    store_unchecked(m.component(name), values)
 
 
 def _quotas(economy: Economy, periods: Sequence[Period]) -> Iterator[tuple[tuple[Any, ...], float, float]]:
@@ -132,16 +130,12 @@ def declare_sizes(m: Model, economy: Economy, period: Period) -> None:
     )
     shares = start.output.sum(axis=1, keepdims=True) / start.output.sum()
     usual = np.maximum(supply.sum(axis=0), 1e-6 * supply.sum()) * np.maximum(shares, 1e-6)
-    size = dict(
-        zip(
-            product(economy.regions, economy.sectors),
-            np.maximum(start.output, 0.3 * usual).ravel().tolist(),
-            strict=True,
-        )
+    cells = list(product(economy.regions, economy.sectors))
+    size, invested_by = (
+        dict(zip(cells, np.maximum(levels, share * usual).ravel().tolist(), strict=True))
+        for levels, share in ((start.output, 0.3), (start.investment, 0.1))
     )
     demand = dict(zip(economy.regions, start.final_demand.sum(axis=1).tolist(), strict=True))
-    invested = np.maximum(start.investment, 0.1 * usual).ravel().tolist()
-    invested_by = dict(zip(size, invested, strict=True))
     declare_size(m.old_output, lambda r, j, t: size[r, j])
     declare_size(m.new_output, lambda r, j, t: size[r, j])
     declare_size(m.shipment, lambda r, s, j, t: min(size[r, j], size[s, j]))

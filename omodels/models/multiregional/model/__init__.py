@@ -1,0 +1,1 @@
+"""The Pyomo model. The equations to read and edit are in equations.py."""

@@ -1,0 +1,1 @@
+"""The estimate and the forecast, as figures, tables and charts."""
