@@ -56,7 +56,7 @@ def balance(
     except TotalsDiffer as error:
         faults.append(Fault("row_totals", str(error)))
     tuned = method in ENTROPY_METHODS and not limits and signs == "keep" and solver in ("auto", "scaling")
-    if tuned and (changed := changed_equations()):
+    if tuned and (changed := changed_equations("balance")):
         tuned = False
         warnings.warn(f"The solver scaling stepped aside, since it cannot take {changed}.", stacklevel=2)
     if faults or not tuned:

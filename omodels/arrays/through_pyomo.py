@@ -10,6 +10,7 @@ from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError
 from omodels.instance import load
 from omodels.kernels.margins import Vector
 from omodels.runner import run
+from omodels.workbook.writer import sheet_of
 
 
 def through_pyomo(
@@ -27,14 +28,10 @@ def through_pyomo(
         side if len(set(side)) == len(side) else [f"at {n}" for n in range(len(side))] for side in (rows, columns)
     )
     prior = np.nan_to_num(table.values if isinstance(table.values, np.ndarray) else table.values.toarray())
-
-    def totals(labels: list[str], levels: Vector) -> list[list[Any]]:
-        return [["label", "total"], *map(list, zip(labels, levels.tolist(), strict=True))]
-
     sheets = {
-        "prior": [["row", *columns], *([label, *line] for label, line in zip(rows, prior.tolist(), strict=True))],
-        "row_totals": totals(rows, across),
-        "column_totals": totals(columns, down),
+        "prior": sheet_of(["row", *columns], rows, prior),
+        "row_totals": sheet_of(["label", "total"], rows, across),
+        "column_totals": sheet_of(["label", "total"], columns, down),
         "fixed": [["row", "column", "value"], *([rows[i], columns[j], level] for (i, j), level in known.items())],
         "bounds": [
             ["row", "column", "lower", "upper"],

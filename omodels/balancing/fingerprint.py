@@ -7,9 +7,9 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[1]
 # Change one only if the kernel still solves the new equations, which tests/models/balance/test_kernel.py checks.
 CERTIFIED = {
-    "blocks/balancing.py": "d0319414cec6e88f",
+    "blocks/balancing.py": "8b79648248a96510",
     "models/balance/model.py": "7aa26df4699afcdb",
-    "models/supply_use/model.py": "ae5751b717882469",
+    "models/supply_use/model.py": "931ac39f0d2b9b70",
     "models/convert/model.py": "804d036d4eb6054a",
 }
 
@@ -25,7 +25,8 @@ def fingerprint(name: str) -> str:
     return hashlib.sha256(code).hexdigest()[:16]
 
 
-def changed_equations(model_file: str = "models/balance/model.py") -> str:
-    """Empty if nothing is changed."""
-    changed = [name for name in ("blocks/balancing.py", model_file) if fingerprint(name) != CERTIFIED[name]]
+def changed_equations(model: str) -> str:
+    """`model` is the name of a model's folder. Empty if nothing is changed."""
+    files = "blocks/balancing.py", f"models/{model}/model.py"
+    changed = [name for name in files if fingerprint(name) != CERTIFIED[name]]
     return f"the changed equations in {' and '.join(changed)}" if changed else ""

@@ -10,6 +10,7 @@ from omodels.kernels.margins import Vector
 from omodels.kernels.scaling import ALLOWANCE, TOLERANCE
 
 Reconcile: TypeAlias = Literal["refuse", "scale_rows", "scale_columns", "scale_both"]
+ADVICE = "Correct them, or set reconcile to scale_rows, scale_columns or scale_both."
 _ROWS_SHARE = {"scale_rows": 1.0, "scale_columns": 0.0, "scale_both": 0.5}
 
 
@@ -30,7 +31,7 @@ def reconciled(
         f"a gap of {number(abs(gap))}"
     )
     if how == "refuse":
-        raise TotalsDiffer(f"{facts}. Correct them, or set reconcile to scale_rows, scale_columns or scale_both.")
+        raise TotalsDiffer(f"{facts}. {ADVICE}")
     share = _ROWS_SHARE[how]
     if (share > 0 and not sizes[0]) or (share < 1 and not sizes[1]):
         raise TotalsDiffer(f"{facts}. Totals that are all 0 cannot be scaled.")

@@ -1,9 +1,13 @@
 """How far one table lies from another."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
+from omodels.report.charts import difference_views
+from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed
 
 MEANINGS = {
     "weighted_absolute": "The sum of absolute differences, over the sum of the reference's absolute values.",
@@ -27,3 +31,13 @@ def distances(table: Any, reference: Any) -> dict[str, float]:
         "mean_relative": float((differences[present] / sizes[present]).mean()) if present.any() else math.nan,
         "sign_changes": float(opposite.sum()),
     }
+
+
+def add_errors(findings: Findings, noun: str, labels: Sequence[Sequence[Any]], table: Any, actual: Any) -> None:
+    """The figure, the table and the chart of the errors. `labels` are the rows and the columns."""
+    about = "The sum of absolute errors, over the sum of the true table's absolute values."
+    findings.figures.append(Figure("error", distances(table, actual)["weighted_absolute"], about, share=True))
+    about, (rows, columns) = f"The {noun} less the true one.", labels
+    findings.tables.append(ResultTable("errors", about, crossed(table - actual, rows, columns)))
+    views = difference_views(rows, columns, table, actual, "true value")
+    findings.charts.append(Chart("The errors", about, views, ("column", "row")))

@@ -1,4 +1,4 @@
-"""Solves one balancing problem, by the kernel or as a Pyomo model. Other models' procedures use this too."""
+"""Solves one balancing problem, by the kernel or as a Pyomo model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pyomo.environ import ConcreteModel, Objective, value
 
 from omodels.algebra.types import Model
+from omodels.balancing.fingerprint import changed_equations
 from omodels.balancing.shortcut import KernelRun, kernel_obstacle
 from omodels.blocks.balancing import add_balancing
 from omodels.blocks.balancing_data import Balancing
@@ -31,10 +32,10 @@ class Balanced:
 
 
 def solve_balancing(
-    problem: Balancing, build: Callable[[], Model], sources: Sources, steps: Steps, changed: str, stage: str = ""
+    problem: Balancing, build: Callable[[], Model], sources: Sources, steps: Steps, model: str, stage: str = ""
 ) -> Balanced:
-    """`changed` names the equations that differ from those that the kernel stands for."""
-    kernel = KernelRun(problem, sources)
+    """`model` names the folder that `build` is from: the kernel steps aside if the equations there are edited."""
+    kernel, changed = KernelRun(problem, sources), changed_equations(model)
     if steps.try_shortcut(Shortcut("scaling", "NLP", kernel_obstacle(problem), changed, kernel, _sketch), build, stage):
         assert kernel.scaled is not None
         return Balanced(np.asarray(kernel.scaled.table), _least_logs(kernel.scaled.logs, problem), problem.totals)
@@ -66,10 +67,10 @@ def _sketch() -> Model:
 
 
 def balanced_table(
-    problem: Balancing, build: Callable[[], Model], sources: Sources, steps: Steps, changed: str, stage: str
+    problem: Balancing, build: Callable[[], Model], sources: Sources, steps: Steps, model: str, stage: str
 ) -> NDArray[np.float64]:
     """A table that can be a later stage's prior: a solver's trace of a cell that is really 0 would count as a flow."""
-    answer = solve_balancing(problem, build, sources, steps, changed, stage)
+    answer = solve_balancing(problem, build, sources, steps, model, stage)
     if answer.point is None:
         return answer.table
     return np.where(np.abs(answer.table) < _TRACE * np.abs(problem.prior), 0.0, answer.table)

@@ -1,6 +1,6 @@
 """The table nearest to a prior that meets given totals.
 
-The solver `scaling` stands in for these equations only while this file is unchanged: see models/balance/fingerprint.py.
+The solver `scaling` stands in for these equations only while this file is unchanged: see balancing/fingerprint.py.
 """
 
 import math

@@ -1,1 +1,1 @@
-"""Matrix balancing. Importing this package must not import Pyomo, since `omodels.balance` uses parts of it."""
+"""A prior table adjusted to new totals."""

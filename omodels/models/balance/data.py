@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from omodels._basics.text import listing, number
+from omodels._basics.text import fold, listing, number
 from omodels.balancing.grand_totals import Reconcile, TotalsDiffer, reconciled, without_rounding_gap
 from omodels.balancing.method import chosen_method
 from omodels.balancing.settings import BalanceSettings
 from omodels.blocks.balancing_data import Balancing, BlockSum, Cell
 from omodels.models.balance import declaration as sheets
-from omodels.models.balance.one_sheet import read_prior
+from omodels.models.balance.declaration import PRIOR
 from omodels.workbook.declaration import Sheet
-from omodels.workbook.files.grid import span
+from omodels.workbook.files.grid import Unreadable, span
 from omodels.workbook.reader import Reader
+from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
 
 
@@ -54,7 +55,7 @@ class Data:
 
 
 def read(reader: Reader, settings: BalanceSettings) -> Data:
-    prior, row_targets, column_targets = read_prior(reader)
+    prior, row_targets, column_targets = _prior(reader)
     rows = _totals(reader, sheets.ROW_TOTALS, prior.labels, row_targets)
     columns = _totals(reader, sheets.COLUMN_TOTALS, prior.columns, column_targets)
     fixed, bounds, sums, reliability, actual = map(reader.table, sheets.SHEETS[3:])
@@ -82,6 +83,53 @@ def read(reader: Reader, settings: BalanceSettings) -> Data:
     )
     true = actual.aligned(prior.labels, prior.columns) if len(actual) else None
     return Data(problem, true, {"row": rows, "column": columns, "sum": sum_totals}, prior, fixed, bounds)
+
+
+def sheet_with_targets(reader: Reader) -> str | None:
+    names = [prior] if (prior := reader.find_sheet(PRIOR.name)) else list(reader.book.sheets)
+    found = [name for name in names if _has_targets(reader, name)]
+    if len(found) > 1:
+        reader.fault(PRIOR.name, f'the sheets {listing(found)} each have targets. Call the one to balance "prior".')
+    return next(iter(found), None)
+
+
+def _prior(reader: Reader) -> tuple[Table, Table | None, Table | None]:
+    """The prior, and the totals of its rows and of its columns where it holds them, labelled `target`."""
+    name = reader.find_sheet(PRIOR.name) or sheet_with_targets(reader) or PRIOR.name
+    table = reader.table(replace(PRIOR, name=name))
+    row, column = _place(table.labels), _place(table.columns)
+    if row is None and column is None:
+        return table, None, None
+    rows = [place for place in range(len(table)) if place != row]
+    columns = [place for place in range(len(table.columns)) if place != column]
+    prior = table.only(rows, columns)
+    if not (rows and columns):
+        reader.fault(table.label_cell(0), "this table has targets but no cells.")
+    reader.sets["rows"] = LabelSet(prior.labels, "row", name)
+    reader.sets["columns"] = LabelSet(prior.columns, "column", name)
+
+    def totals(part: Table) -> Table:
+        """An empty cell is 0 in the table, but "not given" among the targets."""
+        return replace(part, values=np.where(part.empty, np.nan, part.values))
+
+    across = None if column is None else totals(table.only(rows, [column]))
+    return prior, across, None if row is None else totals(table.only([row], columns))
+
+
+def _is_target(cell: Any) -> bool:
+    return isinstance(cell, str) and fold(cell) in ("target", "targets")
+
+
+def _place(labels: list[Any]) -> int | None:
+    return next((place for place, label in enumerate(labels) if _is_target(label)), None)
+
+
+def _has_targets(reader: Reader, name: str) -> bool:
+    try:
+        rows = reader.load(name).rows
+    except Unreadable:
+        return False
+    return sum(any(_is_target(cell) for cell in row if isinstance(cell, str) and len(cell) > 5) for row in rows) > 1
 
 
 def _totals(reader: Reader, sheet: Sheet, labels: list[Any], targets: Table | None) -> Totals:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from omodels.balancing.fingerprint import changed_equations
 from omodels.balancing.solving import solve_balancing
 from omodels.models.balance import results
 from omodels.models.balance.data import Data
@@ -12,6 +11,6 @@ from omodels.stages.steps import Steps
 
 
 def balance(data: Data, steps: Steps, findings: Findings) -> None:
-    answer = solve_balancing(data.problem, partial(build, data), data.sources, steps, changed_equations())
+    answer = solve_balancing(data.problem, partial(build, data), data.sources, steps, "balance")
     results.add_findings(findings, data, answer)
     steps.warnings += results.far_moves(findings)

@@ -39,19 +39,11 @@ def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
         measured["from_actual"] = measures.distances(table, data.actual)
         growth = table.sum() / problem.prior.sum() if problem.prior.sum() else 1.0
         measured["scaled_prior_from_actual"] = measures.distances(growth * problem.prior, data.actual)
-        about = "The sum of absolute errors, over the sum of the true table's absolute values."
-        findings.figures.append(Figure("error", measured["from_actual"]["weighted_absolute"], about, share=True))
-        findings.tables += [
-            ResultTable("errors", "The balanced table less the true one.", crossed(table - data.actual, *labels)),
-            _largest("largest_errors", "actual", "error", problem, data.actual, table),
-        ]
-        views = difference_views(*labels, table, data.actual, "true value")
-        findings.charts.append(Chart("The errors", "The balanced table less the true one.", views, ("column", "row")))
+        measures.add_errors(findings, "balanced table", labels, table, data.actual)
+        findings.tables.append(_largest("largest_errors", "actual", "error", problem, data.actual, table))
     rows = [(name, *(each[name] for each in measured.values()), text) for name, text in measures.MEANINGS.items()]
     about = "How far the balanced table lies from the prior, and from the true table if that is given."
-    findings.tables.append(
-        ResultTable("distances", about, listed(["measure", *measured, "meaning"], rows, 1), "general")
-    )
+    findings.add_rows("distances", about, ["measure", *measured, "meaning"], rows, 1, "general")
     if problem.may_move:
         about = "The largest move of a total, in its standard deviations."
         findings.figures.append(Figure("largest_move", max(_moves(findings).values()), about))

@@ -2,7 +2,7 @@
 
 from omodels._basics.files import shipped
 from omodels.balancing.settings import BalanceSettings
-from omodels.models.balance import data, declaration, model, one_sheet, procedure, synthetic
+from omodels.models.balance import data, declaration, model, procedure, synthetic
 from omodels.models.spec import ModelSpec
 
 SPEC = ModelSpec(
@@ -17,5 +17,5 @@ SPEC = ModelSpec(
     example=shipped("instances", "balance_small.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
-    recognise=lambda reader: one_sheet.sheet_with_targets(reader) is not None,
+    recognise=lambda reader: data.sheet_with_targets(reader) is not None,
 )

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from omodels._basics.arithmetic import ratio
 from omodels.algebra.types import Model
-from omodels.balancing.fingerprint import changed_equations
 from omodels.balancing.solving import balanced_table
 from omodels.blocks.balancing_data import Balancing
 from omodels.kernels.margins import Vector
@@ -16,8 +16,6 @@ from omodels.models.convert.data import Data, Side
 from omodels.models.convert.model import build
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps, first_model
-
-_EQUATIONS = "models/convert/model.py"
 
 
 def build_first(data: Data) -> Model:
@@ -28,7 +26,7 @@ def convert(data: Data, steps: Steps, findings: Findings) -> None:
     shares = []
     for side in data.sides:
         shares.append(_shares(data, side, steps))
-        findings.tables.append(results.shares(side, shares[-1]))
+        results.add_shares(findings, side, shares[-1])
     by_shares = shares[0].T @ data.table @ shares[1]
     rows, columns = data.sides
     known = np.full(by_shares.shape, np.nan)
@@ -42,8 +40,7 @@ def convert(data: Data, steps: Steps, findings: Findings) -> None:
         side = {"row_total": rows, "column_total": columns}.get(component)
         return side.controls.cells_at(index[0], "total") if side else []
 
-    changed = changed_equations(_EQUATIONS)
-    table = balanced_table(problem, partial(build, problem, {}), sources, steps, changed, "the new table")
+    table = balanced_table(problem, partial(build, problem, {}), sources, steps, "convert", "the new table")
     results.add_findings(findings, data, shares, by_shares, table)
 
 
@@ -55,6 +52,7 @@ def _shares(data: Data, side: Side, steps: Steps) -> Vector:
     totals = _proportional(side) if data.revise else side.totals
     problem = data.method.problem((side.old, side.new), side.start * sums, (side.sums, totals), side.known * sums)
     links = {side.noun: [key for key in side.links.keys if problem.row_totals[key[0]]]}
+    stage = f"shares of {side.noun}s"
 
     def sources(component: str, index: tuple[Any, ...]) -> list[str]:
         if component == "cell":
@@ -62,8 +60,7 @@ def _shares(data: Data, side: Side, steps: Steps) -> Vector:
         return side.controls.cells_at(index[0], "total") if component == "column_total" else []
 
     def solve(problem: Balancing) -> Vector:
-        changed, stage = changed_equations(_EQUATIONS), f"shares of {side.noun}s"
-        return balanced_table(problem, partial(build, problem, links), sources, steps, changed, stage)
+        return balanced_table(problem, partial(build, problem, links), sources, steps, "convert", stage)
 
     if data.revise:
         flows = None if steps.edited else steps.if_feasible(partial(solve, problem))
@@ -76,7 +73,7 @@ def _shares(data: Data, side: Side, steps: Steps) -> Vector:
         with steps.advising(advice):
             flows = solve(problem)
     # A line that adds up to 0 says nothing of its shares.
-    return np.where(sums != 0, flows / np.where(sums != 0, sums, 1.0), side.start) + 0.0
+    return ratio(flows, sums, side.start) + 0.0
 
 
 def _proportional(side: Side) -> Vector:

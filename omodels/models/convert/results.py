@@ -7,13 +7,13 @@ import numpy as np
 from omodels.balancing import measures
 from omodels.kernels.margins import Vector
 from omodels.models.convert.data import Data, Side
-from omodels.report.charts import difference_views, sankey
-from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed, listed
+from omodels.report.charts import sankey
+from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed
 
 _MOST_LABELS_DRAWN = 60
 
 
-def shares(side: Side, found: Vector) -> ResultTable:
+def add_shares(findings: Findings, side: Side, found: Vector) -> None:
     determined, rows = _determined(side), []
     for old, new in np.argwhere((side.start > 0) | ~np.isnan(side.known) & bool(len(side.links))).tolist():
         source = "determined" if determined[old, new] else "estimated"
@@ -25,8 +25,8 @@ def shares(side: Side, found: Vector) -> ResultTable:
         f"The share of each old {side.noun} that goes to each new one. The totals fix a determined share; an "
         "estimated one depends on the guesses too."
     )
-    frame = listed(["old", "new", "share", "amount", "source"], rows, 2)
-    return ResultTable(f"{side.noun}_shares", about, frame, {"share": "share", "amount": "amount"})
+    header = ["old", "new", "share", "amount", "source"]
+    findings.add_rows(f"{side.noun}_shares", about, header, rows, 2, {"share": "share", "amount": "amount"})
 
 
 def _determined(side: Side) -> Vector:
@@ -57,13 +57,10 @@ def add_findings(findings: Findings, data: Data, found: Sequence[Vector], by_sha
         )
     ]
     about = "Each new row's and column's sum by the shares alone, its control total, and its sum in the new table."
-    findings.tables.append(
-        ResultTable("totals", about, listed(["axis", "label", "by_shares", "total", "converted"], rows, 2))
-    )
+    findings.add_rows("totals", about, ["axis", "label", "by_shares", "total", "converted"], rows, 2)
     about = "The sum of absolute changes after the shares were applied, over the sum of the table's absolute values."
-    findings.figures.append(
-        Figure("revision", measures.distances(table, by_shares)["weighted_absolute"], about, share=True)
-    )
+    revision = measures.distances(table, by_shares)["weighted_absolute"]
+    findings.figures.append(Figure("revision", revision, about, share=True))
     count = sum((each.frame["source"] == "estimated").sum() for each in findings.tables if "source" in each.frame)
     findings.figures.append(Figure("estimated_shares", count, "How many shares the totals leave open."))
     views = {
@@ -75,15 +72,7 @@ def add_findings(findings: Findings, data: Data, found: Sequence[Vector], by_sha
         Chart("From the old classification to the new", "The largest labels that are split or merged.", views)
     )
     if data.actual is not None:
-        about = "The sum of absolute errors, over the sum of the true table's absolute values."
-        findings.figures.append(
-            Figure("error", measures.distances(table, data.actual)["weighted_absolute"], about, share=True)
-        )
-        about = "The converted table less the true one."
-        findings.tables.append(ResultTable("errors", about, crossed(table - data.actual, *labels)))
-        findings.charts.append(
-            Chart("The errors", about, difference_views(*labels, table, data.actual, "true value"), ("column", "row"))
-        )
+        measures.add_errors(findings, "converted table", labels, table, data.actual)
 
 
 def _flows(side: Side, found: Vector) -> dict[str, object]:

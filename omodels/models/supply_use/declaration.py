@@ -1,9 +1,11 @@
-"""The sheets and settings of a supply-use instance."""
+"""The sheets and settings of a supply-use instance, and the names of its result tables."""
 
+from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias
 
 from pydantic import Field
 
+from omodels._basics.text import plain_name
 from omodels.balancing.settings import BalanceSettings
 from omodels.workbook.declaration import Labels, Numbers, Sheet
 from omodels.workbook.settings import Settings
@@ -165,3 +167,18 @@ NAMED_SHEETS = (
     OUTPUTS,
 )
 SHEETS = (LAYER, *NAMED_SHEETS, *(Sheet(name, text, *LAYER.shape) for name, text in _OTHER_TABLES.items()))
+
+
+def derived(layers: Sequence[str]) -> list[str]:
+    """The result tables that are sums of layers. A layer of the same name is that table already."""
+    return [name for name in ("purchasers", "basic") if name not in map(plain_name, layers)]
+
+
+def dated(table: str, year: int, previous_prices: bool = False) -> str:
+    return f"{table}_prev_{year}" if previous_prices else f"{table}_{year}"
+
+
+def result_names(layers: Sequence[str], years: Iterable[int], deflated: Iterable[int]) -> list[str]:
+    tables = [*derived(layers), *layers]
+    at_current = [dated(table, year) for year in years for table in tables]
+    return at_current + [dated(table, year, True) for year in deflated for table in tables]

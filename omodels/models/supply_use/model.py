@@ -7,7 +7,7 @@ from pyomo.environ import ConcreteModel, Set
 
 from omodels.algebra.types import Model, Term
 from omodels.blocks.balancing import add_balancing
-from omodels.models.supply_use.part import Part
+from omodels.models.supply_use.data.series import Part
 
 
 def build(part: Part) -> Model:

@@ -2,7 +2,9 @@
 
 from omodels._basics.files import shipped
 from omodels.models.spec import ModelSpec
-from omodels.models.supply_use import declaration, procedure, reading, synthetic
+from omodels.models.supply_use import declaration, synthetic
+from omodels.models.supply_use.data import reading
+from omodels.models.supply_use.procedure import projection
 
 SPEC = ModelSpec(
     name="supply-use",
@@ -12,8 +14,8 @@ SPEC = ModelSpec(
     settings=declaration.SupplyUseSettings,
     sheets=declaration.SHEETS,
     read=reading.read,
-    build=procedure.build_first,
-    procedure=procedure.project_series,
+    build=projection.build_first,
+    procedure=projection.project_series,
     example=shipped("instances", "supply_use_brazil.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,

@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from omodels.balancing.fingerprint import changed_equations
 from omodels.balancing.solving import balanced_table
 from omodels.blocks.balancing_data import Balancing
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.data import Data
+from omodels.models.supply_use.data.series import Data, Part
+from omodels.models.supply_use.data.targets import Targets
 from omodels.models.supply_use.model import build
-from omodels.models.supply_use.part import Part
-from omodels.models.supply_use.targets import Targets
 from omodels.stages.steps import Steps
 
 
@@ -37,9 +35,8 @@ class YearSolver:
         return self.solve(Part(self.targets.year, name, problem, axes.uses, rows, names))
 
     def solve(self, part: Part) -> Vector:
-        changed = changed_equations("models/supply_use/model.py")
         sources, stage = partial(self._sources, part), f"{self.stage}, {part.name}"
-        return balanced_table(part.problem, partial(build, part), sources, self.steps, changed, stage)
+        return balanced_table(part.problem, partial(build, part), sources, self.steps, "supply_use", stage)
 
     def _sources(self, part: Part, component: str, index: tuple[Any, ...]) -> list[str]:
         data, year = self.data, part.year

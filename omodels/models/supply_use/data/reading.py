@@ -8,11 +8,10 @@ from omodels._basics.text import listing
 from omodels.balancing.method import chosen_method
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use import declaration as sheets
-from omodels.models.supply_use.accounts import Accounts, Axes, MarginServices
-from omodels.models.supply_use.data import Adjustment, ByProduct, Data, Exogenous, years_given
-from omodels.models.supply_use.names import result_names
-from omodels.models.supply_use.read_tables import Tables, read_actual, read_tables
-from omodels.models.supply_use.validation import validate
+from omodels.models.supply_use.data.accounts import Accounts, Axes, MarginServices
+from omodels.models.supply_use.data.checks import validate
+from omodels.models.supply_use.data.layers import Tables, read_actual, read_tables
+from omodels.models.supply_use.data.series import Adjustment, ByProduct, Data, Exogenous, years_given
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.table import Table
@@ -34,7 +33,7 @@ def read(reader: Reader, settings: sheets.SupplyUseSettings) -> Data:
     layer_totals, fixed = reader.table(sheets.LAYER_TOTALS), reader.table(sheets.FIXED)
     indices = [reader.table(sheet) for sheet in (sheets.VALUE_GROWTH, sheets.VOLUME_GROWTH, sheets.DEFLATORS)]
     outputs = reader.table(replace(sheets.OUTPUTS, required=True)) if sut_ras else row_totals.only([], [])
-    actual = read_actual(reader, tables, result_names(axes, years, years_given(*indices[1:])))
+    actual = read_actual(reader, tables, sheets.result_names(axes.layers, years, years_given(*indices[1:])))
     method, settings = chosen_method(reader, settings), _with_exchange_rate(reader, settings, indicators)
     reader.stop_if_faults()
 

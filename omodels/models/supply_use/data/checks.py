@@ -3,11 +3,11 @@
 import numpy as np
 
 from omodels._basics.text import listing, number
-from omodels.models.supply_use.closing import Gap
-from omodels.models.supply_use.data import Data, years_given
-from omodels.models.supply_use.read_tables import Tables
-from omodels.models.supply_use.sut_ras import supply_columns
-from omodels.models.supply_use.targets import benchmark_year, targets_for
+from omodels.models.supply_use.data.closing import Gap
+from omodels.models.supply_use.data.layers import Tables
+from omodels.models.supply_use.data.series import Data, years_given
+from omodels.models.supply_use.data.supply_columns import supply_columns
+from omodels.models.supply_use.data.targets import benchmark_year, targets_for
 from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.table import Table
@@ -55,7 +55,7 @@ def _years(reader: Reader, data: Data, tables: Tables) -> None:
             advice = f"To measure errors against it, call it actual_purchasers_{year}."
             reader.fault(known.name, f"only the scheme joint meets a table cell by cell. {advice}")
         elif year not in data.benchmarks:
-            typed, sums = columns.aligned(data.axes.uses, [year])[:, 0], data.columns(year)
+            typed, sums = data.typed_columns(year), data.columns(year)
             for use in np.flatnonzero(np.abs(typed - sums) > 1e-9 * np.abs(sums).sum()).tolist():
                 (cell,) = columns.cells_at(data.axes.uses[use], year)
                 reader.fault(
@@ -91,7 +91,7 @@ def _rows(reader: Reader, data: Data) -> None:
 
 def _used_rows(data: Data) -> np.ndarray:
     used = np.any([accounts.layers.any(axis=2) for accounts in data.benchmarks.values()], axis=0)
-    used[:, [adjustment.row for adjustment in data.adjustments]] = False
+    used[:, data.adjusting] = False
     return np.asarray(used)
 
 
@@ -148,7 +148,7 @@ def _negative_cells(reader: Reader, data: Data, tables: Tables) -> None:
     always_fixed = np.all([~np.isnan(data.fixed_cells(year)) for year in data.projected], axis=0)
     for year, accounts in data.benchmarks.items():
         loose = (accounts.layers < 0) & (accounts.flows < 0) & ~always_fixed
-        loose[:, [adjustment.row for adjustment in data.adjustments]] = False
+        loose[:, data.adjusting] = False
         for line in data.exogenous:
             loose[line.layer, *line.cells(accounts)] = False
         for layer, product, use in np.argwhere(loose).tolist():
@@ -171,7 +171,7 @@ def _supply(reader: Reader, data: Data) -> None:
         assert accounts.supply is not None
         made, used = accounts.supply.sum(axis=1), data.margins.domestic_use(accounts)
         apart = np.abs(made - used) > 0.01 * np.abs(made) + 1e-5 * np.abs(made).sum()
-        apart[[adjustment.row for adjustment in data.adjustments]] = False
+        apart[data.adjusting] = False
         if names := [f'"{axes.products[product]}"' for product in np.flatnonzero(apart).tolist()]:
             reader.warnings.append(
                 f"In {year}, supply differs from domestic use for {listing(names)}, and sut_ras makes them equal. "
@@ -183,10 +183,7 @@ def _benchmarks(reader: Reader, data: Data, tables: Tables) -> None:
     """Totals that contradict a benchmark are often under another convention than the tables."""
     for year, accounts in data.benchmarks.items():
         pairs = {
-            data.column_totals.name: (
-                data.column_totals.aligned(data.axes.uses, [year])[:, 0],
-                accounts.purchasers.sum(axis=0),
-            ),
+            data.column_totals.name: (data.typed_columns(year), accounts.purchasers.sum(axis=0)),
             data.row_totals.table.name: (data.row_totals.of(year), accounts.layers.sum(axis=2)),
         }
         if year in data.purchasers:

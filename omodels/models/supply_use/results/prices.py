@@ -7,9 +7,9 @@ import numpy as np
 
 from omodels._basics.arithmetic import given_or, ratio
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts, shared
-from omodels.models.supply_use.data import Data
-from omodels.models.supply_use.known_cells import followed_imports, resident_use
+from omodels.models.supply_use.data.accounts import Accounts, shared
+from omodels.models.supply_use.data.known_cells import followed_imports, resident_use
+from omodels.models.supply_use.data.series import Data
 
 # A tax rate that changes by more than this factor is a net sum near 0, whose change says nothing of prices.
 _WILD = 5.0
@@ -26,9 +26,9 @@ class Deflated:
 
 def deflate(data: Data, year: int, now: Accounts, before: Accounts | None) -> Deflated:
     axes, margins = data.axes, data.margins
-    gross = _gross(data, now)
+    gross = now.gross(axes.domestic)
     totals = gross.sum(axis=2)
-    totals_before = np.full(totals.shape, np.nan) if before is None else _gross(data, before).sum(axis=2)
+    totals_before = np.full(totals.shape, np.nan) if before is None else before.gross(axes.domestic).sum(axis=2)
     given = data.in_own_currency(data.deflators, year)
     implied = given_or(data.in_own_currency(data.value_growth, year), ratio(totals, totals_before))
     implied /= data.volume_growth.of(year)
@@ -60,13 +60,6 @@ def deflate(data: Data, year: int, now: Accounts, before: Accounts | None) -> De
     return Deflated(margins.joined(flows, services), deflators, ~np.isnan(given))
 
 
-def _gross(data: Data, accounts: Accounts) -> Vector:
-    """The layers as the user keeps them, but without entries that offset margins."""
-    gross = accounts.flows.copy()
-    gross[data.axes.domestic] = accounts.layers[data.axes.domestic]
-    return gross
-
-
 def _implicit(values: Vector, deflators: Vector) -> float:
     """The deflator of the sum of those values that have one."""
     level = ratio(values[~np.isnan(deflators)].sum(), np.nansum(values / deflators), 1.0)
@@ -75,7 +68,7 @@ def _implicit(values: Vector, deflators: Vector) -> float:
 
 def _deflate_adjustments(data: Data, now: Accounts, deflators: Vector, stated: Vector) -> None:
     axes = data.axes
-    products = np.delete(np.arange(len(axes.products)), [adjustment.row for adjustment in data.adjustments])
+    products = np.flatnonzero(~data.adjusting)
     for adjustment in data.adjustments:
         if adjustment.kind == "purchases_by_nonresidents":
             place = np.ix_(np.array(axes.basic), products)

@@ -39,6 +39,11 @@ class Axes:
     def row_name(self, layer: int, product: int) -> str:
         return f"{self.layers[layer]}: {self.products[product]}"
 
+    @cached_property
+    def stacked_rows(self) -> dict[str, tuple[int, int]]:
+        """The layer and product behind each row, with the layers one under another."""
+        return {self.row_name(layer, product): (layer, product) for layer, product in np.ndindex(self.shape[:2])}
+
 
 @dataclass(frozen=True)
 class Accounts:
@@ -55,6 +60,12 @@ class Accounts:
     @cached_property
     def purchasers(self) -> Vector:
         return np.asarray(self.flows.sum(axis=0))
+
+    def gross(self, domestic: int) -> Vector:
+        """The layers as the user keeps them, but without entries that offset margins."""
+        gross = self.flows.copy()
+        gross[domestic] = self.layers[domestic]
+        return gross
 
 
 @dataclass(frozen=True)

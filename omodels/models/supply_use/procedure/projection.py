@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from omodels.algebra.types import Model
-from omodels.models.supply_use import schemes
-from omodels.models.supply_use.closing import Gap
-from omodels.models.supply_use.data import Data
-from omodels.models.supply_use.results import add_findings
-from omodels.models.supply_use.solving import YearSolver
-from omodels.models.supply_use.sut_ras import sut_ras
-from omodels.models.supply_use.targets import RULES, Year, benchmark_year, given_totals, targets_for
+from omodels.models.supply_use.data.closing import Gap
+from omodels.models.supply_use.data.series import Data
+from omodels.models.supply_use.data.targets import RULES, Year, benchmark_year, given_totals, targets_for
+from omodels.models.supply_use.procedure import schemes
+from omodels.models.supply_use.procedure.sut_ras import sut_ras
+from omodels.models.supply_use.procedure.year_solver import YearSolver
+from omodels.models.supply_use.results.tables import add_findings
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps, Stopped, first_model
 

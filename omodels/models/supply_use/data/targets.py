@@ -7,10 +7,10 @@ import numpy as np
 from omodels._basics.arithmetic import given_or, ratio
 from omodels.blocks.balancing_data import ENTROPY_METHODS
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts
-from omodels.models.supply_use.closing import Totals, closed
-from omodels.models.supply_use.data import Data
-from omodels.models.supply_use.known_cells import known_cells
+from omodels.models.supply_use.data.accounts import Accounts
+from omodels.models.supply_use.data.closing import Totals, closed
+from omodels.models.supply_use.data.known_cells import known_cells
+from omodels.models.supply_use.data.series import Data
 
 # Where a row total comes from, by its place here.
 RULES = (
@@ -114,8 +114,7 @@ def given_totals(data: Data, year: int) -> tuple[Vector, Vector]:
 def _estimates(data: Data, year: int, last: Year, given: Vector, overall: float) -> tuple[Vector, Vector, Vector]:
     axes, then = data.axes, last.targets.year
     growth = data.in_own_currency(data.value_growth, max(year, then)) ** (1 if year > then else -1)
-    totals_then = last.accounts.flows.sum(axis=2)
-    totals_then[axes.domestic] = last.accounts.layers[axes.domestic].sum(axis=1)
+    totals_then = last.accounts.gross(axes.domestic).sum(axis=2)
     totals = given_or(given, totals_then * growth)
     rules = np.where(np.isnan(given), RULES.index("value growth"), 0.0)
     sure = ~np.isnan(totals)

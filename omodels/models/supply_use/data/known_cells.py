@@ -4,8 +4,8 @@ import numpy as np
 
 from omodels._basics.arithmetic import given_or, ratio
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts, shared
-from omodels.models.supply_use.data import Adjustment, Data
+from omodels.models.supply_use.data.accounts import Accounts, shared
+from omodels.models.supply_use.data.series import Adjustment, Data
 
 
 def known_cells(data: Data, year: int, benchmark_year: int, columns: Vector, imports: Vector) -> Vector:
@@ -34,8 +34,7 @@ def known_cells(data: Data, year: int, benchmark_year: int, columns: Vector, imp
 
 def followed_imports(data: Data, adjustment: Adjustment) -> list[int]:
     """The products whose imports set the growth and the deflator of an adjustment."""
-    others = {each.row for each in data.adjustments}
-    return list(adjustment.follows) or [row for row in range(len(data.axes.products)) if row not in others]
+    return list(adjustment.follows) or np.flatnonzero(~data.adjusting).tolist()
 
 
 def resident_use(adjustment: Adjustment, accounts: Accounts) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from omodels._basics.text import fold, listing, plain_name, suggest
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use import declaration as sheets
-from omodels.models.supply_use.accounts import Axes
+from omodels.models.supply_use.data.accounts import Axes
 from omodels.workbook.declaration import Labels
 from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader

@@ -7,13 +7,13 @@ import numpy as np
 
 from omodels.balancing import measures
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use import charts
-from omodels.models.supply_use.accounts import Accounts
-from omodels.models.supply_use.checks import checks
-from omodels.models.supply_use.data import Data
-from omodels.models.supply_use.names import dated, derived
-from omodels.models.supply_use.prices import Deflated, chained, deflate
-from omodels.models.supply_use.targets import RULES, Year
+from omodels.models.supply_use.data.accounts import Accounts
+from omodels.models.supply_use.data.series import Data
+from omodels.models.supply_use.data.targets import RULES, Year
+from omodels.models.supply_use.declaration import dated, derived
+from omodels.models.supply_use.results import charts
+from omodels.models.supply_use.results.identities import checks
+from omodels.models.supply_use.results.prices import Deflated, chained, deflate
 from omodels.report.content import Figure, Findings, ResultTable, crossed, listed
 
 _MEANINGS = {"purchasers": "Use at purchasers' prices", "basic": "Use at basic prices"}
@@ -35,8 +35,9 @@ def add_findings(findings: Findings, data: Data, series: Mapping[int, Year]) -> 
         for year in accounts
         for name, table in _tables_of(data, accounts[year]).items()
     }
-    checked, by_use = checks(data, series, deflated), _by_use(data, now)
-    findings.tables += [_years(data, series), checked, _row_totals(data, series), by_use]
+    checked = checks(data, series, deflated)
+    findings.tables += [_years(data, series), checked, _row_totals(data, series)]
+    _add_by_use(findings, data, now)
     findings.charts.append(charts.series(data.axes, now))
     about = "The largest residual of any identity, as a share of total use."
     findings.figures.append(Figure("largest_residual", max(checked.frame["share_of_total"], default=0.0), about))
@@ -58,7 +59,8 @@ def add_findings(findings: Findings, data: Data, series: Mapping[int, Year]) -> 
 
 def _tables_of(data: Data, accounts: Accounts) -> dict[str, Vector]:
     sums = {"purchasers": accounts.purchasers, "basic": accounts.layers[data.axes.basic].sum(axis=0)}
-    return {name: sums[name] for name in derived(data.axes)} | dict(zip(data.axes.layers, accounts.layers, strict=True))
+    layers = data.axes.layers
+    return {name: sums[name] for name in derived(layers)} | dict(zip(layers, accounts.layers, strict=True))
 
 
 def _years(data: Data, series: Mapping[int, Year]) -> ResultTable:
@@ -96,21 +98,19 @@ def _row_totals(data: Data, series: Mapping[int, Year]) -> ResultTable:
     return ResultTable("row_totals", about, frame)
 
 
-def _by_use(data: Data, now: Mapping[int, Accounts]) -> ResultTable:
+def _add_by_use(findings: Findings, data: Data, now: Mapping[int, Accounts]) -> None:
     rows = [
         (year, layer, *sums)
         for year, accounts in now.items()
         for layer, sums in zip(data.axes.layers, accounts.layers.sum(axis=1).tolist(), strict=True)
     ]
-    return ResultTable(
-        "layers_by_use", "Each layer's total in each use.", listed(["year", "layer", *data.axes.uses], rows, 2)
-    )
+    findings.add_rows("layers_by_use", "Each layer's total in each use.", ["year", "layer", *data.axes.uses], rows, 2)
 
 
 def _volume_indices(data: Data, tables: Mapping[tuple[str, int, bool], Vector]) -> ResultTable:
     axes, rows = data.axes, []
     lines = [("all", "all"), *(("product", i) for i in axes.products), *(("use", j) for j in axes.uses)]
-    for name in (*derived(axes), *(axes.layers[layer] for layer in axes.basic)):
+    for name in (*derived(axes.layers), *(axes.layers[layer] for layer in axes.basic)):
         current, previous = (
             {
                 year: np.concatenate([[table.sum()], table.sum(axis=1), table.sum(axis=0)])
@@ -153,14 +153,11 @@ def _add_errors(findings: Findings, data: Data, tables: Mapping[tuple[str, int, 
         pooled[name] = pooled.get(name, 0) + np.array(
             [np.abs(tables[key] - actual[key]).sum(), np.abs(actual[key]).sum()]
         )
-    frame = listed(["table", "year", *measures.MEANINGS], rows, 2)
+    header = ["table", "year", *measures.MEANINGS]
     about = "How far each table lies from the true one, by the measures of the model balance."
-    findings.tables.append(
-        ResultTable("errors", about, frame, {"weighted_absolute": "share", "mean_relative": "share"})
-    )
+    findings.add_rows("errors", about, header, rows, 2, {"weighted_absolute": "share", "mean_relative": "share"})
     for name, (errors, size) in pooled.items():
         about = f"The sum of absolute errors in {name}, over the sum of absolute true values."
         findings.figures.append(Figure(f"error_{name}", errors / size if size else np.nan, about, share=True))
-    findings.charts += charts.errors(
-        data.axes, frame, {dated(*key): (tables[key], true) for key, true in actual.items()}
-    )
+    pairs = {dated(*key): (tables[key], true) for key, true in actual.items()}
+    findings.charts += charts.errors(data.axes, findings.tables[-1].frame, pairs)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts, Axes
+from omodels.models.supply_use.data.accounts import Accounts, Axes
 from omodels.report.charts import bars, difference_views, lines
 from omodels.report.content import Chart
 
@@ -34,12 +34,8 @@ def series(axes: Axes, accounts: Mapping[int, Accounts]) -> Chart:
 
 def volumes(indices: Any, base_year: int) -> Chart:
     whole = {key[0]: row.to_dict() for key, row in indices.iterrows() if key[1] == "all"}
-    return Chart(
-        "Volumes",
-        f"Chained volume indices of all use, {base_year} = 100.",
-        {"volumes": lines(whole)},
-        ("year", "index"),
-    )
+    caption = f"Chained volume indices of all use, {base_year} = 100."
+    return Chart("Volumes", caption, {"volumes": lines(whole)}, ("year", "index"))
 
 
 def errors(axes: Axes, measured: Any, pairs: Mapping[str, tuple[Vector, Vector]]) -> list[Chart]:

@@ -4,9 +4,9 @@ import numpy as np
 
 from omodels._basics.arithmetic import ratio
 from omodels.kernels.margins import Vector, line_factors
-from omodels.models.supply_use.accounts import shared
-from omodels.models.supply_use.part import Part
-from omodels.models.supply_use.solving import YearSolver
+from omodels.models.supply_use.data.accounts import shared
+from omodels.models.supply_use.data.series import Part
+from omodels.models.supply_use.procedure.year_solver import YearSolver
 
 # A sum this small beside its terms is 0 but for rounding.
 _CANCELLED = 1e-11
@@ -56,7 +56,7 @@ def _net(sums: Vector, gross: Vector) -> Vector:
 def joint(solver: YearSolver) -> Vector:
     """The layers, one under another, as one table."""
     axes, targets = solver.data.axes, solver.targets
-    places = {axes.row_name(layer, product): (layer, product) for layer, product in np.ndindex(targets.rows.shape)}
+    places = axes.stacked_rows
     prior, known = (cells.reshape(len(places), -1) for cells in (targets.prior, targets.known))
     totals = targets.rows.ravel(), targets.columns
     problem = solver.data.method.problem((list(places), axes.uses), prior, totals, known)

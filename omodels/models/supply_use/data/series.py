@@ -1,7 +1,7 @@
 """The data of a supply-use instance. NaN is "not given"."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +9,9 @@ import numpy as np
 
 from omodels._basics.arithmetic import given_or
 from omodels.balancing.method import ChosenMethod
-from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts, Axes, MarginServices
+from omodels.blocks.balancing_data import Balancing, Cell
+from omodels.kernels.margins import Mask, Vector
+from omodels.models.supply_use.data.accounts import Accounts, Axes, MarginServices
 from omodels.models.supply_use.declaration import SupplyUseSettings
 from omodels.workbook.tables.table import Table
 
@@ -96,13 +97,24 @@ class Data:
     def deflated(self) -> list[int]:
         return years_given(self.volume_growth.table, self.deflators.table)
 
+    @cached_property
+    def adjusting(self) -> Mask:
+        """By product: whether the row is an adjustment."""
+        return np.isin(np.arange(len(self.axes.products)), [adjustment.row for adjustment in self.adjustments])
+
     def before(self, year: int) -> int | None:
         return max((each for each in self.years if each < year), default=None)
 
     def columns(self, year: int) -> Vector:
         if year in self.purchasers:
             return np.asarray(self.purchasers[year].sum(axis=0))
+        return self.typed_columns(year)
+
+    def typed_columns(self, year: int) -> Vector:
         return self.column_totals.aligned(self.axes.uses, [year])[:, 0]
+
+    def outputs_of(self, year: int) -> Vector:
+        return self.outputs.aligned(self.industries, [year])[:, 0]
 
     def controls(self, year: int) -> list[tuple[list[int], float, str]]:
         """The layers, the value and the cell of each layer total."""
@@ -144,3 +156,20 @@ class Data:
 
 def years_given(*tables: Table) -> list[int]:
     return sorted({table.columns[column] for table in tables for column in np.nonzero(~np.isnan(table.values))[1]})
+
+
+@dataclass(frozen=True)
+class Part:
+    """One solve of a year: a balancing problem, and what its cells stand for.
+
+    `rows` maps each layer and product that the part balances to its row. In stage 1 the rows are the layers.
+    `held` gives what known cells take of a layer's use in stage 1.
+    """
+
+    year: int
+    name: str
+    problem: Balancing
+    uses: Sequence[str]
+    rows: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    layers: Sequence[str] = ()
+    held: Callable[[Cell], float] | None = None

@@ -7,10 +7,10 @@ import numpy as np
 
 from omodels._basics.arithmetic import given_or
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.accounts import Accounts
-from omodels.models.supply_use.data import Data
-from omodels.models.supply_use.prices import Deflated
-from omodels.models.supply_use.targets import Year
+from omodels.models.supply_use.data.accounts import Accounts
+from omodels.models.supply_use.data.series import Data
+from omodels.models.supply_use.data.targets import Year
+from omodels.models.supply_use.results.prices import Deflated
 from omodels.report.content import ResultTable, listed
 
 # An identity, its residuals, and the labels along each of their axes.
@@ -62,10 +62,9 @@ def _totals(data: Data, entry: Year) -> Iterator[_Residuals]:
             [axes.products, axes.uses],
         )
     if accounts.supply is not None:
-        outputs = data.outputs.aligned(data.industries, [year])[:, 0]
-        yield "each industry makes its output", accounts.supply.sum(axis=0) - outputs, [data.industries]
+        yield "each industry makes its output", accounts.supply.sum(axis=0) - data.outputs_of(year), [data.industries]
         unmade = data.margins.domestic_use(accounts) - accounts.supply.sum(axis=1)
-        unmade[[adjustment.row for adjustment in data.adjustments]] = np.nan
+        unmade[data.adjusting] = np.nan
         yield "output equals domestic use by product", unmade, [axes.products]
 
 

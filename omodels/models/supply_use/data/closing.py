@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from omodels._basics.text import listing, number
+from omodels.balancing.grand_totals import ADVICE
 from omodels.kernels.margins import Vector
-from omodels.models.supply_use.data import Data
+from omodels.models.supply_use.data.series import Data
 
 _AGREE = 1e-10
-_ADVICE = "Correct them, or set reconcile to scale_rows, scale_columns or scale_both."
 
 
 class Gap(ValueError):
@@ -71,7 +71,7 @@ def closed(data: Data, year: int, totals: Totals, estimated: Totals, given: Tota
         return totals.like(flat), ""
     facts, how = identities[worst].facts(flat), data.settings.reconcile
     if how == "refuse":
-        raise Gap(f"{facts}. {_ADVICE}", identities[worst].where)
+        raise Gap(f"{facts}. {ADVICE}", identities[worst].where)
     rows, columns = how != "scale_columns", how != "scale_rows"
     movable = Totals(given.rows * rows, given.services * rows, given.outputs * rows, given.columns * columns)
     flat, left = _spread(matrix, constants, flat, estimated.flat + movable.flat)

@@ -1,0 +1,1 @@
+"""The solved series, as figures, tables and charts."""
