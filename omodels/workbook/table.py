@@ -1,0 +1,1 @@
+from omodels.workbook.tables.table import Table  # noqa: F401 - a released path

@@ -1,0 +1,76 @@
+# The solvers that omodels can use. A solvers.yaml in the working folder, or one named by
+# --solvers-file, is laid over this one. docs/solvers.md describes every key.
+version: 1
+
+# The order in which `--solver auto` tries solvers, for each class of problem.
+auto:
+  LP: [newton, highs, clarabel, ipopt]
+  QP: [clarabel, highs, ipopt]
+  NLP: [scaling, separable, newton, ipopt, pounce]
+  MCP: [newton, ipopt, pounce]
+
+solvers:
+  highs:
+    backend: highs
+    classes: [LP, QP]
+    options:
+      primal_feasibility_tolerance: 1.0e-9
+      dual_feasibility_tolerance: 1.0e-9
+    class_options:
+      # With crossover, so the answer is a vertex. The simplex method takes minutes on a large table.
+      LP: {solver: ipm}
+      # The default QP method (qpasm) is slow, and can call a wrong answer optimal.
+      QP: {solver: hipo, ipm_optimality_tolerance: 1.0e-10}
+
+  clarabel:
+    backend: clarabel
+    classes: [LP, QP]
+    options: {tol_gap_abs: 1.0e-11, tol_gap_rel: 1.0e-11, tol_feas: 1.0e-10}
+
+  ipopt:
+    backend: ipopt
+    classes: [LP, QP, NLP, MCP]
+    options: &interior_point
+      tol: 1.0e-10
+      mu_strategy: adaptive
+      mu_min: 1.0e-13
+      # Where a limit leaves no room the duals grow large, and tol alone is then met too early.
+      compl_inf_tol: 1.0e-9
+      # Relaxed bounds let the duals grow without limit where a limit holds a flow at 0.
+      bound_relax_factor: 0.0
+      # Problems arrive scaled.
+      nlp_scaling_method: none
+
+  pounce:
+    backend: pounce
+    classes: [LP, QP, NLP, MCP]
+    options: *interior_point
+
+  # Takes only RAS and GRAS with known cells, and only while their equations are unedited.
+  scaling:
+    backend: scaling
+    classes: [NLP]
+    options: {tolerance: 1.0e-9, max_steps: 500}
+
+  # Takes only entropy objectives with linear equations. `auto` uses it where Ipopt would be slow or fail.
+  separable:
+    backend: separable
+    classes: [NLP]
+    options: {tolerance: 1.0e-10, max_steps: 100}
+
+  # Takes only square systems, with or without complementarity pairs.
+  newton:
+    backend: newton
+    classes: [LP, NLP, MCP]
+    options: {tolerance: 1.0e-12, max_steps: 50}
+
+  # PATH, for those who have its program pathampl:
+  # path: {backend: pyomo, interface: path, classes: [MCP]}
+
+  # Any solver that Pyomo knows:
+  # gurobi:
+  #   backend: pyomo
+  #   interface: gurobi_direct
+  #   classes: [LP, QP]
+  #   time_limit_option: TimeLimit
+  #   options: {BarConvTol: 1.0e-10}
