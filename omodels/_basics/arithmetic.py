@@ -13,3 +13,7 @@ def ratio(top: _Numbers, bottom: _Numbers, otherwise: _Numbers = np.nan) -> NDAr
 
 def given_or(values: NDArray[np.float64], otherwise: _Numbers) -> NDArray[np.float64]:
     return np.where(np.isnan(values), otherwise, values)
+
+
+def root_mean_square(values: NDArray[np.float64]) -> float:
+    return float(np.sqrt(np.mean(values**2)))

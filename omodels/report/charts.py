@@ -96,6 +96,11 @@ def lines(series: Mapping[str, Mapping[Any, float]], form: str = ",~r") -> dict[
     return _over_time(traces, form)
 
 
+def lines_over(times: Sequence[Any], series: Mapping[str, Any], form: str = ",~r") -> dict[str, Any]:
+    """The same, from an array for each series."""
+    return lines({name: dict(zip(times, levels.tolist(), strict=True)) for name, levels in series.items()}, form)
+
+
 def curves(
     series: Mapping[str, Sequence[Sequence[Any]]], x: str, y: str, logs: str = "", steps: bool = False
 ) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The example of iemcc."""
 
-from omodels.models.iemcc.symbols import EXOGENOUS, PARAMETERS
+from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS
 from omodels.workbook.periods import Period
 from omodels.workbook.writer import Draft
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from omodels._basics.text import listing, number, plain_name, suggest
 from omodels.models.budget import declaration as sheets
-from omodels.models.budget.structure import needs
-from omodels.models.budget.variables import BLOCKS, FUNCTIONS, NEGATIVE_INPUTS, PRINTED, VARIABLES
+from omodels.models.budget.model.structure import needs
+from omodels.models.budget.model.variables import BLOCKS, FUNCTIONS, NEGATIVE_INPUTS, PRINTED, VARIABLES
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
@@ -42,6 +42,14 @@ class Data:
     @property
     def instruments(self) -> list[str]:
         return [name for name in self.steering if name not in self.unknowns]
+
+    @property
+    def steered_years(self) -> list[int]:
+        return sorted({year for _, year in self.targets})
+
+    def is_exact(self, target: str) -> bool:
+        """A target with no weight is met exactly."""
+        return target not in self.steering or math.isnan(self.steering[target][2])
 
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         keys: list[Any] = [(sheet, component, *index) for sheet in ("targets", "held", "inputs", "history")]
@@ -76,7 +84,7 @@ def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
     follows = "follows from an equation. To set it, use the sheet held, or the setting closure."
     values = series("history") | series("inputs", VARIABLES.keys() - unknowns, follows)
     _fill_defaults(values, [*past, *future])
-    no_equation = "has no equation that runs here."
+    steering, no_equation = tables["steering"], "has no equation that runs here."
     data = Data(
         settings,
         past,
@@ -89,15 +97,12 @@ def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
         series("held", unknowns, no_equation),
         _scenarios(reader, tables["scenarios"], future, used, unknowns),
         series("targets", unknowns, no_equation),
-        {
-            _NAME_OF[name]: line
-            for name, line in zip(tables["steering"].labels, tables["steering"].values.tolist(), strict=True)
-        },
+        {_NAME_OF[name]: line for name, line in zip(steering.labels, steering.values.tolist(), strict=True)},
         cells,
     )
     reader.stop_if_faults()
     _check_inputs(reader, data)
-    _check_steering(reader, data, tables["steering"], used)
+    _check_steering(reader, data, steering, used)
     return data
 
 
@@ -119,11 +124,8 @@ def _years(reader: Reader, history: Table, inputs: Table) -> tuple[list[int], li
         reader.fault(history.name, f"give this sheet, or inputs, or both. The columns are: {sheets.HISTORY.columns}.")
     for table in (history, inputs):
         for column, year in enumerate(table.columns):
-            if table is inputs and history.columns and year <= max(history.columns):
-                reader.fault(
-                    table.header_cell(column),
-                    f"the forecast must begin after history, which ends in {max(history.columns)}.",
-                )
+            if table is inputs and history.columns and year <= (last := max(history.columns)):
+                reader.fault(table.header_cell(column), f"the forecast must begin after history, which ends in {last}.")
             elif year > years[0] and year - 1 not in years:
                 reader.fault(table.header_cell(column), f"the year before this one, {year - 1}, is missing.")
     return sorted(history.columns), sorted(inputs.columns)
@@ -141,12 +143,9 @@ def _implausible(name: str, level: float) -> str:
 def _fill_defaults(values: dict[Key, float], years: Sequence[int]) -> None:
     for year in years:
         values.setdefault(("reform", year), float(year == _REFORM_YEAR))
+        total = values.get(("spending", year))
         for name in FUNCTIONS:
-            share, spent, total = (
-                f"{name}_share",
-                values.get((f"{name}_spending", year)),
-                values.get(("spending", year)),
-            )
+            share, spent = f"{name}_share", values.get((f"{name}_spending", year))
             if spent is not None and total:
                 values.setdefault((share, year), spent / total)
             elif (share, year - 1) in values:
@@ -232,9 +231,9 @@ def _check_steering(reader: Reader, data: Data, table: Table, used: set[str]) ->
     for key in data.targets.keys() & data.held.keys():
         reader.fault(data.cells["targets", *key], f"{key[0]} is held in this year, so it cannot be steered.")
     free = [name for name in data.instruments if not data.steering[name][2] > 0]
-    for year in sorted({year for _, year in data.targets}):
+    for year in data.steered_years:
         names = [name for name, t in data.targets if t == year]
-        exact = [name for name in names if math.isnan(data.steering.get(name, [math.nan] * 3)[2])]
+        exact = [name for name in names if data.is_exact(name)]
         where = data.cells["targets", names[0], year]
         if len(exact) > len(data.instruments) or not data.instruments:
             reader.fault(where, f"the targets {listing(names)} need as many instruments in steering, or weights there.")

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from omodels.models.budget.variables import BLOCKS, PRINTED
+from omodels.models.budget.model.variables import BLOCKS, PRINTED
 from omodels.workbook.declaration import Labels, Numbers, Sheet, optional_numbers
 from omodels.workbook.settings import Settings
 

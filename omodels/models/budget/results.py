@@ -11,15 +11,15 @@ from omodels._basics.arithmetic import ratio
 from omodels.algebra.types import Model
 from omodels.kernels.margins import Vector
 from omodels.models.budget.data import Data, Key
-from omodels.models.budget.estimation import Regression
-from omodels.models.budget.variables import ACCOUNT_LINES, PRINTED, VARIABLES
-from omodels.report.charts import lines
-from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed, listed
+from omodels.models.budget.model.variables import ACCOUNT_LINES, PRINTED, VARIABLES
+from omodels.report.charts import lines, lines_over
+from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed
 
 _HEADLINES = (
     *("revenue", "oil_gas_revenue", "spending", "balance", "internal_financing", "external_financing"),
     *("oil_gas_transfer", "reserve_funds", "funds_revenue", "funds_spending", "funds_transfer", "consumption"),
 )
+_STATISTICS = ("r2", "adjusted_r2", "durbin_watson", "rho", "standard_error")
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,34 @@ class Run:
         return np.array([[self.values[name, t] for t in self.years] for name in names], float).reshape(len(names), -1)
 
 
+@dataclass(frozen=True)
+class Regression:
+    """`errors` are the standard errors, by term, of the coefficients that are estimated and on no bound."""
+
+    years: list[int]
+    observed: Vector
+    residuals: Vector
+    estimated: list[str]
+    errors: dict[str, float]
+
+    def statistics(self) -> list[float]:
+        """R2 about the mean, adjusted R2, Durbin-Watson, RHO and the residuals' standard error."""
+        count, squares = len(self.years), self.residuals @ self.residuals
+        freedom = count - len(self.errors)
+        with np.errstate(all="ignore"):
+            unexplained = squares / (count * self.observed.var())
+            watson = (np.diff(self.residuals) ** 2).sum() / squares
+        adjusted = 1 - unexplained * (count - 1) / freedom
+        return list(map(float, (1 - unexplained, adjusted, watson, 1 - watson / 2, np.sqrt(squares / freedom))))
+
+
 def add_findings(
     findings: Findings, data: Data, m: Model, regressions: Mapping[str, Regression], runs: Mapping[str, Run]
 ) -> None:
     ahead = {name: run for name, run in runs.items() if name != "history"}
     if ahead:
         _add_forecast(findings, data, ahead)
-    findings.tables += _estimates(data, m, regressions)
+    _add_estimates(findings, data, m, regressions)
     if "history" in runs:
         _add_fit(findings, data, runs["history"])
     worst: dict[str, float] = {}
@@ -47,9 +68,7 @@ def add_findings(
         worst |= {name: max(miss, worst.get(name, 0.0)) for name, miss in run.misses.items()}
     if worst:
         about = "Each identity's largest residual in any run, over its largest term."
-        findings.tables.append(
-            ResultTable("checks", about, listed(["identity", "largest_residual"], list(worst.items()), 1), "general")
-        )
+        findings.add_rows("checks", about, ["identity", "largest_residual"], list(worst.items()), 1, "general")
         findings.figures.append(
             Figure("largest_residual", max(worst.values()), "Of any identity, over its largest term.")
         )
@@ -70,18 +89,16 @@ def _add_forecast(findings: Findings, data: Data, runs: Mapping[str, Run]) -> No
             for name, line in zip(shown, table.tolist(), strict=True)
         ]
     about = "The main lines, in money and in percent of GDP, as in the slides' forecast."
-    findings.tables.append(ResultTable("forecast", about, listed(["scenario", "unit", "variable", *years], rows, 3)))
+    findings.add_rows("forecast", about, ["scenario", "unit", "variable", *years], rows, 3)
 
-    def by_scenario(
-        name: str, about: str, names: Sequence[str], tables: Mapping[str, Vector], style: Any = "general"
-    ) -> None:
+    def by_scenario(name: str, about: str, names: Sequence[str], tables: Mapping[str, Vector]) -> None:
         rows = [
             (scenario, each, *line)
             for scenario, table in tables.items()
             for each, line in zip(names, table.tolist(), strict=True)
         ]
         if rows:
-            findings.tables.append(ResultTable(name, about, listed(["scenario", "variable", *years], rows, 2), style))
+            findings.add_rows(name, about, ["scenario", "variable", *years], rows, 2, "general")
 
     by_scenario("paths", "Every variable.", present, {name: run.table(present) for name, run in runs.items()})
     gaps = {name: run.table(present) - baseline.table(present) for name, run in runs.items() if run is not baseline}
@@ -98,14 +115,10 @@ def _add_forecast(findings: Findings, data: Data, runs: Mapping[str, Run]) -> No
         findings.tables.append(ResultTable("accounts", "The government sector's accounts, in the baseline.", frame))
     if "steered" in runs:
         aims = [("target", name, t, target) for (name, t), target in data.targets.items()]
-        aims += [
-            ("instrument", name, t, math.nan) for name in data.instruments for t in sorted({t for _, t in data.targets})
-        ]
-        lines_ = [(*aim, baseline.values[aim[1:3]], runs["steered"].values[aim[1:3]]) for aim in aims]
-        frame = listed(["role", "variable", "year", "target", "baseline", "steered"], lines_, 3)
-        findings.tables.append(
-            ResultTable("steering", "The targets, and the instruments that reach them.", frame, "general")
-        )
+        aims += [("instrument", name, t, math.nan) for name in data.instruments for t in data.steered_years]
+        rows = [(*aim, baseline.values[aim[1:3]], runs["steered"].values[aim[1:3]]) for aim in aims]
+        header = ["role", "variable", "year", "target", "baseline", "steered"]
+        findings.add_rows("steering", "The targets, and the instruments that reach them.", header, rows, 3, "general")
     for name in ("revenue_to_gdp", "spending_to_gdp", "balance_to_gdp"):
         if name in data.unknowns:
             findings.figures.append(
@@ -129,61 +142,34 @@ def _charts(data: Data, runs: Mapping[str, Run], names: Sequence[str], with_gdp:
         return lines({label: points for label, points in series.items() if points}, ".0%" if relative else ",~r")
 
     order = [name for name in reversed(names) if name != "balance"] + ["balance"] * ("balance" in names)
+    about = "History and each run."
     if with_gdp:
         yield Chart(
-            "In percent of GDP",
-            "History and each run.",
-            {name: view(name, True) for name in order},
-            ("year", "{}, share of GDP"),
+            "In percent of GDP", about, {name: view(name, True) for name in order}, ("year", "{}, share of GDP")
         )
-    yield Chart(
-        "In money",
-        "History and each run.",
-        {name: view(name, False) for name in reversed(names)},
-        ("year", "{}, <unit>"),
-    )
+    yield Chart("In money", about, {name: view(name, False) for name in reversed(names)}, ("year", "{}, <unit>"))
 
 
-def _estimates(data: Data, m: Model, regressions: Mapping[str, Regression]) -> Iterator[ResultTable]:
+def _add_estimates(findings: Findings, data: Data, m: Model, regressions: Mapping[str, Regression]) -> None:
     rows = []
     for (name, term), coefficient in m.coefficient.items():
         if name in data.running:
-            found = regressions.get(name)
-            source = "printed" if coefficient.value == PRINTED[name][term] else "given"
+            found, level, printed = regressions.get(name), coefficient.value, PRINTED[name][term]
+            source = "printed" if level == printed else "given"
             if found and term in found.estimated:
                 source = "estimated" if term in found.errors else "on a bound"
             error = found.errors.get(term, math.nan) if found else math.nan
-            rows.append(
-                (
-                    name,
-                    term,
-                    coefficient.value,
-                    error,
-                    float(ratio(coefficient.value, error)),
-                    source,
-                    PRINTED[name][term],
-                )
-            )
+            rows.append((name, term, level, error, float(ratio(level, error)), source, printed))
     if rows:
         header = ["equation", "term", "value", "standard_error", "t", "source", "printed"]
-        yield ResultTable("coefficients", "The coefficients that the runs use.", listed(header, rows, 2), "general")
+        findings.add_rows("coefficients", "The coefficients that the runs use.", header, rows, 2, "general")
     if regressions:
-        header = [
-            "equation",
-            "first_year",
-            "last_year",
-            "observations",
-            "r2",
-            "adjusted_r2",
-            "durbin_watson",
-            "rho",
-            "standard_error",
-        ]
+        header = ["equation", "first_year", "last_year", "observations", *_STATISTICS]
         lines_ = [
             (name, each.years[0], each.years[-1], len(each.years), *each.statistics())
             for name, each in regressions.items()
         ]
-        yield ResultTable("regressions", "The statistics of each regression.", listed(header, lines_, 1), "general")
+        findings.add_rows("regressions", "The statistics of each regression.", header, lines_, 1, "general")
 
 
 def _add_fit(findings: Findings, data: Data, run: Run) -> None:
@@ -206,12 +192,7 @@ def _add_fit(findings: Findings, data: Data, run: Run) -> None:
         ),
     ]
     views = {
-        name: lines(
-            {
-                label: dict(zip(run.years, table[n].tolist(), strict=True))
-                for label, table in (("observed", observed), ("simulated", simulated))
-            }
-        )
+        name: lines_over(run.years, {"observed": observed[n], "simulated": simulated[n]})
         for n, name in reversed(list(enumerate(names)))
         if name in PRINTED or name in _HEADLINES
     }

@@ -1,8 +1,8 @@
 """How omodels finds the parts of this model."""
 
 from omodels._basics.files import shipped
-from omodels.models.budget import data, declaration, procedure, staging, synthetic
-from omodels.models.budget.variables import PRINTED, VARIABLES
+from omodels.models.budget import data, declaration, procedure, synthetic
+from omodels.models.budget.model.variables import PRINTED, VARIABLES
 from omodels.models.spec import ModelSpec
 
 SPEC = ModelSpec(
@@ -12,12 +12,12 @@ SPEC = ModelSpec(
     settings=declaration.BudgetSettings,
     sheets=declaration.SHEETS,
     read=data.read,
-    build=staging.build,
+    build=procedure.build,
     procedure=procedure.run_block,
     example=shipped("instances", "budget_synthetic.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
-    pose=staging.pose,
+    pose=procedure.pose,
     names={
         "history": [
             [name, each.slide, "", f"{each.meaning} ({each.block or 'input'})"] for name, each in VARIABLES.items()

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from omodels.errors import UsageError
 from omodels.kernels.margins import Vector
-from omodels.models.budget.variables import INDUSTRIES, PUBLIC_INDUSTRIES, VARIABLES
+from omodels.models.budget.model.variables import INDUSTRIES, PUBLIC_INDUSTRIES, VARIABLES
 from omodels.workbook.writer import Draft, sheet_of
 
 SIZE_HELP = "Give the number of years to forecast, at most 200."

@@ -1,7 +1,8 @@
-"""The data of a CES identification, read and checked."""
+"""The data of a CES identification, read and checked, and the starting points that follow from them."""
 
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 from typing import Any
@@ -9,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from omodels._basics.text import listing, nearest, number, plain_name
-from omodels.kernels.margins import Vector
+from omodels.kernels.margins import Mask, Vector
 from omodels.models.ces import declaration as sheets
-from omodels.models.ces.accounts import Accounts
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.files.grid import span
 from omodels.workbook.periods import Period, read_periods
 from omodels.workbook.reader import Reader
+from omodels.workbook.shared_sheets.ces import FUNCTIONS, PARAMETERS
 from omodels.workbook.tables.table import Table
 
 FEWEST_PERIODS = 6
@@ -23,6 +24,22 @@ _DEFAULT_BOUNDS = {"scale": (0.1, 20.0), "share": (0.01, 0.99), "exponent": (-10
 _POSSIBLE = {"scale": (0.0, math.inf), "share": (0.0, 1.0), "exponent": (-50.0, 50.0)}
 _OTHER_NAMES = {"finalconsumption": "consumption", "gfcf": "investment", "export": "exports", "import": "imports"}
 _NOTABLE_DISCREPANCY = 0.1
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """`volumes` and `prices` are by series, with GDP less its discrepancy. `bounds` are by function and name."""
+
+    periods: Sequence[str | int]
+    in_base_year: Mask
+    volumes: Mapping[str, Vector]
+    prices: Mapping[str, Vector]
+    bounds: Mapping[tuple[str, str], tuple[float, float]]
+    aggregation_weight: float
+    printed_balances: bool
+
+    def value(self, series: str) -> Vector:
+        return self.volumes[series] * self.prices[series]
 
 
 @dataclass(frozen=True)
@@ -134,9 +151,7 @@ def _base_year(reader: Reader, settings: sheets.CesSettings, years: Any, prices:
 
 
 def _bounds(reader: Reader, table: Table, theory: bool) -> dict[tuple[str, str], tuple[float, float]]:
-    bounds = {
-        (function, name): _DEFAULT_BOUNDS[name] for function, name in product(sheets.FUNCTIONS, sheets.PARAMETERS)
-    }
+    bounds = {(function, name): _DEFAULT_BOUNDS[name] for function, name in product(FUNCTIONS, PARAMETERS)}
     for row, (key, levels) in enumerate(zip(table.keys, table.values.tolist(), strict=True)):
         (least, most), (lower, upper, fixed) = _POSSIBLE[key[1]], levels
         for column in (n for n, level in enumerate(levels) if level <= least or level >= most):
@@ -150,7 +165,7 @@ def _bounds(reader: Reader, table: Table, theory: bool) -> dict[tuple[str, str],
             np.fmax(bounds[key][1], lower) if math.isnan(upper) else upper,
         )
         bounds[key] = (float(lower), float(upper)) if math.isnan(fixed) else (fixed, fixed)
-    for function in sheets.FUNCTIONS if theory else ():
+    for function in FUNCTIONS if theory else ():
         lower, upper = bounds[function, "exponent"]
         bounds[function, "exponent"] = lower, upper = (
             (max(lower, 1.01), upper) if function == "f" else (lower, min(upper, 0.99))
@@ -160,3 +175,53 @@ def _bounds(reader: Reader, table: Table, theory: bool) -> dict[tuple[str, str],
                 table.label_cell(table.row_of[function, "exponent"]), "this contradicts the setting curvature."
             )
     return bounds
+
+
+def start(data: Accounts, random: np.random.Generator | None = None) -> dict[str, Vector]:
+    """Values of each variable that meet the material balances, with scales and shares that fit the exponents.
+
+    With no generator: Cobb-Douglas, and the same import share in both uses.
+    """
+    volumes, prices, imports = data.volumes, data.prices, data.volumes["imports"]
+    spent = data.value("consumption") + data.value("investment")
+    invested = data.value("investment") / spent
+    exponents = np.zeros(3)
+    if random is not None:
+        invested = invested * random.uniform(0.3, min(2.5, 0.95 / invested.max()))
+        exponents = random.normal(0, random.choice([1.0, 5.0]), 3)
+    imported = {"investment": np.minimum(invested * imports, 0.95 * data.value("investment") / prices["imports"])}
+    imported["consumption"] = imports - imported["investment"]
+    at_home = {
+        use: np.maximum(data.value(use) - prices["imports"] * part, 1e-3 * spent) for use, part in imported.items()
+    }
+    paid = at_home["consumption"] + at_home["investment"]
+    domestic = np.maximum(volumes["gdp"] - volumes["exports"], 0.05 * volumes["gdp"])
+    domestic *= paid[data.in_base_year].sum() / domestic[data.in_base_year].sum()
+    price = paid / domestic
+    series = {
+        "domestic_product": domestic,
+        "domestic_price": price,
+        **{f"{use}_imported": part for use, part in imported.items()},
+        **{f"{use}_domestic": part / price for use, part in at_home.items()},
+    }
+    relative = prices["imports"] / price
+    arguments = {
+        "f": (volumes["gdp"], domestic, volumes["exports"], price / prices["exports"]),
+        "h": (volumes["investment"], imported["investment"], series["investment_domestic"], relative),
+        "g": (volumes["consumption"], imported["consumption"], series["consumption_domestic"], relative),
+    }
+    fitted = [
+        _fitted(data, name, float(e), *each) for (name, each), e in zip(arguments.items(), exponents, strict=True)
+    ]
+    logs = {f"log_{name}": np.log(levels) for name, levels in series.items()}
+    return logs | dict(zip(PARAMETERS, np.array(fitted).T, strict=True))
+
+
+def _fitted(
+    data: Accounts, name: str, exponent: float, level: Vector, u: Vector, v: Vector, rate: Vector
+) -> list[float]:
+    exponent, gap = float(np.clip(exponent, *data.bounds[name, "exponent"])), np.log(u / v)
+    odds = np.exp((np.log(rate) - (exponent - 1) * gap).mean())
+    share = float(np.clip(odds / (1 + odds), *data.bounds[name, "share"]))
+    mean = share * gap if abs(exponent) < 1e-6 else np.log1p(share * np.expm1(exponent * gap)) / exponent
+    return [float(np.clip(np.exp((np.log(level / v) - mean).mean()), *data.bounds[name, "scale"])), share, exponent]

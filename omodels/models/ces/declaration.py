@@ -6,9 +6,9 @@ from pydantic import Field
 
 from omodels.workbook.declaration import Labels, Numbers, Sheet, optional_numbers
 from omodels.workbook.settings import Settings
+from omodels.workbook.shared_sheets.ces import FUNCTION, PARAMETERS
 
 SERIES = ("gdp", "consumption", "investment", "exports", "imports")
-FUNCTIONS, PARAMETERS = ("f", "h", "g"), ("scale", "share", "exponent")
 
 
 class CesSettings(Settings):
@@ -50,10 +50,7 @@ BOUNDS = Sheet(
     "bounds",
     "Bounds on a parameter, or its fixed value. The defaults are 0.1 to 20 for a scale, 0.01 to 0.99 for a share and "
     "-10 to 10 for an exponent.",
-    (
-        Labels("function", choices=dict.fromkeys(FUNCTIONS, ())),
-        Labels("parameter", choices=dict.fromkeys(PARAMETERS, ())),
-    ),
+    (FUNCTION, Labels("parameter", choices=dict.fromkeys(PARAMETERS, ()))),
     optional_numbers("lower", "upper", "value"),
 )
 SHEETS = (CURRENT, CONSTANT, BOUNDS)

@@ -8,8 +8,7 @@ from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Model, Relation, Term
 from omodels.blocks.ces import Ces
 from omodels.kernels.margins import Vector
-from omodels.models.ces.accounts import Accounts
-from omodels.models.ces.starts import start
+from omodels.models.ces.data import Accounts, start
 
 SERIES = {
     "domestic_product": "The domestic product: X.",

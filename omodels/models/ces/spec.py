@@ -3,11 +3,8 @@
 from omodels._basics.files import shipped
 from omodels.models.ces import data, declaration, procedure, synthetic
 from omodels.models.spec import ModelSpec
+from omodels.workbook.shared_sheets.ces import PAPER
 
-PAPER = (
-    "Andreyev and others, Intertemporal General Equilibrium Model of the Russian Economy Based on National Accounts "
-    "Deaggregation"
-)
 SPEC = ModelSpec(
     name="ces",
     title="Three CES functions, identified from the national accounts",

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from omodels.models.ces.declaration import FUNCTIONS, PARAMETERS
 from omodels.workbook.declaration import Labels, Numbers, Sheet, optional_numbers
 from omodels.workbook.settings import Settings
+from omodels.workbook.shared_sheets.ces import CES
 
 MOST_QUARTERS = 10_000
 
@@ -39,12 +39,6 @@ VALUES = _values(
     "parameters",
     "Parameters, and the balanced levels of exogenous series, by name or symbol. Each has a default.",
     "values",
-)
-CES = Sheet(
-    "ces",
-    "The sheet parameters of the results of the model ces, in place of nine lines in parameters.",
-    (Labels("function", choices=dict.fromkeys(FUNCTIONS, ())),),
-    tuple(map(Numbers, PARAMETERS)),
 )
 TARGETS = _values("targets", "Detrended values to calibrate the balanced path to. Each has a default.", "targets")
 INITIAL_STATE = _values("initial_state", "Stocks at t = 0. The others are on the balanced path.", "stocks")

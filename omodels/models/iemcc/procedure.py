@@ -9,10 +9,10 @@ from pyomo.common.gc_manager import PauseGC
 from omodels._basics.text import listing, number
 from omodels.algebra.types import Model
 from omodels.models.iemcc import model, results
-from omodels.models.iemcc.clock import Clock
 from omodels.models.iemcc.data import Data
-from omodels.models.iemcc.path import TOLERANCE, Check, Path, checks, path_of
-from omodels.models.iemcc.symbols import EXOGENOUS, PARAMETERS
+from omodels.models.iemcc.model.clock import Clock
+from omodels.models.iemcc.model.symbols import PARAMETERS
+from omodels.models.iemcc.results.path import TOLERANCE, Check, Path, checks, path_of
 from omodels.report.content import Findings
 from omodels.stages.homotopy import solve_by_homotopy
 from omodels.stages.steps import Steps
@@ -65,9 +65,7 @@ def _balanced_inputs(data: Data, m: Model) -> list[tuple[object, float]]:
     """The data at which the balanced path, where the variables start, is the answer."""
     easy = [(model.unknown(m, symbol)[m.dates.first()], data.balanced[symbol]) for symbol in model.STOCKS]
     easy += [(m.parameters.component(each.name), data.values[each.symbol]) for each in PARAMETERS]
-    return easy + [
-        (level, data.values[each.symbol]) for each in EXOGENOUS for level in m.given.component(each.name).values()
-    ]
+    return easy + model.given_at(m, data.values)
 
 
 def _estimate(data: Data, m: Model, steps: Steps) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 from omodels._basics.files import shipped
-from omodels.models.ces.spec import PAPER
 from omodels.models.iemcc import data, declaration, procedure, synthetic
-from omodels.models.iemcc.calibration import TARGETS
-from omodels.models.iemcc.symbols import EXOGENOUS, PARAMETERS, Symbol
+from omodels.models.iemcc.data.calibration import TARGETS
+from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, Symbol
 from omodels.models.spec import ModelSpec
+from omodels.workbook.shared_sheets.ces import PAPER
 
 
 def _described(symbols: Iterable[Symbol]) -> list[list[str]]:

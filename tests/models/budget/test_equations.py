@@ -1,6 +1,6 @@
 import pytest
 
-from omodels.models.budget.variables import VARIABLES
+from omodels.models.budget.model.variables import VARIABLES
 from tests.models.budget.support import example, path, solved, table
 
 

@@ -1,6 +1,6 @@
 import gc
 
-from omodels.models.budget import structure
+from omodels.models.budget.model import structure
 
 
 def test_the_structure_is_read_whenever_garbage_is_collected(monkeypatch):

@@ -3,7 +3,7 @@ import pytest
 
 import omodels
 from benchmarks.real_data import russian_economy as russia
-from omodels.models.iemcc.calibration import CALIBRATED
+from omodels.models.iemcc.data.calibration import CALIBRATED
 from tests.models.iemcc.support import EXAMPLE, miss, reference, reference_run, scenario
 from tests.support import faults, run, solved
 from tools.examples.published import as_sheet

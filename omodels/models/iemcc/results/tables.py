@@ -1,0 +1,185 @@
+"""The path that comes true, as figures and tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.environ import value
+
+from omodels._basics.arithmetic import ratio
+from omodels._basics.text import listing
+from omodels.algebra.declarations import agents_of, powers_of
+from omodels.algebra.naming import meaning
+from omodels.algebra.pairs import pairs_of, read_pair
+from omodels.kernels.margins import Vector
+from omodels.models.iemcc.data import Data
+from omodels.models.iemcc.model import UNKNOWNS, is_logged
+from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, Symbol
+from omodels.models.iemcc.results import charts
+from omodels.models.iemcc.results.fit import add_fit
+from omodels.models.iemcc.results.path import TOLERANCE, Check, Path, accounts
+from omodels.report.content import Figure, Findings, ResultTable, Style, crossed, listed
+
+NUMERAIRE = (
+    "The numeraire is the rouble. The exchange rate and the dollar prices of exports and imports are given, and they "
+    "fix the price level."
+)
+_SYMBOLS = {symbol: each for symbol, (_, each) in UNKNOWNS.items()} | {each.symbol: each for each in EXOGENOUS}
+
+
+def _spans(data: Data, paths: Sequence[Path]) -> list[tuple[Path, list[int]]]:
+    """Each path holds until the next surprise."""
+    ends = [*(path.times[0] for path in paths[1:]), data.quarters + 1]
+    return [
+        (path, list(range(path.times[0], min(end, data.quarters + 1)))) for path, end in zip(paths, ends, strict=True)
+    ]
+
+
+def _realised(data: Data, paths: Sequence[Path]) -> dict[str, Vector]:
+    spans = _spans(data, paths)
+    return {symbol: np.concatenate([path.series[symbol][: len(times)] for path, times in spans]) for symbol in _SYMBOLS}
+
+
+def add_findings(findings: Findings, data: Data, paths: Sequence[Path], found: Sequence[list[Check]]) -> None:
+    series, times = _realised(data, paths), np.arange(1.0, data.quarters + 1)
+    quarters = [data.calendar.label(t) for t in range(1, data.quarters + 1)]
+    levels = {symbol: series[symbol] * data.calendar.trend(each, times) for symbol, each in _SYMBOLS.items()}
+    baseline = {**data.values, **data.balanced}
+    gaps = {
+        symbol: ratio(series[symbol], baseline[symbol] * (abs(baseline[symbol]) > 1e-9)) - 1
+        if is_logged(symbol)
+        else series[symbol] - baseline[symbol]
+        for symbol in UNKNOWNS
+    }
+
+    def add(
+        name: str, about: str, columns: Mapping[str, Vector], style: Style = "general", by: str = "quarter"
+    ) -> None:
+        rows = range(1, data.quarters + 1) if by == "t" else quarters
+        frame = crossed(np.array([*columns.values()]).T, rows, list(columns), by)
+        findings.tables.append(ResultTable(name, about, frame, style))
+
+    findings.source += f" {NUMERAIRE}"
+    if data.observed:
+        add_fit(findings, data, paths, _SYMBOLS)
+    add("national_accounts", "GDP and its uses, at current and at base prices.", _national_accounts(levels), "amount")
+    add("levels", "Every unknown and exogenous series, in levels. The sheet symbols explains them.", levels)
+    add("detrended", "The unknowns, with their trends taken out.", {each: series[each] for each in UNKNOWNS}, by="t")
+    about = "The share above the balanced path; for rates and pure numbers, the difference."
+    add("against_baseline", about, gaps, "share")
+    findings.tables.append(binding := _binding(data, paths, quarters))
+    _add_accounts(findings, data, paths, quarters)
+    _add_checks(findings, data, paths, found)
+    _add_symbols(findings, data, paths[-1])
+    findings.charts += charts.of_path(quarters, levels, gaps, series, binding.frame)
+    worst = max(float(each.misses.max()) for listed_ in found for each in listed_ if each.name.startswith("W"))
+    findings.figures += [
+        Figure("least_gdp_gap", gaps["Y"].min(), "GDP against the balanced path, at its lowest.", share=True),
+        Figure("greatest_gdp_gap", gaps["Y"].max(), "The same at its highest.", share=True),
+        Figure("largest_residual", worst, "Of the identities W1-W6, which are not imposed, as a share of GDP."),
+    ]
+
+
+def cautions(data: Data, paths: Sequence[Path]) -> list[str]:
+    texts, series = [], _realised(data, paths)
+    for symbol, name in (("Ng", "The treasury account is"), ("ZVR", "The foreign reserves are")):
+        expected = [t for t, level in zip(paths[-1].times, paths[-1].series[symbol], strict=True) if level < 0]
+        if negative := [*(np.flatnonzero(series[symbol] < 0) + 1).tolist(), *expected]:
+            beyond = ", beyond the quarters reported" if min(negative) > data.quarters else ""
+            texts.append(
+                f"{name} negative from {data.calendar.label(min(negative))}{beyond}, so this policy cannot last."
+            )
+    bounded = [
+        symbol
+        for symbol, bounds in data.estimated.items()
+        if any(side is not None and abs(paths[-1].parameters[symbol] - side) < 1e-6 for side in bounds)
+    ]
+    return texts + ([f"On a bound, so set by it and not by the data: {listing(bounded)}."] if bounded else [])
+
+
+def _national_accounts(v: Mapping[str, Vector]) -> dict[str, Vector]:
+    uses = {
+        "gdp": ("Y", "p_y"),
+        "household_consumption": ("C", "p_c"),
+        "public_consumption": ("G", "p_c"),
+        "investment": ("J", "p_j"),
+        "exports": ("E", "p_e"),
+        "imports": ("I", "p_i"),
+    }
+    current = {name: v[volume] * v[price] for name, (volume, price) in uses.items()}
+    incomes = {"wages": v["s"] * v["R"], "taxes": v["Tax"], "gross_profit": current["gdp"] - v["s"] * v["R"] - v["Tax"]}
+    return current | incomes | {f"real_{name}": v[volume] for name, (volume, _) in uses.items()}
+
+
+def _binding(data: Data, paths: Sequence[Path], quarters: Sequence[str]) -> ResultTable:
+    """A pair binds where its quantity is 0. That is the variable, unless the variable is a multiplier."""
+    rows: dict[str, list[Any]] = {}
+    for path, times in _spans(data, paths):
+        dimensions, inside = path.model.declared_dimension, set(times)
+        for element in pairs_of(path.model):
+            if (t := element.index()) not in inside or not np.isfinite((pair := read_pair(element)).lower):
+                continue
+            component = element.parent_component()
+            variable = pair.level.parent_component() if pair.level.is_variable_type() else None
+            priced = variable in dimensions and not powers_of(dimensions[variable]).keys() - {"time"}
+            quantity = value(pair.function if priced else pair.level - pair.lower)
+            if component.name not in rows:
+                rows[component.name] = [component.name, meaning(component), *[False] * len(quarters)]
+            rows[component.name][t + 1] = bool(quantity < TOLERANCE * data.balanced["Y"] * data.balanced["p_y"])
+    frame = listed(["constraint", "meaning", *quarters], list(rows.values()), 2)
+    return ResultTable("binding", "The quarters in which each bounded quantity is 0.", frame, "general")
+
+
+def _add_accounts(findings: Findings, data: Data, paths: Sequence[Path], quarters: Sequence[str]) -> None:
+    flows: dict[tuple[str, ...], list[float]] = {}
+    holdings: dict[tuple[str, ...], list[float]] = {}
+    for path, times in _spans(data, paths):
+        trend = data.calendar.trend(_SYMBOLS["L"], np.array(times, float))
+        for agent, asset, name, party, levels in accounts(path, times):
+            flows.setdefault((agent, asset, name, party), []).extend((trend * levels).tolist())
+        for each in agents_of(path.model):
+            if (holding := each.block.component("holding")) is not None:
+                items = {
+                    item: trend * [value(holding[item, t]) for t in times]
+                    for item in dict.fromkeys(key[0] for key in holding)
+                }
+                items["net financial assets"] = np.sum([*items.values()], axis=0)
+                if (capital := each.block.component("own_capital")) is not None:
+                    own = trend * [capital[t].value for t in times]
+                    items |= {"real assets and revaluation": own - items["net financial assets"], "own capital": own}
+                for item, levels in items.items():
+                    holdings.setdefault((each.name, item), []).extend(levels.tolist())
+    about = "Each agent's assets, and with a minus sign its debts, at the end of the quarter."
+    rows = [(*key, *row) for key, row in holdings.items()]
+    findings.add_rows("balance_sheets", about, ["agent", "item", *quarters], rows, 2)
+    about = "What each agent gets, and with a minus sign what it pays or keeps. Each account adds up to 0."
+    rows = [(*key, *row) for key, row in flows.items()]
+    findings.add_rows("flows", about, ["agent", "asset", "flow", "party", *quarters], rows, 4)
+
+
+def _add_checks(findings: Findings, data: Data, paths: Sequence[Path], found: Sequence[list[Check]]) -> None:
+    rows = []
+    for alike in zip(*found, strict=True):
+        check, path = max(zip(alike, paths, strict=True), key=lambda pair: pair[0].misses.max())
+        worst = float(check.misses.max())
+        quarter = data.calendar.label(path.times[int(check.misses.argmax())])
+        rows.append((check.name, worst <= TOLERANCE, worst, quarter, check.meaning))
+    about = "The identities W and the conditions R. A miss is a share of GDP, or a rate. Below 0 it is room to spare."
+    findings.add_rows("checks", about, ["check", "holds", "largest_miss", "quarter", "meaning"], rows, 1, "general")
+
+
+def _add_symbols(findings: Findings, data: Data, path: Path) -> None:
+    def origin(symbol: str) -> str:
+        kinds = {"estimated": data.estimated, "calibrated": data.calibrated, "given": data.cells}
+        return next((kind for kind, symbols in kinds.items() if symbol in symbols), "default")
+
+    def row(block: str, each: Symbol, source: str, values: Mapping[str, float]) -> tuple[Any, ...]:
+        return each.symbol, f"{block}.{each.name}", source, values[each.symbol], each.dimension, each.meaning
+
+    rows = [row(block, each, "unknown", data.balanced) for block, each in UNKNOWNS.values()]
+    rows += [row("given", each, origin(each.symbol), data.values) for each in EXOGENOUS]
+    rows += [row("parameters", each, origin(each.symbol), path.parameters) for each in PARAMETERS]
+    about = f"Each symbol, with its value on the balanced path. {NUMERAIRE}"
+    findings.add_rows(
+        "symbols", about, ["symbol", "name", "source", "value", "dimension", "meaning"], rows, 1, "general"
+    )
