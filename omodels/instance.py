@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from omodels._basics.text import listing
+from omodels._basics.text import listing, plain_name
 from omodels.algebra.editor import Editor, origin_of
 from omodels.algebra.formulas.sheet import SheetEdits
 from omodels.errors import InputError, UsageError
+from omodels.formats.files import format_of
 from omodels.models import BUILT_IN, find_model, model_names
 from omodels.models.spec import ModelSpec
 from omodels.workbook.constraints import read_edits
@@ -18,7 +19,7 @@ from omodels.workbook.files.books import Source, open_book
 from omodels.workbook.files.grid import as_text
 from omodels.workbook.ranges import follow_ranges
 from omodels.workbook.reader import Reader
-from omodels.workbook.settings import DROP, UNIT, Given, given_settings, read_settings
+from omodels.workbook.settings import DROP, UNIT, Given, Settings, given_settings, read_settings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,17 +58,23 @@ class Instance:
 def load(
     source: Source, model: str | ModelSpec | None = None, *, settings: Mapping[str, Any] | None = None
 ) -> Instance:
-    """Reads a workbook, a folder of CSV files, or a dict of tables by sheet name.
+    """Reads a workbook, a folder of CSV files, a dict of tables by sheet name, or a problem from elsewhere.
 
+    That is an .mps, .qps, .lp or .nl file, plain or gzipped, or a .py file with a Pyomo `model`, which is run.
     `model` and `settings` are laid over the sheet `settings`. Bad input raises `InputError` with every fault.
     """
     began = time.perf_counter()
-    instance = read_instance(reader_of(source), model, settings or {})
+    if not isinstance(source, Mapping) and _is_problem_file(Path(source)):
+        instance = _read_problem(Path(source), model, settings or {})
+    else:
+        instance = read_instance(reader_of(source), model, settings or {})
     path = None if isinstance(source, Mapping) else Path(source).resolve()
     return replace(instance, path=path, _seconds=time.perf_counter() - began)
 
 
 def reader_of(source: Source) -> Reader:
+    if not isinstance(source, Mapping) and _is_problem_file(Path(source)):
+        raise UsageError(f"{source} has no sheets or settings to vary. Name a workbook, or a folder of CSV files.")
     follow_ranges(reader := Reader(open_book(source)))
     return reader
 
@@ -113,6 +120,22 @@ def instance_and_model(given: Any) -> tuple[Instance | None, Any]:
     if not hasattr(given, "component_objects") or not given.is_constructed():
         raise UsageError(f"omodels takes an instance or a concrete Pyomo model, not {type(given).__name__}.")
     return origin_of(given).instance, given
+
+
+def _is_problem_file(path: Path) -> bool:
+    return format_of(path) is not None and path.exists()
+
+
+def _read_problem(path: Path, model: str | ModelSpec | None, settings: Mapping[str, Any]) -> Instance:
+    """It is a model with no sheets, so it has the settings that every model has."""
+    from omodels.formats.reading import read_problem
+
+    if model is not None or "model" in map(plain_name, settings):
+        raise UsageError(f"{path} holds its own equations, so no model can be named for it.")
+    problem = read_problem(path)
+    spec = ModelSpec(problem.form, path.name, "", Settings, (), lambda *_: problem, lambda data: data.build())
+    instance = read_instance(Reader(replace(open_book({}), name=path.name)), spec, settings)
+    return replace(instance, sha256=problem.sha256, warnings=tuple(problem.warnings), _files=problem.files)
 
 
 def _named_model(reader: Reader, named: Given | None) -> ModelSpec:

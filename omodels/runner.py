@@ -61,6 +61,8 @@ def run(
     if solver != AUTO:
         catalogue.backend(solver)
     source, prebuilt = instance_and_model(instance)
+    if export is not None and source and Path(export).exists() and any(map(Path(export).samefile, source._files)):
+        raise UsageError(f"The export would replace the instance {export}. Choose another name.")
     began = time.perf_counter()
     steps = Steps(
         Request(catalogue, solver, dict(options or {}), Deadline.after(time_limit), verbose, pool),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from omodels.errors import Fault, InputError
+from omodels.formats.files import stem_of
 
 if TYPE_CHECKING:
     from omodels.instance import Instance
@@ -54,7 +55,7 @@ parallel = _together(
 
 
 def folder_for(instance: Path, out: Path | None) -> Path:
-    return out or Path("reports", instance.resolve().name if instance.is_dir() else instance.stem)
+    return out or Path("reports", instance.resolve().name if instance.is_dir() else stem_of(instance))
 
 
 def model_of(given: str | None) -> Any:

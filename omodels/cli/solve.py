@@ -26,7 +26,7 @@ from omodels.result import Result
 def solve(
     instance: Path, settings: dict[str, str], out: Path | None, no_report: bool, as_json: bool, **request: Any
 ) -> int:
-    """Solve INSTANCE, a workbook or a folder of CSV files."""
+    """Solve INSTANCE, a workbook, a folder of CSV files, or an .mps, .qps, .lp, .nl or .py file."""
     from omodels.report.folder import refuse_to_overwrite
 
     folder = options.folder_for(instance, out)

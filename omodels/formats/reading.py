@@ -1,0 +1,68 @@
+"""Reads a problem file, whichever format it has."""
+
+import hashlib
+import math
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import cast
+
+from omodels.algebra.edits import defined_in
+from omodels.algebra.types import Model
+from omodels.formats.files import SCRIPT, format_of, lines_of, refusal
+from omodels.formats.model import build
+from omodels.formats.mps import read_mps
+from omodels.formats.program import BadLine, Column, Program, Row, quoted
+
+
+@dataclass(frozen=True)
+class ProblemFile:
+    """`build` makes a fresh model each time. `files` are all that were read."""
+
+    form: str
+    build: Callable[[], Model]
+    files: tuple[Path, ...]
+    warnings: Sequence[str] = ()
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(b"".join(each.read_bytes() for each in self.files)).hexdigest()
+
+
+def read_problem(path: Path) -> ProblemFile:
+    form, files = str(format_of(path)), [path]
+    if form == SCRIPT:
+        return ProblemFile("pyomo", _model_in(path).clone, (path.resolve(),))
+    try:
+        program = read_mps(lines_of(path))
+        _check(program)
+    except BadLine as fault:
+        raise refusal(path, fault.message, fault.line) from None
+    return ProblemFile(form, partial(build, program), tuple(each.resolve() for each in files), program.warnings)
+
+
+def _check(program: Program) -> None:
+    if not program.columns:
+        raise BadLine("it has no variables.")
+    limited: list[Column | Row] = [*program.columns, *program.rows]
+    for each in limited:
+        if not (each.lower < math.inf and each.upper > -math.inf):
+            raise BadLine(f"{quoted(each.name)} is asked to be infinite.")
+
+
+def _model_in(path: Path) -> Model:
+    """The file can import its neighbours, as when Python runs it."""
+    sys.path.insert(0, folder := str(path.resolve().parent))
+    try:
+        model = defined_in(path, "model")
+    finally:
+        sys.path.remove(folder)
+    if isinstance(model, type) or not hasattr(model, "component_objects"):
+        raise refusal(
+            path, 'it must define model, a Pyomo ConcreteModel, outside any function and any "__main__" part.'
+        )
+    if not model.is_constructed():
+        raise refusal(path, "its model is abstract. End the file with model = model.create_instance(...).")
+    return cast(Model, model)
