@@ -56,6 +56,7 @@ _OTHER_SETTINGS = {"ces": [{"holdout": 2, "bootstrap": 2, "profile": False}]}
 _QUICKER = {"ces": {"starts": 2}}
 # Sheets that no example has, and that bring tables or equations of their own.
 _OTHER_SHEETS = {
+    "budget_synthetic.xlsx": {"steering": [["variable", "weight"], ["vat_rate", 1]]},
     "iemcc_crisis_synthetic.xlsx": {
         "observed": [["t", "Y"], [1, 3513.8], [2, 3519.9], [3, 3526.6]],
         "estimate": [["name"], ["kappa"]],
