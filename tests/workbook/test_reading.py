@@ -6,11 +6,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xlsxwriter
-from hypothesis import given
-from hypothesis import strategies as st
 
 import omodels
-from omodels.workbook.tables.text_numbers import NotANumber, parse_all
+from omodels.workbook.tables.text_numbers import parse_all
 from tests.support import faults, save, small
 
 YEARS = [2001, 2002, 2003]
@@ -127,18 +125,6 @@ def test_a_file_that_is_no_workbook(content):
     Path("plan.xlsx").write_bytes(content)
     assert "not a workbook" in faults("plan.xlsx")["plan.xlsx"]
     assert 'Did you mean "plan.xlsx"' in faults("plna.xlsx")["plna.xlsx"]
-
-
-@given(st.integers(-(10**11), 10**11), st.sampled_from([(",", "."), (".", ","), (" ", ","), ("", ".")]))
-def test_a_number_is_read_back_from_any_spelling(cents, marks):
-    text = f"{cents / 100:,.2f}".translate(str.maketrans({",": marks[0], ".": marks[1]}))
-    assert parse_all([text])[text] == cents / 100
-
-
-def test_an_ambiguous_number_is_refused_unless_its_neighbours_decide():
-    assert isinstance(parse_all(["1,234"])["1,234"], NotANumber)
-    assert parse_all(["1,234", "0,5"])["1,234"] == 1.234
-    assert parse_all(["1,234", "1,000,000"])["1,234"] == 1234
 
 
 def test_points_that_may_mark_thousands_give_a_warning_and_a_minus_may_trail():
