@@ -33,16 +33,14 @@ class Sweep:
 
     @property
     def figures(self) -> list[str]:
-        named = (["objective"] * (each.objective is not None) + list(each.figures) for each in self.results)
-        return list(dict.fromkeys(name for names in named for name in names))
+        return list(dict.fromkeys(name for each in self.results for name in _levels(each)))
 
     @property
     def table(self) -> "pd.DataFrame":
         names, rows = self.figures, []
         for point, result in zip(self.points, self.results, strict=True):
-            levels = [({"objective": result.objective} | result.figures).get(name) for name in names]
             message = " ".join(" ".join([*result.errors, *result.warnings]).split())
-            numbers = [float("nan") if level is None else level for level in levels]
+            numbers = [_levels(result).get(name, float("nan")) for name in names]
             rows.append([*point.values(), result.status, *numbers, result.solver or "", message])
         return listed([*self.points[0], "status", *names, "solver", "message"], rows, len(self.points[0]))
 
@@ -58,6 +56,10 @@ class Sweep:
     def write(self, directory: str | os.PathLike[str]) -> list[Path]:
         """Writes sweep.xlsx, sweep.html and sweep.json."""
         return _write(Path(directory), self)
+
+
+def _levels(result: Result) -> dict[str, float]:
+    return ({} if result.objective is None else {"objective": result.objective}) | result.figures
 
 
 def _write(folder: Path, sweep: Sweep) -> list[Path]:
@@ -91,14 +93,14 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
     for point, result in zip(sweep.points, sweep.results, strict=True):
         if result.certified:
             others = _label({name: level for name, level in point.items() if name != along})
-            groups[others].append(({"objective": result.objective} | result.figures, point[along]))
+            groups[others].append((_levels(result), point[along]))
 
     def view(y: str, x: str = "") -> dict[str, Any]:
         series = {
             name: [
                 (figures[x] if x else place, figures[y], _label({along: place}))
                 for figures, place in own
-                if figures.get(y) is not None and (not x or figures.get(x) is not None)
+                if y in figures and (not x or x in figures)
             ]
             for name, own in groups.items()
         }

@@ -13,7 +13,7 @@ from omodels.workbook.declaration import Labels, Sheet, optional_numbers
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.table import Table
-from omodels.workbook.tables.text_numbers import NotANumber, parse_all
+from omodels.workbook.tables.text_numbers import NotANumber, parse_one
 
 SCENARIOS = Sheet(
     "scenarios",
@@ -103,6 +103,4 @@ def _amounts(level: str | None, factor: float, add: float) -> tuple[float | None
         raise BadLabel("give either a value, or a factor or something to add.")
     if level is None:
         return 1.0 if np.isnan(factor) else factor, 0.0 if np.isnan(add) else add
-    if isinstance(found := parse_all([level])[level], NotANumber):
-        raise found
-    return None, found
+    return None, parse_one(level)

@@ -13,7 +13,7 @@ from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.files.grid import BLANK, Broken, as_text, is_blank
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.locating import find_layout
-from omodels.workbook.tables.text_numbers import NotANumber, parse_all
+from omodels.workbook.tables.text_numbers import NotANumber, parse_one
 
 SETTINGS = Sheet("settings", "The model's name and its settings.", (Labels("name"), Labels("value")))
 # Settings that every model has.
@@ -124,9 +124,7 @@ def _converted(value: Any, info: FieldInfo) -> Any:
     if isinstance(value, bool) and bool not in kinds:
         raise NotANumber(f"{as_text(value)} is not a number.")
     if isinstance(value, str) and bool not in kinds:
-        (value,) = parse_all([as_text(value)]).values()
-        if isinstance(value, NotANumber):
-            raise value
+        return parse_one(as_text(value))
     return as_text(value) if isinstance(value, str) else value
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import pickle
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -16,15 +17,10 @@ def read_frames(frames: Mapping[str, Any]) -> Book:
     grids = {str(name): Grid(str(name), _rows(name, content)) for name, content in frames.items()}
     digest = hashlib.sha256()
     for grid in grids.values():
-        pickler = pickle.Pickler(_Sink(digest), protocol=4)
+        pickler = pickle.Pickler(SimpleNamespace(write=digest.update), protocol=4)
         pickler.fast = True  # Without it, the bytes depend on which equal objects are the same object.
         pickler.dump((grid.name, grid.rows))
     return Book("the tables", {name: grid.itself for name, grid in grids.items()}, digest.hexdigest())
-
-
-class _Sink:
-    def __init__(self, digest: Any) -> None:
-        self.write = digest.update
 
 
 def _rows(name: str, content: Any) -> list[list[Any]]:

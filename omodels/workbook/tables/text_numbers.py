@@ -42,6 +42,12 @@ def parse_all(texts: Iterable[str], point_is_doubtful: bool = False) -> dict[str
     return {text: _chosen(text, found, marks, point_is_doubtful) for text, found in options.items()}
 
 
+def parse_one(text: str) -> float:
+    if isinstance(found := parse_all([text])[text], NotANumber):
+        raise found
+    return found
+
+
 def point_may_group(texts: str) -> bool:
     """Whether these numbers, one a line, have points only where a thousands separator could stand."""
     return (
