@@ -40,7 +40,7 @@ def build(program: Program) -> Model:
         m.pairs = Set(initialize=[row.name for row, _ in pairs])
         m.pair = Complementarity(m.pairs, doc="The complementarity conditions of the file.")
         for row, place in pairs:
-            m.pair.add(row.name, _pair(program.columns[place], leaves[place], _body(row, leaves)))
+            m.pair.add(row.name, _pair(row, program.columns[place], leaves[place], _body(row, leaves)))
     return m
 
 
@@ -54,10 +54,11 @@ def _add_rows(m: Model, rows: list[Row], leaves: dict[int, Component]) -> None:
         )
 
 
-def _pair(column: Column, variable: Component, body: Term) -> Any:
+def _pair(row: Row, column: Column, variable: Component, body: Term) -> Any:
+    """The row may be above 0 only at a lower bound that belongs to the pair, and below only at an upper."""
     from pyomo.mpec import complements
 
-    lower, upper = _finite(column.lower), _finite(column.upper)
+    lower, upper = _finite(column.lower) if row.upper else None, _finite(column.upper) if row.lower else None
     if lower is None:
         return complements(variable, body == 0) if upper is None else complements(variable <= upper, body <= 0)
     return complements(variable >= lower, body >= 0) if upper is None else complements((lower, variable, upper), body)

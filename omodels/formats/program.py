@@ -50,6 +50,7 @@ class Program:
     columns: list[Column] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     objective: Row | None = None
+    other_objectives: list[Row] = field(default_factory=list)
     maximise: bool = False
     defined: dict[int, Row] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)

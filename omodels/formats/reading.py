@@ -9,12 +9,17 @@ from functools import partial
 from pathlib import Path
 from typing import cast
 
+from omodels._basics.text import counted
 from omodels.algebra.edits import defined_in
 from omodels.algebra.types import Model
-from omodels.formats.files import SCRIPT, format_of, lines_of, refusal
+from omodels.formats.files import SCRIPT, beside, format_of, lines_of, refusal
+from omodels.formats.lp import read_lp
 from omodels.formats.model import build
 from omodels.formats.mps import read_mps
+from omodels.formats.nl import read_nl
 from omodels.formats.program import BadLine, Column, Program, Row, quoted
+
+_READERS = {"mps": read_mps, "qps": read_mps, "lp": read_lp, "nl": read_nl}
 
 
 @dataclass(frozen=True)
@@ -36,11 +41,35 @@ def read_problem(path: Path) -> ProblemFile:
     if form == SCRIPT:
         return ProblemFile("pyomo", _model_in(path).clone, (path.resolve(),))
     try:
-        program = read_mps(lines_of(path))
+        program = _READERS[form](lines_of(path))
+        if form == "nl":
+            files += _take_names(path, program)
         _check(program)
+        for row in program.other_objectives:
+            program.note("only the first objective is used, as in AMPL.", row.name)
     except BadLine as fault:
         raise refusal(path, fault.message, fault.line) from None
     return ProblemFile(form, partial(build, program), tuple(each.resolve() for each in files), program.warnings)
+
+
+def _take_names(path: Path, program: Program) -> list[Path]:
+    """From the files .col and .row, which it returns. The objectives follow the rows."""
+    named: dict[str, Sequence[Column | Row]] = {
+        "col": program.columns,
+        "row": [*program.rows, *filter(None, [program.objective]), *program.other_objectives],
+    }
+    found = {suffix: file for suffix in named if named[suffix] and (file := beside(path, suffix))}
+    for suffix, file in found.items():
+        names = [line.strip() for line in lines_of(file) if line.strip()]
+        if len(names) != len(named[suffix]):
+            counts = f"it has {counted(len(names), 'name')}, and {path.name} needs {len(named[suffix]):,}"
+            raise refusal(file, f"{counts}. Write both again, or remove this one.")
+        first: dict[str, int] = {}
+        for line, (each, name) in enumerate(zip(named[suffix], names, strict=True), 1):
+            if first.setdefault(name, line) != line:
+                raise refusal(file, f"{quoted(name)} is already in line {first[name]}.", line)
+            each.name = name
+    return list(found.values())
 
 
 def _check(program: Program) -> None:
