@@ -1,4 +1,4 @@
-"""What `planted` and `textbook` share: units drawn from a seed, the three verdicts, and their table."""
+"""What `planted` and `textbook` share: drawn units, limits and pairs in Pyomo, the verdicts, and their table."""
 
 import argparse
 import time
@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pyomo.environ import inequality
+from pyomo.mpec import complements
 
 import omodels
 
@@ -48,6 +50,20 @@ class Units:
             powers[:] = powers[0]
         units = 10.0**powers
         return cls(units[:variables], units[variables:-1], float(units[-1]))
+
+
+def finite(limits: np.ndarray) -> list[float | None]:
+    return [float(each) if np.isfinite(each) else None for each in limits]
+
+
+def pair(level: Any, lower: float | None, upper: float | None, function: Any) -> Any:
+    if lower is None and upper is None:
+        return complements(function == 0, level)
+    if upper is None:
+        return complements(level >= lower, function >= 0)
+    if lower is None:
+        return complements(level <= upper, function <= 0)
+    return complements(inequality(lower, level, upper), function)
 
 
 Judge = Callable[[str, np.ndarray, float | None], tuple[str, str]]

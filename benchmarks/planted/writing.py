@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from numpy.random import Generator
-from pyomo.mpec import Complementarity, complements
+from pyomo.mpec import Complementarity
 
 from benchmarks.planted.statement import Planted
-from benchmarks.verdicts import Units
+from benchmarks.verdicts import Units, finite, pair
 
 
 def written(p: Planted, units: Units, rng: Generator) -> Any:
@@ -16,7 +16,7 @@ def written(p: Planted, units: Units, rng: Generator) -> Any:
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(len(p.point)))
     x = list(m.x.values())
-    lower, upper = _finite(p.lower * units.variables), _finite(p.upper * units.variables)
+    lower, upper = finite(p.lower * units.variables), finite(p.upper * units.variables)
     started, bounded = rng.random() < 0.15, not p.paired or rng.random() < 0.5
     starts = np.clip(p.point * rng.uniform(0.3, 3, len(x)), p.lower, p.upper) * units.variables
     for j, variable in enumerate(x):
@@ -32,19 +32,15 @@ def written(p: Planted, units: Units, rng: Generator) -> Any:
     original = [each / unit if unit != 1 else each for each, unit in zip(x, units.variables.tolist(), strict=True)]
     for curve in p.curves:
         bodies[curve.row] += float(units.rows[curve.row]) * curve.at(pyo, original)
-    least, most = _finite(p.row_lower * units.rows), _finite(p.row_upper * units.rows)
+    least, most = finite(p.row_lower * units.rows), finite(p.row_upper * units.rows)
     if p.paired:
-        m.row = Complementarity(range(len(x)), rule=lambda _, i: _pair(x[i], lower[i], upper[i], bodies[i] - least[i]))
+        m.row = Complementarity(range(len(x)), rule=lambda _, i: pair(x[i], lower[i], upper[i], bodies[i] - least[i]))
     else:
         m.row = pyo.Constraint(range(len(bodies)), rule=lambda _, i: _relation(least[i], bodies[i], most[i], rng))
     if p.cost is not None:
         objective = _objective(p, units, x, expanded=rng.random() < 0.5)
         m.objective = pyo.Objective(expr=objective, sense=pyo.maximize if p.maximise else pyo.minimize)
     return m
-
-
-def _finite(limits: np.ndarray) -> list[float | None]:
-    return [float(each) if np.isfinite(each) else None for each in limits]
 
 
 def _linear(coefficients: np.ndarray, x: list[Any]) -> Any:
@@ -60,16 +56,6 @@ def _relation(lower: float | None, body: Any, upper: float | None, rng: Generato
     if upper is None:
         return lower - body <= 0 if moved else body >= lower
     return pyo.inequality(lower, body, upper)
-
-
-def _pair(level: Any, lower: float | None, upper: float | None, function: Any) -> Any:
-    if lower is None and upper is None:
-        return complements(function == 0, level)
-    if upper is None:
-        return complements(level >= lower, function >= 0)
-    if lower is None:
-        return complements(level <= upper, function <= 0)
-    return complements(pyo.inequality(lower, level, upper), function)
 
 
 def _objective(p: Planted, units: Units, x: list[Any], expanded: bool) -> Any:
