@@ -40,3 +40,13 @@ def store_unchecked(parameter: Component, values: Mapping[Any, float]) -> None:
         parameter.store_values(values, check=False)
     else:
         parameter._data.update(values)
+
+
+def indices_by_id(component: Component) -> dict[int, Any]:
+    """Faster than each element's `index`, which `store_unchecked` also leaves unset."""
+    return {id(element): index for index, element in component._data.items()}
+
+
+def mark_complementary(row: Component, variable: Component) -> None:
+    """Tells the NL writer that this unindexed row's body is complementary to the variable, between its bounds."""
+    row._complementarity, row._vid = variable.has_lb() + 2 * variable.has_ub(), id(variable)

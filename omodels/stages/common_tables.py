@@ -10,6 +10,7 @@ from pyomo.core import Var
 from omodels.algebra.naming import index_names, labels, meaning
 from omodels.algebra.types import Component
 from omodels.report.content import ResultTable, listed
+from omodels.stages.row_forms import RowForms
 from omodels.stages.steps import Stage
 
 
@@ -21,9 +22,9 @@ def common_tables(stages: Sequence[Stage]) -> list[ResultTable]:
     if edits := [(stage.name, *astuple(effect)) for stage in stages for effect in stage.effects]:
         about = (
             "Each edit. The slack of a dropped equation is negative where the answer breaks it. "
-            "The dual is the change in the objective per unit of the right-hand side."
+            "The dual is the change in the objective per unit added to the right-hand side of the form."
         )
-        header = ["stage", "edit", "change", "name", "labels", "value", "slack", "dual"][skip:]
+        header = ["stage", "edit", "change", "name", "labels", "value", "slack", "dual", "form"][skip:]
         tables.append(ResultTable("edits", about, listed(header, [row[skip:] for row in edits], 5 - skip), "general"))
     if variables:
         about = "The variables that are not the model's own. An empty value is undetermined."
@@ -32,10 +33,11 @@ def common_tables(stages: Sequence[Stage]) -> list[ResultTable]:
         tables.append(ResultTable("variables", about, frame, "general", blank="undetermined"))
     if duals:
         about = (
-            "Each equation that binds, and the change in the objective per unit of its right-hand side. "
+            "Each equation that binds, and the change in the objective per unit added to the right-hand side of "
+            "its form, which may be turned round from how it was written. There [·] is the row's own labels. "
             "Where equations are redundant, as row and column totals are, their duals are one choice among many."
         )
-        header = ["stage", "equation", "labels", "dual", "meaning"][skip:]
+        header = ["stage", "equation", "labels", "dual", "meaning", "form"][skip:]
         frame = listed(header, [row[skip:] for row in duals], 3 - skip)
         tables.append(ResultTable("duals", about, frame, "general", shown=False))
     return tables
@@ -60,14 +62,14 @@ def _duals(stage: Stage) -> list[tuple[Any, ...]]:
     point = stage.solution.point
     if point is None or point.translation.objective is None:
         return []
-    rows, meanings = [], {}
+    rows, meanings, forms = [], {}, RowForms()
     for row in np.flatnonzero(point.binding).tolist():
         constraint = point.translation.constraints[row]
         component = constraint.parent_component()
         if id(component) not in meanings:
             meanings[id(component)] = component.name, meaning(component)
         name, text = meanings[id(component)]
-        rows.append((name, _joined(constraint), float(point.duals[row]), text))
+        rows.append((name, _joined(constraint), float(point.duals[row]), text, forms.of(constraint)))
     return rows
 
 

@@ -12,6 +12,7 @@ from omodels.algebra.pairs import is_pair, read_pair
 from omodels.algebra.types import Component, Term
 from omodels.problem.point import Point
 from omodels.solvers.solution import Solution
+from omodels.stages.row_forms import RowForms
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Effect:
     value: float
     slack: float
     dual: float
+    form: str
 
 
 def effects(changes: Sequence[Change], solution: Solution) -> list[Effect]:
@@ -32,6 +34,7 @@ def effects(changes: Sequence[Change], solution: Solution) -> list[Effect]:
         return []
     # A procedure may switch an added equation off for one of its solves.
     present = [each for each in changes if each.kind == "dropped" or getattr(each.element, "active", True)]
+    forms = RowForms()
     return [
         Effect(
             each.edit,
@@ -39,6 +42,7 @@ def effects(changes: Sequence[Change], solution: Solution) -> list[Effect]:
             each.element.parent_component().name,
             ", ".join(map(str, labels(each.element))),
             *_numbers(each.element, solution.point),
+            forms.of(each.element) if each.element.ctype is Constraint else "",
         )
         for each in present
     ]
