@@ -4,10 +4,13 @@ import re
 from collections import Counter
 from pathlib import Path
 
+from pyomo.core import Block, Constraint, ConstraintList, VarList, is_variable_type, value
+
 from omodels._basics.files import replacing
 from omodels.algebra.naming import labels
-from omodels.algebra.pairs import pairs_of
-from omodels.algebra.types import Component, Model
+from omodels.algebra.pairs import pairs_of, read_pair
+from omodels.algebra.pyomo_internals import mark_complementary
+from omodels.algebra.types import Component, Model, Term
 from omodels.errors import UsageError
 
 _FORMATS = ("lp", "mps", "nl")
@@ -21,18 +24,46 @@ def export_format(path: Path) -> str:
 
 
 def export_model(model: Model, path: Path) -> None:
-    import pyomo.environ  # This registers the writers.
+    import pyomo.environ  # noqa: F401  This registers the writers.
 
     form = export_format(path)
+    options: dict[str, object] = {} if form == "nl" else {"labeler": _Names()}
     if pairs_of(model):
         if form != "nl":
             raise UsageError(f"Only .nl can hold complementarity pairs, not .{form}.")
-        model = pyomo.environ.TransformationFactory("mpec.nl").create_using(model)
+        options["export_nonlinear_variables"] = _turn_pairs_into_rows(model := model.clone())
     with replacing(path) as scratch:
         try:
-            model.write(str(scratch), format=form, io_options={} if form == "nl" else {"labeler": _Names()})
+            model.write(str(scratch), format=form, io_options=options)
         except (ValueError, RuntimeError) as error:
             raise UsageError(f"The model cannot be written as .{form}: {error} A nonlinear model needs .nl.") from error
+
+
+def _turn_pairs_into_rows(model: Model) -> list[Component]:
+    """Returns the paired variables. Pyomo's own mpec.nl writes another problem where a pair has two bounds."""
+    pairs, levels = list(map(read_pair, pairs_of(model))), dict[int, Component]()
+    for element in pairs_of(model, active=None):
+        element.parent_component().deactivate()
+    model.add_component("_pairs", block := Block())
+    block.stand_in, block.row = VarList(), ConstraintList()
+
+    def stand_in(term: Term) -> Component:
+        (variable := block.stand_in.add()).set_value(value(term, exception=False))
+        block.row.add(variable == term)
+        return variable
+
+    for pair in pairs:
+        level = pair.level
+        own = is_variable_type(level) and not level.fixed and id(level) not in levels
+        if not (
+            own and (not level.has_lb() or level.lb <= pair.lower) and (not level.has_ub() or level.ub >= pair.upper)
+        ):
+            level = stand_in(level)
+        level.bounds, levels[id(level)] = (pair.lower, pair.upper), level
+        # The writer would lose the constant of a function that it is given directly.
+        block.add_component(f"pair_{len(levels)}", row := Constraint(expr=stand_in(pair.function) >= 0))
+        mark_complementary(row, level)
+    return list(levels.values())
 
 
 class _Names:

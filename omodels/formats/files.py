@@ -7,13 +7,13 @@ from pathlib import Path
 from omodels.errors import Fault, InputError
 
 SCRIPT = "py"
-_FORMATS = ("mps", "qps", "lp", "nl")
+FORMATS = ("mps", "qps", "lp", "nl")
 
 
 def format_of(path: Path) -> str | None:
     """None for anything else, such as a workbook or a folder."""
     form = _unpacked(path).suffix.lower()[1:]
-    return form if (form in _FORMATS or path.suffix.lower() == f".{SCRIPT}") and not path.is_dir() else None
+    return form if (form in FORMATS or path.suffix.lower() == f".{SCRIPT}") and not path.is_dir() else None
 
 
 def stem_of(path: Path) -> str:
@@ -22,8 +22,10 @@ def stem_of(path: Path) -> str:
 
 
 def problems_in(folder: Path) -> list[Path]:
-    """Never a Python file: code runs only where the user names it."""
-    return sorted(each for each in folder.iterdir() if format_of(each) in _FORMATS and not each.name.startswith("."))
+    """Never a Python file: code runs only where the user names it. A folder with settings.csv is a workbook."""
+    if not folder.is_dir() or any(each.stem.lower() == "settings" for each in folder.glob("*")):
+        return []
+    return sorted(each for each in folder.glob("*") if format_of(each) in FORMATS and not each.name.startswith("."))
 
 
 def beside(path: Path, suffix: str) -> Path | None:

@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 from pyomo.core import ConcreteModel, Constraint, Expression, Integers, Objective, Set, Var, maximize, minimize
-from pyomo.core.expr import LinearExpression, MonomialTermExpression, ProductExpression, SumExpression
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, ProductExpression, SumExpression, inequality
 
 from omodels.algebra.types import Component, Model, Term
 from omodels.errors import UsageError
 from omodels.formats.program import Column, Program, Row, Tree
+
+ROW_LISTS = ("row", "pair", "free_row", "defined")
 
 
 def build(program: Program) -> Model:
@@ -61,7 +63,11 @@ def _pair(row: Row, column: Column, variable: Component, body: Term) -> Any:
     lower, upper = _finite(column.lower) if row.upper else None, _finite(column.upper) if row.lower else None
     if lower is None:
         return complements(variable, body == 0) if upper is None else complements(variable <= upper, body <= 0)
-    return complements(variable >= lower, body >= 0) if upper is None else complements((lower, variable, upper), body)
+    return (
+        complements(variable >= lower, body >= 0)
+        if upper is None
+        else complements(inequality(lower, variable, upper), body)
+    )
 
 
 def _body(row: Row, leaves: dict[int, Component]) -> Term:

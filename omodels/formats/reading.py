@@ -53,7 +53,10 @@ def read_problem(path: Path) -> ProblemFile:
 
 
 def _take_names(path: Path, program: Program) -> list[Path]:
-    """From the files .col and .row, which it returns. The objectives follow the rows."""
+    """From the files .col and .row, which it returns. The objectives follow the rows.
+
+    Defined variables may follow the columns.
+    """
     named: dict[str, Sequence[Column | Row]] = {
         "col": program.columns,
         "row": [*program.rows, *filter(None, [program.objective]), *program.other_objectives],
@@ -61,6 +64,8 @@ def _take_names(path: Path, program: Program) -> list[Path]:
     found = {suffix: file for suffix in named if named[suffix] and (file := beside(path, suffix))}
     for suffix, file in found.items():
         names = [line.strip() for line in lines_of(file) if line.strip()]
+        if suffix == "col" and len(names) == len(program.columns) + len(program.defined):
+            named[suffix] = [*program.columns, *(program.defined[place] for place in sorted(program.defined))]
         if len(names) != len(named[suffix]):
             counts = f"it has {counted(len(names), 'name')}, and {path.name} needs {len(named[suffix]):,}"
             raise refusal(file, f"{counts}. Write both again, or remove this one.")

@@ -3,10 +3,12 @@
 import math
 
 import highspy
-from pyomo.core import value
+import numpy as np
+from pyomo.environ import Binary, ConcreteModel, ConstraintList, Integers, Objective, Var, value
 from pyomo.repn import generate_standard_repn
 
 import omodels
+from tests.support import faults
 
 
 def written(folder, name, text):
@@ -65,3 +67,26 @@ def reading_of_highs(path, **options):
 def entries(matrix):
     starts, rows, weights = matrix.start_, matrix.index_, matrix.value_
     return [(rows[k], j, weights[k]) for j in range(len(starts) - 1) for k in range(starts[j], starts[j + 1])]
+
+
+def fault(folder, name, text):
+    """Where a bad file is refused, and why."""
+    ((where, message),) = faults(written(folder, name, text)).items()
+    return f"{where}: {message}"
+
+
+def random_program(seed):
+    """A synthetic model with every kind of bound and row."""
+    random, m = np.random.default_rng(seed), ConcreteModel()
+    bounds = [(0, None), (None, None), (-2.5, 4), (None, -1), (3, 3), (0, 1), (-3, 7)]
+    m.x = Var(range(7), bounds=lambda m, j: bounds[j])
+    m.x[5].domain, m.x[6].domain = Binary, Integers
+    weights = random.normal(size=(7, 7)) * 10.0 ** random.integers(-4, 5, (7, 7))
+    weights[1:][random.random((6, 7)) < 0.4] = 0
+    goal, *sums = (sum(float(each) * m.x[j] for j, each in enumerate(row)) + m.x[0] for row in weights)
+    m.rows = ConstraintList()
+    for body, side in zip(sums, random.normal(size=6).tolist(), strict=True):
+        m.rows.add([body <= side, body >= side, body == side, (side, body, side + 2)][random.integers(4)])
+    square = (m.x[0] - 2 * m.x[1]) ** 2 + m.x[2] ** 2
+    m.goal = Objective(expr=goal + square + 7.5, sense=int(random.choice([1, -1])))
+    return m
