@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,10 @@ from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.sheet import SheetEdits, elements_named
 from omodels.algebra.naming import meaning, title
 from omodels.algebra.printing.equations import Equation, equations_of, expanded
-from omodels.algebra.types import Model
+from omodels.algebra.types import Component, Model
 from omodels.errors import Fault, UsageError
+from omodels.formats.files import FORMATS
+from omodels.formats.model import ROW_LISTS
 from omodels.instance import Instance, instance_and_model
 from omodels.problem.translation import ConstantRowFails, Translation, translate
 
@@ -95,8 +97,38 @@ def equations(
 
     `name` chooses a block or an equation. With labels, as in `income_is_spent[W, 1998]`, rows come with their numbers.
     """
-    _, model, changes, _ = _edited(instance, extend)
+    source, model, changes, _ = _edited(instance, extend)
     found = equations_of(model, changed={id(each.element) for each in changes if each.kind == "replaced"})
+    if source is not None and source.model in FORMATS:
+        return _of_a_file(model, found, name)
+    return _chosen(model, found, name)
+
+
+def _of_a_file(model: Model, found: list[Equation], name: str | None) -> list[Equation]:
+    """A file has no general formulas, so its rows are shown, and its own name for one is enough."""
+    lists = {each: component for each in ROW_LISTS if (component := model.component(each)) is not None}
+    for key, component in lists.items():
+        if name in component and all(name != each.name for each in found):
+            name = f"{key}[{name}]"
+        if name and name.startswith(f"{key}[") and (label := name[len(key) + 1 : -1]) in component:
+            return [_row_in_full(component[label])]
+
+    def listed(equation: Equation) -> Equation:
+        rows = [row for row in lists[equation.name].values() if getattr(row, "active", True)]
+        shown = rows if name else rows[:_MOST_ROWS_EXPANDED]
+        more = f" These are {len(shown)} of {len(rows):,}. Name {equation.name} for all." * (len(shown) < len(rows))
+        formulas = [expanded(row, numbers=bool(name)) for row in shown]
+        return replace(equation, meaning=equation.meaning + more, loops="", formulas=formulas)
+
+    if name is None or name in lists:
+        return [listed(each) if each.name in lists else each for each in found if name in (None, each.name)]
+    if "[" not in name and not any(name in (each.name, each.name.partition(".")[0]) for each in found):
+        known = [*(each.name for each in found), *(label for each in lists.values() for label in each)]
+        raise UsageError(f'There is no equation "{name}". {suggest(name, known)}')
+    return _chosen(model, found, name)
+
+
+def _chosen(model: Model, found: list[Equation], name: str | None) -> list[Equation]:
     if name is None:
         return found
     wanted, bracket, labels = (part.strip() for part in name.partition("["))
@@ -110,7 +142,11 @@ def equations(
     if bracket and not rows:
         raise UsageError(f"There is no {name}. {suggest(name, map(title, component.values()))}".strip())
     shown = rows[: _MOST_ROWS_EXPANDED if bracket else 1]
-    return chosen + [Equation(title(row), "row", meaning(component), "", 1, [expanded(row)]) for row in shown]
+    return chosen + list(map(_row_in_full, shown))
+
+
+def _row_in_full(row: Component) -> Equation:
+    return Equation(title(row), "row", meaning(row.parent_component()), "", 1, [expanded(row)])
 
 
 def _edited(

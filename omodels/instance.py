@@ -11,7 +11,7 @@ from omodels._basics.text import listing, plain_name
 from omodels.algebra.editor import Editor, origin_of
 from omodels.algebra.formulas.sheet import SheetEdits
 from omodels.errors import InputError, UsageError
-from omodels.formats.files import format_of
+from omodels.formats.files import format_of, problems_in
 from omodels.models import BUILT_IN, find_model, model_names
 from omodels.models.spec import ModelSpec
 from omodels.workbook.constraints import read_edits
@@ -67,6 +67,7 @@ def load(
     if not isinstance(source, Mapping) and _is_problem_file(Path(source)):
         instance = _read_problem(Path(source), model, settings or {})
     else:
+        _refuse_a_folder_of_problems(source)
         instance = read_instance(reader_of(source), model, settings or {})
     path = None if isinstance(source, Mapping) else Path(source).resolve()
     return replace(instance, path=path, _seconds=time.perf_counter() - began)
@@ -124,6 +125,15 @@ def instance_and_model(given: Any) -> tuple[Instance | None, Any]:
 
 def _is_problem_file(path: Path) -> bool:
     return format_of(path) is not None and path.exists()
+
+
+def _refuse_a_folder_of_problems(source: Source) -> None:
+    if (
+        not isinstance(source, Mapping)
+        and (found := problems_in(Path(source)))
+        and not any(Path(source).glob("*.?[sS][vV]"))
+    ):
+        raise UsageError(f"{source} holds problem files. Name one, such as {found[0]}, or give the folder to bench.")
 
 
 def _read_problem(path: Path, model: str | ModelSpec | None, settings: Mapping[str, Any]) -> Instance:

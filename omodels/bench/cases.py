@@ -9,6 +9,7 @@ from typing import Any
 
 from omodels._basics.files import shipped
 from omodels.errors import UsageError
+from omodels.formats.files import SCRIPT, format_of, problems_in
 from omodels.models import BUILT_IN, find_model
 
 PEERS = "peers"
@@ -45,7 +46,8 @@ _FULL_TABLES = ((200, 0), (1000, 0), (3000, 0), (1000, 40))
 class Case:
     """`files` are the instance, by path, and `entry` is the one to open. `ladder` names the cases that differ in size.
 
-    For the peers, `settings` give a table's size and band.
+    For the peers, `settings` give a table's size and band. A Python file may need its neighbours, so it is run where it
+    lies, from the user's `folder`.
     """
 
     name: str
@@ -54,6 +56,7 @@ class Case:
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
     entry: str = ""
     model: str = ""
+    folder: str = "."
 
     @property
     def digest(self) -> str:
@@ -64,9 +67,10 @@ class Case:
 
 
 def of_paths(paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
-    """Bad input is refused here, before any run."""
+    """A folder of problem files stands for each of them. Bad input is refused here, before any run."""
     from omodels.instance import load
 
+    paths = [each for path in paths for each in problems_in(path) or [path]]
     names = [path.resolve().name for path in paths]
     cases = []
     for path, name in zip(paths, names, strict=True):
@@ -75,9 +79,12 @@ def of_paths(paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
         near = [each for each in instance._files if each.is_relative_to(home)]
         files = {each.relative_to(home).as_posix(): each.read_bytes() for each in near}
         shown = name if names.count(name) == 1 else str(path)
-        cases.append(
-            Case(shown, instance.model, settings, files, path.resolve().relative_to(home).as_posix(), instance.model)
-        )
+        if format_of(path) == SCRIPT:
+            cases.append(Case(shown, "", settings, files, str(path.resolve()), folder=str(Path.cwd())))
+        else:
+            # Problem files of one format are not one model in several sizes.
+            model = "" if format_of(path) else instance.model
+            cases.append(Case(shown, model, settings, files, path.resolve().relative_to(home).as_posix(), model))
     return list({case.name: case for case in cases}.values())
 
 

@@ -8,7 +8,7 @@ import pickle
 import re
 import sys
 import threading
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
 from typing import Any
 
@@ -47,11 +47,15 @@ def _solved(job: Job) -> dict[str, Any]:
     for name in (*_LIBRARIES, *(() if job.solver in _NEVER_NONLINEAR else _FOR_NONLINEAR)):
         with suppress(ImportError):
             importlib.import_module(name)
-    find_model(job.case.model)
+    if job.case.model:
+        find_model(job.case.model)
+    else:
+        importlib.import_module("omodels.formats.reading")
     gc.freeze()
     Path(STARTED).touch()
     try:
-        instance = load(Path("instance", job.case.entry), settings=job.case.settings)
+        with chdir(job.case.folder):
+            instance = load(Path("instance", job.case.entry), settings=job.case.settings)
         return _facts(run(instance, job.solver, time_limit=job.limits.seconds, workers=1))
     except OmodelsError as error:
         return {"status": DECLINED if isinstance(error, SolverRefuses) else error.status, "message": str(error)}

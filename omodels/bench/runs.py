@@ -62,4 +62,4 @@ class Run:
 
     @property
     def certified(self) -> bool:
-        return self.status in ("optimal", "locally_optimal", "solved")
+        return self.status in ("optimal", "locally_optimal", "integer_optimal", "solved")

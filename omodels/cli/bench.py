@@ -34,7 +34,7 @@ _SECONDS = {"quick": 20.0, "full": 60.0, "": 300.0}
 @options.verbose
 @options.as_json
 def bench(compare: tuple[Path, Path] | None, as_json: bool, verbose: bool, **request: Any) -> int:
-    """Compare solvers on INSTANCES, or on a suite of every model."""
+    """Compare solvers on INSTANCES, which may be folders of problem files, or on a suite of every model."""
     if compare:
         return _compare(*compare, as_json)
     from omodels.bench import analysis
