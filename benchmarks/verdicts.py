@@ -5,6 +5,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from typing import Any
 
@@ -101,11 +102,25 @@ def add_common_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def in_order(function: Callable[[Any], Verdict], tasks: Sequence[Any], workers: int) -> Iterator[Verdict]:
-    if workers == 1:
-        yield from map(function, tasks)
-        return
-    with ProcessPoolExecutor(workers) as pool:
-        yield from pool.map(function, tasks, chunksize=4)
+    """Works in other processes, since a solver's compiled code can end the one that it runs in."""
+    done = 0
+    while done < len(tasks):
+        try:
+            with ProcessPoolExecutor(workers) as pool:
+                for verdict in pool.map(function, tasks[done:]):
+                    done += 1
+                    yield verdict
+        except BrokenProcessPool:
+            yield _alone(function, tasks[done])
+            done += 1
+
+
+def _alone(function: Callable[[Any], Verdict], task: Any) -> Verdict:
+    try:
+        with ProcessPoolExecutor(1) as pool:
+            return pool.submit(function, task).result()
+    except BrokenProcessPool:
+        return Verdict(NO_CLAIM, "crashed", "the process died")
 
 
 def report(labels: Sequence[tuple[str, str]], verdicts: Iterator[Verdict]) -> int:
