@@ -143,7 +143,8 @@ def _read_problem(path: Path, model: str | ModelSpec | None, settings: Mapping[s
     if model is not None or "model" in map(plain_name, settings):
         raise UsageError(f"{path} holds its own equations, so no model can be named for it.")
     problem = read_problem(path)
-    spec = ModelSpec(problem.form, path.name, "", Settings, (), lambda *_: problem, lambda data: data.build())
+    title = "A Pyomo model" if problem.form == "pyomo" else f"A problem in the {problem.form.upper()} format"
+    spec = ModelSpec(problem.form, title, "", Settings, (), lambda *_: problem, lambda data: data.build())
     instance = read_instance(Reader(replace(open_book({}), name=path.name)), spec, settings)
     return replace(instance, sha256=problem.sha256, warnings=tuple(problem.warnings), _files=problem.files)
 

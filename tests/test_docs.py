@@ -39,7 +39,7 @@ def test_the_commands_and_the_code_work(page, command):
     for kind, body, *sheet in STEP.findall(page.read_text("utf-8")):
         if sheet[0]:
             add_sheet(*sheet)
-        elif file := re.match(r"# (\S+\.(?:py|yaml))\n", body):
+        elif file := re.match(r"[#\\] (\S+\.(?:py|yaml|lp))\n", body):
             Path(file[1]).write_text(body, encoding="utf-8")
         elif kind == "python":
             exec(compile(body, page.name, "exec"), names)

@@ -148,6 +148,8 @@ class _Reader:
             if words.is_number:
                 weight *= number(words.take())
                 if not words.is_name or ended():
+                    if words.writer == "Gurobi":
+                        raise BadLine("in a file from Gurobi, a number alone may be a name. Export it as MPS instead.")
                     row.constant += weight
                     continue
             place = self._place()
@@ -201,7 +203,7 @@ class _Reader:
             if name.lower() in (*_INFINITY, "nan"):
                 raise BadLine(f"{quoted(name)} can be neither a coefficient nor a variable.")
             if _HOLDS_A_SIGN.match(name):
-                self.program.note("this is read as one name, since Gurobi wrote the file.", name)
+                self.program.note(f"this is read as one name, since {self.words.writer} wrote the file.", name)
             self.places[name] = len(columns)
             columns.append(Column(name))
         return self.places[name]

@@ -12,9 +12,10 @@ _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SIGN = r"->|[<>=]=|=[<>]|[-+<>=*^:\[\]/]"
 _LETTER = r"[^-+<>=*^:\[\]\s]"
 _WORD = re.compile(rf"({_NUMBER})|({_SIGN})|((?![.,;]){_LETTER}(?:{_LETTER}|\[[^\s\]]*\])*)|\S")
-# Gurobi puts spaces round its signs, and lets a name hold them, as New-York does.
-_GUROBIS_MARK = "LP format - for model browsing"
-_GUROBIS_WORD = re.compile(rf"({_NUMBER}(?!\S))|(:|(?:{_SIGN})(?!\S)|[-+^](?=(?:{_NUMBER}|infinity)(?!\S)))|([^\s:]+)")
+# These two put spaces round their signs, and let a name hold anything else, as New-York and 2nd do.
+_MARKS = {"Gurobi": "LP format - for model browsing", "HiGHS": "File written by HiGHS"}
+_JOINED_SIGN = rf"[-+^/](?=(?:{_NUMBER}|inf|infinity)(?!\S))|\](?=/2)"
+_SPACED_WORD = re.compile(rf"({_NUMBER}(?!\S))|(:|(?:{_SIGN})(?!\S)|{_JOINED_SIGN})|([^\s:]+)")
 _IS_NUMBER, _IS_NAME = 1, 3
 
 
@@ -22,7 +23,8 @@ class Words:
     """`next` is the word that `take` will give, and `line` is that of the last one taken."""
 
     def __init__(self, lines: list[str], headings: Iterable[str]) -> None:
-        pattern = _GUROBIS_WORD if any(_GUROBIS_MARK in each for each in lines[:5]) else _WORD
+        self.writer = next((name for name, mark in _MARKS.items() if mark in "".join(lines[:5])), "")
+        pattern = _SPACED_WORD if self.writer else _WORD
         self._lines = [each.partition("\\")[0] for each in lines]
         self._words = [
             (found[0], found.lastindex, line)

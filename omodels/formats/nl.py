@@ -27,6 +27,11 @@ def read_nl(lines: list[str]) -> Program:
         raise BadLine(fault.message, reader.line) from None
 
 
+def written_without_names(lines: list[str]) -> bool:
+    """The header's ninth line has the lengths of the longest names."""
+    return lines[8].split()[:2] == ["0", "0"]
+
+
 class _Reader:
     def __init__(self, lines: list[str]) -> None:
         self.lines, self.line, self.program = lines, 1, Program()

@@ -16,7 +16,7 @@ from omodels.formats.files import SCRIPT, beside, format_of, lines_of, refusal
 from omodels.formats.lp import read_lp
 from omodels.formats.model import build
 from omodels.formats.mps import read_mps
-from omodels.formats.nl import read_nl
+from omodels.formats.nl import read_nl, written_without_names
 from omodels.formats.program import BadLine, Column, Program, Row, quoted
 
 _READERS = {"mps": read_mps, "qps": read_mps, "lp": read_lp, "nl": read_nl}
@@ -41,9 +41,11 @@ def read_problem(path: Path) -> ProblemFile:
     if form == SCRIPT:
         return ProblemFile("pyomo", _model_in(path).clone, (path.resolve(),))
     try:
-        program = _READERS[form](lines_of(path))
+        program = _READERS[form](lines := lines_of(path))
         if form == "nl":
             files += _take_names(path, program)
+            for file in files[1:] if written_without_names(lines) else ():
+                program.note(f"{path.name} was written without names, so these may be another file's.", file.name)
         _check(program)
         for row in program.other_objectives:
             program.note("only the first objective is used, as in AMPL.", row.name)

@@ -84,6 +84,12 @@ def test_gurobi_s_names_may_hold_signs(tmp_path):
     path = written(tmp_path, "a.lp", text)
     assert our_reading(path)["objective"] == (1, {("New-York",): 1, ("-x",): 1})
     assert omodels.load(path).warnings == ("New-York, -x: this is read as one name, since Gurobi wrote the file.",)
+    assert "line 3: in a file from Gurobi, a number alone" in fault(tmp_path, "a.lp", text.replace("-x", "57"))
+
+
+def test_highs_s_names_may_begin_with_a_digit(tmp_path):
+    text = "\\ File written by HiGHS .lp file handler\nmin\n obj: +2 1E5X -1 ...1 +4\nst\nend"
+    assert our_reading(written(tmp_path, "a.lp", text))["objective"] == (1, {("1E5X",): 2, ("...1",): -1, (): 4})
 
 
 @pytest.mark.parametrize(

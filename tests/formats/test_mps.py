@@ -46,14 +46,17 @@ def test_what_pyomo_and_highs_write_is_read_as_highs_reads_it(seed):
         assert our_reading(name) == reading_of_highs(name)
 
 
-@pytest.mark.parametrize(
-    "name", ["blend", "boeing2", "e226", "forplan", "galenet", "DPKLO1", "HS21", "HS118", "QFORPLAN", "VALUES"]
-)
-def test_the_public_files_with_traps_are_read_as_highs_reads_them(tmp_path, name):
-    """HiGHS's default reader takes DPKLO1 wrongly, since its names are numbers."""
-    (path,) = shared_path("lp-qp-suites").glob(f"*/{name}.?ps.gz")
-    plain = written(tmp_path, "a.mps", gzip.decompress(path.read_bytes()).decode())
-    assert our_reading(path) == reading_of_highs(plain, mps_parser_type_free=name != "DPKLO1")
+@pytest.mark.parametrize(("suite", "count"), [("netlib", 74), ("infeasible", 25), ("maros-meszaros", 86)])
+def test_the_public_files_are_read_as_highs_reads_them(tmp_path, suite, count):
+    """HiGHS's default reader takes DPKLO1 wrongly, since its names are numbers. It drops LASER's tiniest terms."""
+    paths = sorted(shared_path(f"lp-qp-suites/{suite}").glob("*.gz"))
+    assert len(paths) == count
+    for path in paths:
+        (plain := tmp_path / "a.mps").write_bytes(gzip.decompress(path.read_bytes()))
+        ours = our_reading(path)
+        if path.name.startswith("LASER"):
+            ours["objective"] = 1, {key: weight for key, weight in ours["objective"][1].items() if abs(weight) > 1e-12}
+        assert ours == reading_of_highs(plain, mps_parser_type_free=not path.name.startswith("DPKLO1")), path.name
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,7 @@ def test_names_come_from_the_files_beside_it(tmp_path, columns):
     tables = omodels.run(instance := omodels.load(path)).tables
     assert (list(tables["x"].index), list(tables["duals"].index)) == (["corn", "rice"], [("row", "budget")])
     assert instance.sha256 != unnamed.sha256
+    assert instance.warnings == ("a.col, a.row: a.nl was written without names, so these may be another file's.",)
 
 
 @pytest.mark.parametrize(("columns", "where"), [("corn", "a.col"), ("corn\ncorn", "a.col, line 2")])
