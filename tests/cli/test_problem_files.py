@@ -66,6 +66,12 @@ def test_an_edit_takes_effect_and_a_conflict_names_the_file_s_rows(command):
     assert record["objective"] == pytest.approx(45)
 
 
+def test_a_row_whose_name_has_brackets_can_be_dropped(command):
+    Path("a.lp").write_text(PLAN.replace("wood", "wood[oak,1]"))
+    _, record, _ = command("solve", "a.lp", "--json", "--no-report", "--set", "drop=row[wood[oak,1]], row[metal]")
+    assert record["objective"] == pytest.approx(45)
+
+
 @pytest.mark.parametrize("file", ["plan.lp", "script.py"])
 def test_check_counts_the_model(command, file):
     code, record, _ = command("check", f"files/{file}", "--json")

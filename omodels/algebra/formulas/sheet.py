@@ -22,7 +22,7 @@ from omodels.algebra.types import Component, Model
 from omodels.errors import Fault, InputError
 
 Key = tuple[Any, ...]
-_DROPPED = re.compile(r"([^\s,;\[\]]+)\s*(?:\[([^\]]*)\])?")
+_DROPPED = re.compile(r"([^\s,;\[\]]+)\s*(?:\[((?:\[[^\[\]]*\]|[^\]])*)\])?")
 
 
 @dataclass(frozen=True)
