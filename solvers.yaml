@@ -8,11 +8,14 @@ auto:
   QP: [clarabel, highs, ipopt]
   NLP: [scaling, separable, newton, ipopt, pounce]
   MCP: [newton, ipopt, pounce]
+  MILP: [highs, scip_direct]
+  MIQP: [scip_direct]
+  MINLP: [scip_direct]
 
 solvers:
   highs:
     backend: highs
-    classes: [LP, QP]
+    classes: [LP, QP, MILP]
     options:
       primal_feasibility_tolerance: 1.0e-9
       dual_feasibility_tolerance: 1.0e-9
@@ -20,7 +23,9 @@ solvers:
       # With crossover, so the answer is a vertex. The simplex method takes minutes on a large table.
       LP: {solver: ipm}
       # The default QP method (qpasm) is slow, and can call a wrong answer optimal.
-      QP: {solver: hipo, ipm_optimality_tolerance: 1.0e-10}
+      # Where hipo stalls, it would go on for ever.
+      QP: {solver: hipo, ipm_optimality_tolerance: 1.0e-10, ipm_iteration_limit: 1000}
+      MILP: {mip_rel_gap: 1.0e-7, mip_abs_gap: 0.0, mip_feasibility_tolerance: 1.0e-9}
 
   clarabel:
     backend: clarabel
@@ -63,6 +68,12 @@ solvers:
     backend: newton
     classes: [LP, NLP, MCP]
     options: {tolerance: 1.0e-12, max_steps: 50}
+
+  # For integer variables with a quadratic or nonlinear term. It needs `pip install pyscipopt`.
+  scip_direct:
+    backend: pyomo
+    classes: [MILP, MIQP, MINLP]
+    options: {numerics/feastol: 1.0e-9}
 
   # PATH, for those who have its program pathampl:
   # path: {backend: pyomo, interface: path, classes: [MCP]}

@@ -16,6 +16,7 @@ _FORMAT = 1
 _EXIT_CODES = {
     "optimal": 0,
     "locally_optimal": 0,
+    "integer_optimal": 0,
     "solved": 0,
     "invalid": 2,
     "infeasible": 3,
@@ -34,6 +35,8 @@ class Result:
     status: str
     solver: str | None = None
     objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
     figures: dict[str, float] = field(default_factory=dict)
     certificate: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(("primal", "dual", "gap")))
     size: dict[str, int] = field(default_factory=lambda: dict.fromkeys(("variables", "constraints"), 0))

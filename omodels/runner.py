@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,13 +25,13 @@ from omodels.problem.deadline import Deadline
 from omodels.report.content import Findings
 from omodels.result import Result
 from omodels.solvers.catalogue import AUTO, Catalogue
-from omodels.solvers.driver import Request
+from omodels.solvers.request import Request
 from omodels.stages.common_tables import common_tables, variable_tables
 from omodels.stages.steps import Stage, Steps, Stopped
 
 # The status and class of several stages are the last of these that any stage has.
-_WEAKER = ("solved", "optimal", "locally_optimal")
-_HARDER = (None, "LP", "QP", "NLP", "MCP")
+_WEAKER = ("solved", "optimal", "integer_optimal", "locally_optimal")
+_HARDER = (None, "LP", "QP", "NLP", "MCP", "MILP", "MIQP", "MINLP")
 
 
 def run(
@@ -83,7 +83,12 @@ def run(
                 source._spec.procedure(source._data, steps, findings)
             steps.warnings += steps.editor.conclude()
         except Stopped:
-            pass
+            last = steps.stages[-1]
+            if last.solution.point is not None and not last.solution.certified:
+                # The best whole point that was found within the limit.
+                findings.tables += [
+                    replace(table, name=f"best_{table.name}") for table in variable_tables(last.solution.model)
+                ]
     findings.tables += common_tables(
         [each for each in steps.stages if each.solution.certified and not each.preliminary]
     )
@@ -135,6 +140,10 @@ def _result(steps: Steps, findings: Findings) -> Result:
     for key in result.certificate:
         residuals = [getattr(attempt.certificate, key, None) for attempt in decisive]
         result.certificate[key] = max((each for each in residuals if each is not None), default=None)
+    if bounded := [each for each in main if each.bound is not None]:
+        levels = (each.objective if each.bound is None else each.bound for each in main)
+        result.bound = sum(level for level in levels if level is not None)
+        result.gap = max((each.gap for each in bounded if each.gap is not None), default=None)
     if last.certified:
         objectives = [each.objective for each in main if each.objective is not None]
         result.objective = sum(objectives) if objectives else None

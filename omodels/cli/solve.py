@@ -82,7 +82,7 @@ def _summarise(result: Result, instance: Path, quiet: bool) -> None:
     size = f"{counted(result.size['variables'], 'variable')}, {counted(result.size['constraints'], 'constraint')}"
     lines = [("model", f"{result.model}, {result.problem_class or 'not classified'}, {size}")]
     if result.certified:
-        figures = {"objective": result.objective, **result.figures}
+        figures = {"objective": result.objective, "bound": result.bound, "gap": result.gap, **result.figures}
         lines += [(name, number(value)) for name, value in figures.items() if value is not None]
         residuals = [f"{name} {value:.0e}" for name, value in result.certificate.items() if value is not None]
         lines += [

@@ -10,10 +10,14 @@ Claim: TypeAlias = Literal["optimal", "infeasible", "unbounded", "limit", "faile
 
 @dataclass(frozen=True)
 class Answer:
-    """A solver's word. A dual is the change in the objective per unit of right-hand side."""
+    """A solver's word. A dual is the change in the objective per unit of right-hand side.
+
+    `bound` is what an integer solver says that the objective cannot fall below.
+    """
 
     claim: Claim
     message: str
     x: Vector | None = None
     duals: Vector | None = None
     iterations: int | None = None
+    bound: float | None = None

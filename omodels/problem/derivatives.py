@@ -1,6 +1,7 @@
 """Nonlinear functions with exact derivatives. This is the one place that relies on pounce's evaluator."""
 
 import io
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -84,17 +85,24 @@ class Differentiated:
     row_lower: Vector
     row_upper: Vector
     nonlinear_rows: int
+    nonlinear_columns: int
 
 
 @lru_cache(maxsize=1)
 def _parsed(text: str) -> Any:
+    return quiet_pounce().parse_nl_text(text)
+
+
+def quiet_pounce() -> Any:
+    """The module. Its Rust side logs to the terminal whatever the print level, unless this is set first."""
+    os.environ.setdefault("RUST_LOG", "off")
     import pounce
 
-    return pounce.parse_nl_text(text)
+    return pounce
 
 
 def differentiate(model: Model, also: Sequence[Component] = ()) -> Differentiated:
-    """Passes the model to the evaluator as NL text, in which the nonlinear rows come first.
+    """Passes the model to the evaluator as NL text, in which the nonlinear rows and columns come first.
 
     The variables in `also` get a column even if no row has them.
     """
@@ -108,14 +116,17 @@ def differentiate(model: Model, also: Sequence[Component] = ()) -> Differentiate
     except (ValueError, RuntimeError, ArithmeticError) as error:
         raise UsageError(f"The model's equations cannot be differentiated: {error}") from error
     row_lower, row_upper = np.array(evaluator.g_l, float), np.array(evaluator.g_u, float)
-    # The evaluator writes an absent bound as 1e19.
-    row_lower[row_lower <= -1e19] = -np.inf
-    row_upper[row_upper >= 1e19] = np.inf
+    # The evaluator writes an absent side as 1e19, which can also be a true one. The text's codes tell them apart.
+    codes = np.array([line[0] for line in text.partition("\nr\n")[2].split("\n", evaluator.m)[: evaluator.m]], str)
+    row_lower[np.isin(codes, ["1", "3"])] = -np.inf
+    row_upper[np.isin(codes, ["2", "3"])] = np.inf
+    header = [line.split() for line in text.split("\n", 5)[:5]]
     return Differentiated(
         NonlinearFunctions(text, np.ones(evaluator.n), np.ones(evaluator.m)),
         list(written.variables),
         list(written.constraints),
         row_lower,
         row_upper,
-        nonlinear_rows=int(text.split("\n", 3)[2].split()[0]),
+        nonlinear_rows=int(header[2][0]),
+        nonlinear_columns=max(map(int, header[4][:2])),
     )

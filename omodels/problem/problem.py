@@ -11,7 +11,8 @@ from scipy import sparse
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Sparse: TypeAlias = Any
-ProblemClass: TypeAlias = Literal["LP", "QP", "NLP", "MCP"]
+ProblemClass: TypeAlias = Literal["LP", "QP", "NLP", "MCP", "MILP", "MIQP", "MINLP"]
+WITH_INTEGERS: dict[ProblemClass, ProblemClass] = {"LP": "MILP", "QP": "MIQP", "NLP": "MINLP"}
 
 
 class Functions(Protocol):
@@ -101,7 +102,9 @@ class Pairs:
 class Problem:
     """`sizes` are the variables' typical sizes. `linear` marks the rows that are linear and have no constant.
 
-    The bounds and the rows' sides include what the pairs imply.
+    The bounds and the rows' sides include what the pairs imply. `declared` is false where most sizes were fitted.
+    `leeway` is how many times its size a variable can be made to be by a far limit that binds. `integers` are the
+    columns that must be whole, and `curved` those in a nonlinear term that `Matrices` cannot hold.
     """
 
     kind: ProblemClass
@@ -117,6 +120,22 @@ class Problem:
     objective_size: float | None = None
     has_objective: bool = True
     pairs: Pairs = field(default_factory=Pairs)
+    declared: bool = True
+    leeway: float = 1.0
+    integers: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+    curved: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+
+    def relaxed(self) -> "Problem":
+        """With no variable held to whole numbers."""
+        kind = next((plain for plain, whole in WITH_INTEGERS.items() if whole == self.kind), self.kind)
+        return replace(self, kind=kind, integers=np.zeros(0, np.intp))
+
+    def within(self, lower: Vector, upper: Vector) -> "Problem":
+        return replace(self, lower=lower, upper=upper, start=np.clip(self.start, lower, upper))
+
+    def without_objective(self) -> "Problem":
+        functions = self.functions.scaled(np.ones(self.shape[1]), np.ones(self.shape[0]), np.inf)
+        return replace(self, functions=functions, objective_size=None, has_objective=False)
 
     @property
     def own_bounds(self) -> tuple[Vector, Vector]:

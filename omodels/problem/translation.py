@@ -1,6 +1,7 @@
 """Turns a Pyomo model into numbers, and classifies it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import cast
@@ -8,11 +9,13 @@ from typing import cast
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core import Block, Constraint, Expression, Objective, Param, RangeSet, Set, SetOf, Suffix, Var
+from pyomo.core.expr.visitor import identify_variables
 
 from omodels._basics.text import listing
 from omodels._basics.timing import spent_on
 from omodels.algebra.naming import title
 from omodels.algebra.pairs import pairs_of
+from omodels.algebra.pyomo_internals import hidden
 from omodels.algebra.sizes import declared_sizes
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
@@ -21,7 +24,9 @@ from omodels.problem.definite import is_positive_semidefinite
 from omodels.problem.derivatives import Differentiated, differentiate
 from omodels.problem.entropy import WithEntropy
 from omodels.problem.pair_rows import PairRows, pair_rows
-from omodels.problem.problem import Functions, Matrices, Pairs, Problem, ProblemClass, Vector, largest_in_rows
+from omodels.problem.problem import WITH_INTEGERS, Functions, Indices, Matrices, Pairs, Problem, ProblemClass, Vector
+from omodels.problem.sizes import fitted_sizes
+from omodels.problem.yardsticks import NOISE, typical_terms
 
 _UNDERSTOOD = {Block, Constraint, Expression, Objective, Param, RangeSet, Set, SetOf, Suffix, Var}
 
@@ -57,6 +62,32 @@ class ConstantRowFails(Exception):
 
 @spent_on("hand_over")
 def translate(model: Model) -> Translation:
+    translation = _unchecked(model)
+    for constraint in translation.constant_rows:
+        if (miss := constant_row_miss(constraint)) and not _is_rounding(model, constraint, miss):
+            raise ConstantRowFails(constraint, miss)
+    return translation
+
+
+def translate_freed(model: Model, variables: Sequence[Component]) -> Translation:
+    """With these fixed variables free, which gives them columns and sizes. Constant rows are not checked."""
+    for variable in variables:
+        variable.unfix()
+    try:
+        return _unchecked(model)
+    finally:
+        for variable in variables:
+            variable.fix()
+
+
+def _is_rounding(model: Model, constraint: Component, miss: float) -> bool:
+    """Whether a constant row misses by no more than rounding can leave in variables of their size."""
+    freed = translate_freed(model, [variable for variable in identify_variables(constraint.expr) if variable.fixed])
+    largest = typical_terms(freed.problem)[1]
+    return any(row is constraint and miss <= NOISE * size for row, size in zip(freed.constraints, largest, strict=True))
+
+
+def _unchecked(model: Model) -> Translation:
     elements = pairs_of(model)
     if not elements:
         return _translated(model, None)
@@ -72,11 +103,11 @@ def _translated(model: Model, added: PairRows | None) -> Translation:
     linear = None if added else read_coefficients(constraints, objective)
     form = linear or _differentiate(model, constraints, added.variables if added else [])
     kept = set(map(id, form.constraints))
-    constant_rows = [constraint for constraint in constraints if id(constraint) not in kept]
-    _check_constant_rows(constant_rows)
     problem = _problem(model, form, objective)
     if added and isinstance(form, Differentiated):
         problem = _with_pairs(problem, added.located(form))
+    problem = _with_integers(_completed(problem, form, objective), form.variables)
+    constant_rows = [constraint for constraint in constraints if id(constraint) not in kept]
     return Translation(model, problem, form.variables, form.constraints, constant_rows, objective)
 
 
@@ -86,7 +117,21 @@ def _with_pairs(problem: Problem, pairs: Pairs) -> Problem:
     upper[pairs.columns] = np.minimum(upper[pairs.columns], pairs.upper)
     row_lower[pairs.rows] = np.where(np.isinf(pairs.upper), pairs.sides, -np.inf)
     row_upper[pairs.rows] = np.where(np.isinf(pairs.lower), pairs.sides, np.inf)
-    return replace(problem, kind="MCP", convex=False, start=np.clip(problem.start, lower, upper), pairs=pairs)
+    return replace(problem, kind="MCP", convex=False, pairs=pairs)
+
+
+def _with_integers(problem: Problem, variables: list[Component]) -> Problem:
+    others = [column for column, variable in enumerate(variables) if not variable.is_continuous()]
+    if not others:
+        return problem
+    if odd := [title(variables[column]) for column in others if not variables[column].is_integer()]:
+        raise UsageError(f"{listing(odd)}: a variable must be real, integer or binary.")
+    if problem.kind not in WITH_INTEGERS:
+        names = listing([title(variables[column]) for column in others])
+        raise UsageError(f"{names}: omodels cannot solve a model with both integer variables and complementarity.")
+    sizes = problem.sizes.copy()
+    sizes[others] = np.maximum(sizes[others], 1.0)
+    return replace(problem, kind=WITH_INTEGERS[problem.kind], sizes=sizes, integers=np.array(others, np.intp))
 
 
 def _refuse_unknown_components(model: Model) -> None:
@@ -108,46 +153,49 @@ def _objective(model: Model) -> Component | None:
 def _differentiate(model: Model, constraints: list[Component], also: list[Component]) -> Differentiated:
     try:
         return differentiate(model, also)
-    except InfeasibleConstraintException as error:
+    except InfeasibleConstraintException:
         from pyomo.repn import generate_standard_repn
 
-        _check_constant_rows([row for row in constraints if generate_standard_repn(row.body).is_constant()])
-        raise UsageError(str(error)) from error
-
-
-def _check_constant_rows(constraints: list[Component]) -> None:
-    for constraint in constraints:
-        if miss := constant_row_miss(constraint):
-            raise ConstantRowFails(constraint, miss)
+    # The writer judges a constant row by a tolerance that knows no units.
+    with hidden(row for row in constraints if generate_standard_repn(row.body).is_constant()):
+        try:
+            return differentiate(model, also)
+        except InfeasibleConstraintException as error:
+            raise UsageError(str(error)) from error
 
 
 def _problem(model: Model, form: Coefficients | Differentiated, objective: Component | None) -> Problem:
-    if whole := [title(variable) for variable in form.variables if not variable.is_continuous()]:
-        raise UsageError(f"{listing(whole)}: omodels cannot certify a model with integer variables.")
+    """Its sizes and its start are NaN where the model gives none."""
     bounds = np.array([variable.bounds for variable in form.variables], float).reshape(-1, 2)
     lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
     upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
     linear = np.ones(len(form.constraints), bool)
     if isinstance(form, Differentiated):
         linear[: form.nonlinear_rows] = False
-    kind, convex = _classified(form.functions, lower, upper)
     sizes = np.array(declared_sizes(model, form.variables))
-    given = np.array([variable.value for variable in form.variables], float)
     objective_size = math.nan if objective is None else declared_sizes(model, [objective])[0]
-    sizes = _complete_sizes(sizes, form, linear, given)
     return Problem(
-        kind,
-        convex,
+        *_classified(form.functions, lower, upper),
         form.functions,
         lower,
         upper,
         form.row_lower,
         form.row_upper,
         linear,
-        np.where(np.isnan(given), _default_start(lower, upper, sizes, kind), np.clip(given, lower, upper)),
+        np.array([variable.value for variable in form.variables], float),
         sizes,
         None if math.isnan(objective_size) else objective_size,
         objective is not None,
+        declared=2 * int(np.isnan(sizes).sum()) < len(sizes),
+        curved=_curved(form),
+    )
+
+
+def _curved(form: Coefficients | Differentiated) -> Indices:
+    if isinstance(form, Differentiated):
+        return np.arange(form.nonlinear_columns)
+    return (
+        np.zeros(0, np.intp) if isinstance(form.functions, Matrices) else np.union1d(*form.functions.hessian_structure)
     )
 
 
@@ -162,29 +210,29 @@ def _classified(functions: Functions, lower: Vector, upper: Vector) -> tuple[Pro
     return "NLP", False
 
 
-def _complete_sizes(sizes: Vector, form: Coefficients | Differentiated, linear: np.ndarray, start: Vector) -> Vector:
-    """A variable with no declared size takes it from the linear rows that it shares with others, or else 1."""
-    from scipy import sparse
-
-    undeclared = np.isnan(sizes)
-    if not undeclared.any():
-        return sizes
-    functions = form.functions
-    if isinstance(functions, Matrices):
-        entries = functions.matrix.tocoo()
-    else:
-        values = functions.jacobian_values(np.nan_to_num(start, nan=1.0))
-        entries = sparse.coo_array((values, functions.jacobian_structure), shape=(len(linear), len(sizes)))
-    known_terms = largest_in_rows(entries, np.nan_to_num(sizes))[entries.row]
-    usable = linear[entries.row] & (known_terms > 0) & (entries.data != 0)
-    implied = np.full(len(sizes), np.inf)
-    np.minimum.at(implied, entries.col[usable], known_terms[usable] / np.abs(entries.data[usable]))
-    return np.where(undeclared, np.where(np.isfinite(implied), implied, 1.0), sizes)
+def _completed(problem: Problem, form: Coefficients | Differentiated, objective: Component | None) -> Problem:
+    """With every size and starting value, and with limits that cross by rounding alone made equal."""
+    if np.isnan(problem.sizes).any():
+        problem = replace(problem, sizes=fitted_sizes(problem, form.variables, form.constraints, objective))
+    lower, upper = _uncrossed(problem.lower, problem.upper, problem.sizes)
+    start = np.where(np.isnan(problem.start), default_start(problem, problem.kind == "NLP"), problem.start)
+    problem = replace(problem, start=start).within(lower, upper)
+    if (problem.row_lower > problem.row_upper).any():
+        row_lower, row_upper = _uncrossed(problem.row_lower, problem.row_upper, typical_terms(problem)[1])
+        problem = replace(problem, row_lower=row_lower, row_upper=row_upper)
+    return problem
 
 
-def _default_start(lower: Vector, upper: Vector, sizes: Vector, kind: ProblemClass) -> Vector:
-    """Zero for a convex problem. Otherwise away from zero and the bounds, where logarithms and roots fail."""
-    if kind != "NLP":
+def _uncrossed(lower: Vector, upper: Vector, sizes: Vector) -> tuple[Vector, Vector]:
+    rounded = (lower > upper) & (lower - upper <= NOISE * np.maximum(sizes, np.abs(lower)))
+    plainer = np.where(np.abs(lower) < np.abs(upper), lower, upper)
+    return np.where(rounded, plainer, lower), np.where(rounded, plainer, upper)
+
+
+def default_start(problem: Problem, inside: bool) -> Vector:
+    """Zero, or `inside`: away from zero and the bounds, where logarithms and roots fail."""
+    lower, upper, sizes = problem.lower, problem.upper, problem.sizes
+    if not inside:
         return np.clip(np.zeros(len(lower)), lower, upper)
     margin = np.minimum(sizes, (upper - lower) / 2)
     return np.clip(sizes, lower + margin, upper - margin)

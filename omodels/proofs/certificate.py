@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omodels.problem.problem import Problem, Vector, largest_in_rows
-from omodels.problem.scaling import typical_objective_term
-from omodels.problem.yardsticks import TOLERANCE, row_magnitudes
+from omodels.problem.problem import Problem, Vector
+from omodels.problem.yardsticks import EPSILON, TOLERANCE, Yardsticks, share
+from omodels.proofs.optimality import Optimality
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """Relative residuals, defined in docs/solvers.md. A system with no objective has only `primal`."""
+    """Relative residuals, defined in docs/statuses.md. A system with no objective has only `primal`."""
 
     primal: float
     dual: float | None = None
@@ -31,55 +31,36 @@ class Certificate:
         return ", ".join(f"{name} {value:.1e}" for name, value in parts.items() if value is not None)
 
 
-def row_violations(problem: Problem, x: Vector) -> Vector:
-    rows = problem.functions.rows(x)
-    violations = np.maximum(problem.row_lower - rows, rows - problem.row_upper) / row_magnitudes(problem, x)
-    if len(problem.pairs.rows):
-        violations[problem.pairs.rows] = pair_violations(problem, x)
-    return np.asarray(violations)
-
-
-def pair_violations(problem: Problem, x: Vector) -> Vector:
-    """The size of min(x, F) in each pair, with x over its typical size and F over its row's largest term."""
-    pairs, sizes = problem.pairs, problem.sizes[problem.pairs.columns]
-    # Terms count at their typical sizes here. A point that has run off to 1e16 must not excuse its own residual.
-    magnitudes = largest_in_rows(problem.jacobian(x), problem.sizes)[pairs.rows]
-    function = (problem.functions.rows(x)[pairs.rows] - pairs.sides) / np.where(magnitudes > 0, magnitudes, 1.0)
-    return np.abs(np.clip(function, (x[pairs.columns] - pairs.upper) / sizes, (x[pairs.columns] - pairs.lower) / sizes))
-
-
-def reduced_costs(problem: Problem, x: Vector, duals: Vector) -> Vector:
-    return np.asarray(problem.functions.gradient(x) - problem.jacobian(x).T @ duals)
-
-
-@np.errstate(invalid="ignore", over="ignore", divide="ignore")
+@np.errstate(all="ignore")
 def certify(problem: Problem, x: Vector, duals: Vector | None) -> Certificate:
     """Checks a point and the rows' duals; with no duals, feasibility alone. The bounds' duals follow from these."""
-    sizes = np.maximum(np.abs(x), problem.sizes)
-    outside = np.maximum(problem.lower - x, x - problem.upper) / sizes
-    primal = _largest(np.concatenate([row_violations(problem, x), outside]))
+    at = Yardsticks(problem, x)
+    outside = share(np.maximum(problem.lower - x, x - problem.upper), at.sizes)
+    primal = _largest(np.concatenate([row_violations(at), outside]))
     if duals is None:
         return Certificate(primal)
+    if len(problem.pairs.rows):
+        at = Yardsticks(problem.on_branch(x, TOLERANCE), x)
+    dual, gap = Optimality(at).residuals(duals)
+    return Certificate(primal, _largest(dual), _largest(gap))
 
-    problem = problem.on_branch(x, TOLERANCE)
-    rows = problem.functions.rows(x)
-    row_distance = np.where(duals > 0, rows - problem.row_lower, problem.row_upper - rows)
-    # A dual that points at a side which its row lacks proves nothing, so it counts as zero.
-    bounded = np.isfinite(row_distance)
-    reduced = reduced_costs(problem, x, np.where(bounded, duals, 0.0))
-    distance = np.where(reduced > 0, x - problem.lower, problem.upper - x)
-    # A reduced cost is a bound's dual when that bound is near, and otherwise a residual.
-    near = distance <= sizes
 
-    term = typical_objective_term(problem, x, sizes)
-    slopes = np.nan_to_num(np.abs(problem.functions.gradient(x)) * sizes, posinf=0.0)
-    dual = _largest(np.where(near, 0.0, np.abs(reduced) * sizes / np.maximum(term, slopes)))
-    gap = np.abs(duals[bounded] * row_distance[bounded]).sum()
-    gap += np.abs(np.where(distance == 0, 0.0, reduced * distance)[near]).sum()
-    # A constant in the objective must not shrink the relative gap.
-    value = problem.functions.objective(x)
-    reference = max(term, min(abs(value), slopes.sum())) if math.isfinite(value) else math.nan
-    return Certificate(primal, dual, _largest(np.array([gap / reference])))
+def row_violations(at: Yardsticks) -> Vector:
+    """What rounding could hide counts as a miss, so that a point cannot pass by running off to 1e17."""
+    pairs, unseen = at.problem.pairs, EPSILON * at.actual
+    violations = share(at.misses + unseen, at.rows)
+    if len(pairs.rows):
+        function, levels = at.levels[pairs.rows] - pairs.sides, at.x[pairs.columns]
+        # A positive function wants its level on the lower bound, and a negative one on the upper.
+        wants = [
+            np.minimum(
+                share(sign * function + unseen[pairs.rows], at.rows[pairs.rows]),
+                share(sign * (levels - bound), at.trust.of_size * at.sizes[pairs.columns]),
+            )
+            for sign, bound in ((1, pairs.lower), (-1, pairs.upper))
+        ]
+        violations[pairs.rows] = np.where(np.isfinite(function), np.maximum(*wants), np.nan)
+    return violations
 
 
 def _largest(values: Vector) -> float:

@@ -14,7 +14,7 @@ from omodels.algebra.types import Component
 from omodels.problem.problem import Vector
 from omodels.problem.scaling import Scaling
 from omodels.problem.translation import Translation
-from omodels.problem.yardsticks import TOLERANCE
+from omodels.problem.yardsticks import TOLERANCE, Yardsticks
 from omodels.proofs.certificate import row_violations
 from omodels.proofs.infeasibility import Conflict
 
@@ -82,17 +82,25 @@ def explain_alone(element: Component, miss: float, sources: Sources) -> Explanat
     return Explanation("\n".join([heading, *_lines([element], [culprit], sources, False)]), (culprit,))
 
 
+def explain_whole_conflict(elements: list[Component], sources: Sources) -> Explanation:
+    """Rows that fractions could keep, or one variable with no whole number between its bounds."""
+    what = "this equation" if len(elements) == 1 else f"these {len(elements):,} equations together"
+    what = "the bounds of this variable" if elements[0].is_variable_type() else what
+    culprits = [_culprit(element, np.nan, sources) for element in elements]
+    heading = f"Infeasible: no whole numbers keep {what}, although fractions would."
+    return Explanation("\n".join([heading, *_lines(elements, culprits, sources, False)]), tuple(culprits))
+
+
 def explain_violations(
     x: Vector, translation: Translation, sources: Sources, heading: str, most: int = _MOST_SHOWN
 ) -> Explanation:
     """The rows that a point violates most."""
     problem = translation.problem
-    with np.errstate(invalid="ignore"):
-        violations = np.nan_to_num(row_violations(problem, x), nan=np.inf)
-        levels = problem.functions.rows(x)
-        misses = np.maximum(problem.row_lower - levels, levels - problem.row_upper)
-        misses[problem.pairs.rows] = np.abs(levels[problem.pairs.rows] - problem.pairs.sides)
-    worst = [row for row in np.argsort(-violations)[:most] if violations[row] > TOLERANCE]
+    with np.errstate(all="ignore"):
+        at = Yardsticks(problem, x)
+        failing, misses = np.flatnonzero(~(row_violations(at) <= TOLERANCE)), np.maximum(at.misses, 0.0)
+        misses[problem.pairs.rows] = np.abs(at.levels[problem.pairs.rows] - problem.pairs.sides)
+        worst = failing[np.argsort(-np.nan_to_num(misses / at.largest, nan=np.inf)[failing], kind="stable")][:most]
     rows = [translation.constraints[row] for row in worst]
     culprits = [_culprit(translation.constraints[row], float(misses[row]), sources) for row in worst]
     return Explanation("\n".join([heading, *_lines(rows, culprits, sources, True)]), tuple(culprits))

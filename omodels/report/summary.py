@@ -8,6 +8,7 @@ from omodels.report.content import Findings
 STATUS_MEANINGS = {
     "optimal": "The problem is convex, and the answer is certified to be feasible and optimal.",
     "locally_optimal": "The problem is not convex. No better point lies nearby, but one may lie further off.",
+    "integer_optimal": "It is certified for its whole numbers. That no others do better rests on the solver's bound.",
     "solved": "The equations are certified to hold.",
 }
 _PARTIAL = "The run did not finish. Only its certified stages are here."
@@ -25,6 +26,8 @@ def summary_rows(record: Mapping[str, Any], findings: Findings) -> list[tuple[st
         ("model", record["model"], findings.title),
         ("status", record["status"], STATUS_MEANINGS.get(record["status"], _PARTIAL)),
         ("objective", record["objective"], "The value of the objective at the answer."),
+        ("bound", record.get("bound"), "By the solver's word, no whole numbers give a better objective than this."),
+        ("gap", record.get("gap"), "The distance from the best point to that bound, as a share of the objective."),
         *((figure.name, record["figures"].get(figure.name), figure.meaning) for figure in findings.figures),
         ("solver", record["solver"], "The solver that gave the answer."),
         *((f"certificate {name}", record["certificate"][name], text) for name, text in _RESIDUALS.items()),

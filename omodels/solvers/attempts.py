@@ -1,6 +1,7 @@
-"""Runs solvers on one translated model, and certifies what they return."""
+"""Runs one solver on one translated model, and certifies what it returns."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,34 +11,25 @@ from omodels._basics.timing import spent_on
 from omodels.problem.answer import Answer
 from omodels.problem.deadline import Deadline
 from omodels.problem.problem import Problem, Vector
-from omodels.problem.scaling import Scaling, typical_objective_term
+from omodels.problem.scaling import Scaling
 from omodels.problem.translation import Translation
 from omodels.problem.yardsticks import TOLERANCE
 from omodels.proofs.auxiliary import estimate_duals
 from omodels.proofs.certificate import certify
-from omodels.proofs.second_order import curves_upward, perturbed
 from omodels.solvers.auxiliary import AuxiliaryLp
 from omodels.solvers.backends.base import Backend, Job, Options
+from omodels.solvers.polishing import polished
 from omodels.solvers.restated import restate
-from omodels.solvers.solution import Attempt
+from omodels.solvers.solution import Attempt, Candidate
 
-_RESTARTS = 2
-_MOST_DESCENTS = 10
+# In rows and columns: up to where a near miss is polished, and up to where it costs nothing to polish any answer.
+_MOST_POLISHED, _QUICKLY_POLISHED = 20_000, 1000
 
 
 @dataclass(frozen=True)
 class Trial:
-    """An attempt, with the point and duals that it reached, in scaled units."""
-
     attempt: Attempt
-    x: Vector | None
-    duals: Vector | None
-
-    @property
-    def stalled(self) -> bool:
-        """The solver stopped by itself, close to an answer."""
-        certificate = self.attempt.certificate
-        return self.attempt.claim in ("optimal", "failed") and certificate is not None and certificate.worst < 0.1
+    reached: Candidate | None
 
 
 @dataclass(frozen=True)
@@ -50,68 +42,76 @@ class Trials:
     verbose: bool
 
     def run(self, start: Vector | None = None) -> Trial:
-        problem = self.scaling.problem if start is None else replace(self.scaling.problem, start=start)
+        answer, seconds = self.ask(start)
+        return self.trial(answer, seconds, judged(self.translation.problem, self.scaling, answer, self.deadline))
+
+    def ask(self, start: Vector | None = None) -> tuple[Answer, float]:
+        """The solver's word, in scaled units, and the seconds that it took."""
+        problem = (
+            self.scaling.problem if start is None else replace(self.scaling.problem, start=start / self.scaling.sizes)
+        )
         as_pyomo = partial(restate, self.translation, self.scaling, problem)
         began = time.perf_counter()
-        with spent_on("solver"):
+        with spent_on("solver"), np.errstate(all="ignore"):
             answer = self.backend.solve(Job(problem, self.options, self.deadline.remaining, self.verbose, as_pyomo))
-        return self._judged(problem, answer, time.perf_counter() - began)
+        return answer, time.perf_counter() - began
 
     def start_itself(self) -> Trial:
         """On a flat optimum a solver can wander off from a start that was an answer already."""
-        problem = self.scaling.problem
-        return self._judged(problem, Answer("optimal", "The start is an answer", problem.start, iterations=0), 0.0)
+        answer = Answer("optimal", "The start is an answer", self.scaling.problem.start, iterations=0)
+        return self.trial(answer, 0.0, judged(self.translation.problem, self.scaling, answer, self.deadline))
 
-    @spent_on("certify")
-    def _judged(self, problem: Problem, answer: Answer, seconds: float) -> Trial:
-        x = duals = certificate = None
-        if answer.x is not None and np.isfinite(answer.x).all():
-            # Solvers overstep bounds slightly. The certificate is for the point that the user will see.
-            x, duals = np.clip(answer.x, problem.lower, problem.upper), answer.duals
-            original, point = self.translation.problem, self.scaling.point(x)
-            if self.translation.objective is None:
-                certificate, duals = certify(original, point, None), np.zeros(problem.shape[0])
-            else:
-                problem = problem.on_branch(x, TOLERANCE)
-                duals = estimate_duals(problem, x, AuxiliaryLp(self.deadline)) if duals is None else duals
-                certificate = certify(original, point, self.scaling.duals(duals))
-                if answer.claim == "optimal" and certificate.primal <= TOLERANCE and not certificate.holds:
-                    # Redundant equations can blow a solver's duals up. Any duals may serve as the proof.
-                    others = estimate_duals(problem, x, AuxiliaryLp(self.deadline))
-                    if (second := certify(original, point, self.scaling.duals(others))).holds:
-                        certificate, duals = second, others
-        name, version = self.backend.name, self.backend.version()
-        attempt = Attempt(
-            name, version, self.options, answer.claim, answer.message, answer.iterations, seconds, certificate
+    def trial(self, answer: Answer, seconds: float, reached: Candidate | None) -> Trial:
+        message = answer.message + (", then polished" if reached and reached.is_polished else "")
+        name, version, certificate = self.backend.name, self.backend.version(), reached.certificate if reached else None
+        return Trial(
+            Attempt(name, version, self.options, answer.claim, message, answer.iterations, seconds, certificate),
+            reached,
         )
-        return Trial(attempt, x, duals)
 
-    @spent_on("certify")
-    def leave_saddle(self, trial: Trial) -> Trial:
-        """Restarts nearby until the curvature is right or no restart descends. The result may lack a certificate."""
-        problem = self.scaling.problem
-        for descent in range(_MOST_DESCENTS):
-            assert trial.x is not None
-            assert trial.duals is not None
-            if curves_upward(problem.on_branch(trial.x, TOLERANCE), trial.x, trial.duals):
-                return trial
-            seeds = range(descent * _RESTARTS, (descent + 1) * _RESTARTS)
-            restarts = (self.run(perturbed(problem, trial.x, seed)) for seed in seeds)
-            lower = next((restart for restart in restarts if self._descends(restart, trial.x)), None)
-            if self.deadline.passed:
-                break
-            if lower is None:
-                return trial
-            if not lower.attempt.certified:
-                return lower
-            trial = lower
-        message = "The point found could not be told from a saddle point"
-        claim = "limit" if self.deadline.passed else "failed"
-        return replace(trial, attempt=replace(trial.attempt, claim=claim, message=message, certificate=None))  # type: ignore[arg-type]
 
-    def _descends(self, restart: Trial, x: Vector) -> bool:
-        certificate, problem = restart.attempt.certificate, self.scaling.problem
-        if restart.x is None or certificate is None or certificate.primal > TOLERANCE:
-            return False
-        before, after = problem.functions.objective(x), problem.functions.objective(restart.x)
-        return after < before - TOLERANCE * typical_objective_term(problem, x, problem.sizes) - 1e-9 * abs(before)
+@spent_on("certify")
+def judged(problem: Problem, scaling: Scaling, answer: Answer, deadline: Deadline) -> Candidate | None:
+    """The best that can be made of a solver's answer without solving again."""
+    if answer.x is None or not np.isfinite(answer.x).all():
+        return None
+    best = None
+    for candidate in _candidates(problem, scaling, answer, deadline):
+        if best is None or candidate.certificate.worst < best.certificate.worst:
+            best = candidate
+        rough = best.certificate.worst > 1e-12 and not problem.declared and sum(problem.shape) <= _QUICKLY_POLISHED
+        if deadline.passed or (best.certificate.holds and (candidate.is_polished or not rough)):
+            break
+    return best
+
+
+def _candidates(problem: Problem, scaling: Scaling, answer: Answer, deadline: Deadline) -> Iterator[Candidate]:
+    scaled = scaling.problem
+
+    def candidate(x: Vector, duals: Vector, is_polished: bool = False) -> Candidate:
+        # A value on a bound must be exactly on it in the user's units too.
+        point = np.where(x <= scaled.lower, problem.lower, np.where(x >= scaled.upper, problem.upper, scaling.point(x)))
+        point, duals = np.clip(point, problem.lower, problem.upper), scaling.duals(duals)
+        return Candidate(point, duals, certify(problem, point, duals if problem.has_objective else None), is_polished)
+
+    def estimated(x: Vector) -> Vector:
+        return estimate_duals(scaled.on_branch(x, TOLERANCE), x, AuxiliaryLp(deadline))
+
+    # Solvers overstep bounds slightly. The certificate is for the point that the user will see.
+    assert answer.x is not None
+    x, duals = np.clip(answer.x, scaled.lower, scaled.upper), answer.duals
+    if not problem.has_objective:
+        duals = np.zeros(problem.shape[0])
+    elif duals is None or not np.isfinite(duals).all():
+        duals = estimated(x)
+    yield (first := candidate(x, duals))
+    if answer.claim in ("limit", "unbounded"):
+        return
+    polishing = sum(problem.shape) <= _MOST_POLISHED
+    if polishing:
+        yield from (candidate(*each, True) for each in polished(scaled, x, duals))
+    if problem.has_objective and answer.claim == "optimal" and (polishing or first.feasible):
+        # Redundant equations can blow a solver's duals up. Any duals may serve as the proof.
+        yield candidate(x, others := estimated(x))
+        if polishing:
+            yield from (candidate(*each, True) for each in polished(scaled, x, others))

@@ -22,6 +22,9 @@ CLASS_NAMES = {
     "QP": "a convex quadratic problem (QP)",
     "NLP": "a nonlinear problem (NLP)",
     "MCP": "a complementarity problem (MCP)",
+    "MILP": "a linear problem with integer variables (MILP)",
+    "MIQP": "a convex quadratic problem with integer variables (MIQP)",
+    "MINLP": "a nonlinear problem with integer variables (MINLP)",
 }
 
 
@@ -63,8 +66,9 @@ class Catalogue:
             if backend.tuned_for:
                 raise SolverRefuses(f"The solver {name} takes only {backend.tuned_for}. Use auto.")
             if kind not in backend.entry.classes:
-                able = [each.name for each in map(self.backend, self.names) if _takes(each, kind) and each.general]
-                advice = f"Use {listing(able)}." if able else "No solver in solvers.yaml can."
+                others = (each for each in map(self.backend, self.names) if _takes(each, kind) and each.general)
+                able = [each.name for each in others if not each.missing()]
+                advice = f"Use {listing(able)}." if able else f"No solver here can. {_who_could(kind)}".strip()
                 raise SolverRefuses(f"The solver {name} cannot take {what}. {advice}")
             if reason := backend.missing():
                 raise UsageError(f"The solver {name} cannot run here: {reason}.")
@@ -83,7 +87,9 @@ class Catalogue:
             offered = True
             yield backend, options_for(backend, kind, options)
         if not offered:
-            raise refusal or UsageError(f"No solver that `auto` may use can take {what}. See `omodels solvers`.")
+            raise refusal or SolverRefuses(
+                f"No solver that `auto` may use can take {what}. {_who_could(kind) or 'See `omodels solvers`.'}"
+            )
 
     def tuned(self, name: str, kernel: str, kind: ProblemClass, options: Options) -> tuple[Backend, Options] | None:
         """The solver that stands for a kernel, if the user names it or `auto` would try it first."""
@@ -97,6 +103,14 @@ class Catalogue:
             if name == AUTO:
                 return None
             raise
+
+
+def _who_could(kind: ProblemClass) -> str:
+    if kind == "MILP":
+        return "highs would: list MILP among its classes in solvers.yaml, and highs under auto."
+    if kind not in ("MIQP", "MINLP"):
+        return ""
+    return "SCIP would: run `pip install pyscipopt`, and `auto` will use it."
 
 
 def _takes(backend: Backend, kind: ProblemClass) -> bool:

@@ -10,7 +10,6 @@ import numpy as np
 from omodels.problem.answer import Answer
 from omodels.problem.problem import Functions, Indices, Pairs, Problem, Vector
 from omodels.problem.yardsticks import TOLERANCE
-from omodels.proofs.certificate import pair_violations
 from omodels.solvers.backends.base import Job
 
 # A system is first tried almost unsmoothed. An objective needs the corners rounded, to see past them.
@@ -97,12 +96,18 @@ def solve_smoothed(job: Job, solve: Callable[[Job], Answer]) -> Answer:
                 break
             x = answer.x
         reached = problem.start if answer.x is None else answer.x[: problem.shape[1]]
-        if answer.claim == "optimal" and (problem.has_objective or pair_violations(problem, reached).max() < TOLERANCE):
+        if answer.claim == "optimal" and (problem.has_objective or _pair_miss(problem, reached) < TOLERANCE):
             break
     if problem.has_objective and x is not None:
         answer = run(replace(problem.on_branch(x[: problem.shape[1]], 0.0), start=x[: problem.shape[1]]))
         return replace(answer, iterations=count)
     return Answer(answer.claim, answer.message, reached, None, count)
+
+
+def _pair_miss(problem: Problem, x: Vector) -> float:
+    pairs, levels = problem.pairs, x[problem.pairs.columns]
+    function = problem.functions.rows(x)[pairs.rows] - pairs.sides
+    return float(np.abs(np.clip(function, levels - pairs.upper, levels - pairs.lower)).max())
 
 
 def _smoothed(problem: Problem, rounding: float, start: Vector | None) -> Problem:

@@ -6,15 +6,25 @@ from typing import Literal, TypeAlias
 from omodels.algebra.types import Model
 from omodels.problem.answer import Claim
 from omodels.problem.point import Point
-from omodels.problem.problem import ProblemClass
+from omodels.problem.problem import ProblemClass, Vector
+from omodels.problem.yardsticks import TOLERANCE
 from omodels.proofs.certificate import Certificate
 from omodels.proofs.explanation import Explanation
 from omodels.solvers.backends.base import Options
 
 Status: TypeAlias = Literal[
-    "optimal", "locally_optimal", "solved", "invalid", "infeasible", "unbounded", "inadmissible", "limit", "failed"
+    "optimal",
+    "locally_optimal",
+    "integer_optimal",
+    "solved",
+    "invalid",
+    "infeasible",
+    "unbounded",
+    "inadmissible",
+    "limit",
+    "failed",
 ]
-CERTIFIED = ("optimal", "locally_optimal", "solved")
+CERTIFIED = ("optimal", "locally_optimal", "integer_optimal", "solved")
 
 
 @dataclass(frozen=True)
@@ -40,9 +50,39 @@ class Attempt:
         return f'{self.solver} stopped with no certified answer ("{self.message}")'
 
 
+@dataclass(frozen=True)
+class Candidate:
+    """A point and its duals in the user's units, and what the certificate found."""
+
+    x: Vector
+    duals: Vector
+    certificate: Certificate
+    is_polished: bool = False
+
+    @property
+    def feasible(self) -> bool:
+        return self.certificate.primal <= TOLERANCE
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where the work on a problem ended. `bound` is an integer solver's, for the problem as a minimisation."""
+
+    status: Status
+    attempts: list[Attempt]
+    reached: Candidate | None = None
+    warnings: list[str] = field(default_factory=list)
+    explanation: Explanation | None = None
+    bound: float | None = None
+    gap: float | None = None
+
+
 @dataclass
 class Solution:
-    """When the status is certified, the model's variables hold the answer."""
+    """When the status is certified, the model's variables hold the answer.
+
+    An integer problem that met a limit has its best `point` there too.
+    """
 
     status: Status
     model: Model | None = None
@@ -55,6 +95,8 @@ class Solution:
     decisive: Attempt | None = None
     warnings: list[str] = field(default_factory=list)
     explanation: Explanation | None = None
+    bound: float | None = None
+    gap: float | None = None
 
     @property
     def certified(self) -> bool:

@@ -21,7 +21,8 @@ from omodels.problem.problem import ProblemClass
 from omodels.proofs.explanation import Explanation, Sources, no_sources
 from omodels.solvers.backends.base import Backend, Options, Start
 from omodels.solvers.catalogue import AUTO
-from omodels.solvers.driver import Request, solve_model
+from omodels.solvers.driver import solve_model
+from omodels.solvers.request import Request
 from omodels.solvers.solution import Solution, Status
 from omodels.stages.edit_effects import Effect, effects
 

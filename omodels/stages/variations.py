@@ -15,7 +15,7 @@ from omodels.problem.translation import Translation, translate
 from omodels.solvers.attempts import Trials
 from omodels.solvers.backends.base import Backend, Options
 from omodels.solvers.catalogue import AUTO
-from omodels.solvers.driver import Request
+from omodels.solvers.request import Request
 
 
 @dataclass(frozen=True)
@@ -121,9 +121,9 @@ def _follow(task: _Task) -> list[Reached | None]:
         translation, scaling = replace(task.translation, problem=problem), scale(problem)
         runs = Trials(translation, scaling, task.backend, task.options[warm], deadline, False)
         trial = None if deadline.passed else runs.run()
-        if trial is None or trial.x is None or not trial.attempt.certified:
+        if trial is None or trial.reached is None or not trial.attempt.certified:
             found.append(None)
             continue
-        x, warm = scaling.point(trial.x), True
+        x, warm = trial.reached.x, True
         found.append(Reached(translation.sign * problem.functions.objective(x), x))
     return found

@@ -6,25 +6,22 @@ import pytest
 
 import omodels
 from omodels.problem.answer import Answer
-from omodels.problem.scaling import Scaling
+from omodels.problem.scaling import as_written
 from omodels.problem.translation import translate
 from omodels.proofs.certificate import certify
-from omodels.solvers import driver
+from omodels.solvers import search
 from omodels.solvers.backends.clarabel import Clarabel
 from tests.support import RUSSIA, sheets_of, small
 
 
 def test_the_wrong_optimum_of_the_default_qp_method_of_highs_is_caught(monkeypatch):
     """On the Russian totals in millions, unscaled, HiGHS calls 1.83 optimal. The optimum is 0.027395."""
-
-    def unscaled(problem, weight=1):
-        return Scaling(problem, np.ones(problem.shape[1]), np.ones(problem.shape[0]), 1.0)
-
-    monkeypatch.setattr(driver, "scale", unscaled)
+    monkeypatch.setattr(search, "scale", as_written)
+    monkeypatch.setattr(search, "further_plans", lambda *_: [])
     options = {"solver": "qpasm", "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
     totals = {name: rows for name, rows in sheets_of(RUSSIA).items() if name in ("settings", "incomes", "uses")}
     result = omodels.run(totals, "highs", options=options, time_limit=60)
-    assert result.attempts[0]["claim"] == "optimal"
+    assert result.attempts[-1]["claim"] == "optimal"
     assert (result.status, result.objective, result.tables) == ("failed", None, {})
     assert "highs called its answer optimal, but it fails the certificate" in result.errors[0]
 
@@ -36,6 +33,8 @@ def cheapest_mix():
     m.x, m.y = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
     m.enough = pyo.Constraint(expr=m.x + m.y >= 1)
     m.cost = pyo.Objective(expr=m.x + 2 * m.y)
+    omodels.declare_size(m.x, 1)
+    omodels.declare_size(m.y, 1)
     return translate(m).problem
 
 
@@ -44,9 +43,9 @@ def cheapest_mix():
     [
         ((1, 0), 1, (0, 0, 0)),
         ((0.75, 0), 1, (0.25, 0, 0.25)),
-        ((0, 1), 1, (0, 0, 0.5)),
-        ((1, 0), 1.5, (0, 0.5, 0)),
-        ((1, 0), -1, (0, 0, 1)),
+        ((0, 1), 1, (0, 0.5, 0.5)),
+        ((1, 0), 1.5, (0, 0.5, 0.5)),
+        ((1, 0), -1, (0, 1, 1)),
     ],
 )
 def test_residuals_are_those_worked_by_hand(cheapest_mix, point, dual, residuals):
@@ -86,18 +85,20 @@ def test_a_false_claim_of_infeasibility_is_not_believed(monkeypatch):
     assert omodels.run(small(), "clarabel").status == "failed"
 
 
-def test_a_named_solver_that_stalls_runs_again_rescaled(monkeypatch):
+@pytest.mark.parametrize(("error", "runs"), [(1e-4, 1), (5e-2, 2)])
+def test_a_near_miss_is_polished_and_a_wider_one_runs_again_rescaled(monkeypatch, error, runs):
     honest, calls = Clarabel.solve, []
 
     def stall_once(self, job):
         answer = honest(self, job)
         calls.append(job)
-        return answer if len(calls) > 1 else Answer("failed", "Stalled", answer.x * 1.0001, answer.duals)
+        return answer if len(calls) > 1 else Answer("failed", "Stalled", answer.x * (1 + error), answer.duals)
 
     monkeypatch.setattr(Clarabel, "solve", stall_once)
     result = omodels.run(RUSSIA, "clarabel")
-    assert result.objective == pytest.approx(0.122559, abs=5e-7)
-    assert "ran again with the objective rescaled" in result.warnings[0]
+    assert (result.objective, len(calls)) == (pytest.approx(0.122559, abs=5e-7), runs)
+    assert result.attempts[0]["message"].endswith("then polished") or runs == 2
+    assert any("so it ran again" in each for each in result.warnings) == (runs == 2)
 
 
 @pytest.mark.parametrize(

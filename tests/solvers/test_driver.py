@@ -58,10 +58,11 @@ def test_an_unbounded_model_names_what_runs_off(solver):
     assert "x grows" in result.errors[0]
 
 
-def test_a_nonlinear_conflict_is_called_local():
+def test_what_a_local_search_cannot_find_is_failed_with_the_equations_that_resist():
     result = omodels.run(one_variable(lambda x: x, lambda x: x**2 <= -1, initialize=1))
-    assert result.status == "infeasible"
-    assert "as far as a local search can tell" in result.errors[0]
+    assert (result.status, result.exit_code) == ("failed", 4)
+    assert {each["name"]: each["miss"] for each in result.conflict} == pytest.approx({"first": 1}, abs=1e-4)
+    assert "resist most:\n    first" in result.errors[0]
 
 
 def test_crossed_bounds_and_false_constants_need_no_solver():
@@ -110,9 +111,9 @@ def test_a_root_needs_no_start(solver):
     assert (m.k.value, m.l.value) == pytest.approx((4, 4))
 
 
-def test_integer_variables_are_refused():
-    with pytest.raises(omodels.UsageError, match="integer variables"):
-        omodels.run(one_variable(lambda x: x, lambda x: x >= 1.5, within=pyo.Integers))
+def test_an_integer_variable_is_whole():
+    result = omodels.run(one_variable(lambda x: x, lambda x: x >= 1.5, within=pyo.Integers))
+    assert (result.status, result.objective) == ("integer_optimal", 2)
 
 
 def test_a_variable_in_no_equation_is_marked():

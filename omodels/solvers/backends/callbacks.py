@@ -63,19 +63,19 @@ class Callbacks:
         return self._functions.objective(x[: self._count])
 
     def gradient(self, x: Vector) -> Vector:
-        return self.padded(self._functions.gradient(x[: self._count]), 0.0)
+        return self.padded(_finite(self._functions.gradient(x[: self._count])), 0.0)
 
     def constraints(self, x: Vector) -> Vector:
         return self._functions.rows(x[: self._count])
 
     def jacobian(self, x: Vector) -> Vector:
-        return self._functions.jacobian_values(x[: self._count])
+        return _finite(self._functions.jacobian_values(x[: self._count]))
 
     def jacobianstructure(self) -> tuple[Indices, Indices]:
         return self._functions.jacobian_structure
 
     def hessian(self, x: Vector, multipliers: Vector, weight: float) -> Vector:
-        return self._functions.hessian_values(x[: self._count], multipliers, weight)
+        return _finite(self._functions.hessian_values(x[: self._count], multipliers, weight))
 
     def hessianstructure(self) -> tuple[Indices, Indices]:
         return self._functions.hessian_structure
@@ -83,6 +83,11 @@ class Callbacks:
     def intermediate(self, *progress: Any, **named: Any) -> bool:
         self.iterations = int(named["iter_count"] if named else progress[1])
         return not self.interrupted()
+
+
+def _finite(derivatives: Vector) -> Vector:
+    """An infinite entry, such as a root's slope at 0, crashes Ipopt's linear solver and the process with it."""
+    return derivatives if np.isfinite(derivatives).all() else np.nan_to_num(derivatives, posinf=1e12, neginf=-1e12)
 
 
 def solve_by_callbacks(problem_class: Any, job: Job, defaults: Options) -> Answer:

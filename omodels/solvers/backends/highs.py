@@ -24,12 +24,13 @@ _CLAIMS: dict[str, Claim] = {
     "kUnbounded": "unbounded",
     "kTimeLimit": "limit",
     "kIterationLimit": "limit",
+    "kSolutionLimit": "limit",
 }
 _TYPES = {"kBool": bool, "kInt": int, "kDouble": float, "kString": str}
 
 
 class Highs(Backend):
-    classes = ("LP", "QP")
+    classes = ("LP", "QP", "MILP")
     module = distribution = "highspy"
 
     def checked(self, options: Options) -> Options:
@@ -65,7 +66,8 @@ def load_highs(problem: Problem, options: Options) -> Any:
     if "threads" in options:
         # HiGHS keeps one pool of threads for the process, and fails if a later run wants another size.
         highs.resetGlobalScheduler(True)
-    for option, value in options.items():
+    # By default a coefficient below 1e-9 is dropped.
+    for option, value in {"small_matrix_value": 1e-12, **options}.items():
         highs.setOptionValue(option, value)
     form = problem.matrices
     model = highspy.HighsModel()
@@ -75,6 +77,9 @@ def load_highs(problem: Problem, options: Options) -> Any:
     lp.col_lower_, lp.col_upper_ = problem.lower, problem.upper
     lp.row_lower_, lp.row_upper_ = problem.row_lower, problem.row_upper
     _fill(lp.a_matrix_, form.matrix)
+    if len(problem.integers):
+        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+        lp.integrality_ = [kinds[whole] for whole in np.isin(np.arange(problem.shape[1]), problem.integers).tolist()]
     if form.quadratic.count_nonzero():
         model.hessian_.dim_ = problem.shape[1]
         _fill(model.hessian_, sparse.tril(form.quadratic))
@@ -84,7 +89,7 @@ def load_highs(problem: Problem, options: Options) -> Any:
 
 @spent_on("solver")
 def run_highs(highs: Any) -> Answer:
-    events = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+    events = highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt
     with heeding_ctrl_c() as pressed:
         for event in events:
             event.subscribe(lambda state: state.interrupt(pressed()))
@@ -99,6 +104,7 @@ def run_highs(highs: Any) -> Answer:
         np.array(solution.col_value) if solution.value_valid else None,
         np.array(solution.row_dual) if solution.dual_valid else None,
         sum(max(count, 0) for count in counts),
+        info.mip_dual_bound if info.mip_node_count >= 0 else None,
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from omodels._basics.text import suggest
 from omodels.problem.answer import Answer
+from omodels.problem.derivatives import quiet_pounce
 from omodels.solvers.backends.base import Backend, Job, Options
 from omodels.solvers.backends.callbacks import HINTS, solve_by_callbacks, try_options
 from omodels.solvers.backends.ipopt import OptionRule, option_rules, yes_or_no
@@ -21,11 +22,9 @@ class Pounce(Backend):
 
     def _checked(self, option: str, value: Any) -> Any:
         """pounce does not list its options, so each reading of the value is put to it in turn."""
-        import pounce
-
         for reading in _readings(value):
             try:
-                try_options(pounce.Problem, {option: reading})
+                try_options(quiet_pounce().Problem, {option: reading})
             except RuntimeError as error:
                 if "Unknown option" in str(error):
                     raise self.unknown_option(option, _ipopt_rules()) from None
@@ -35,9 +34,7 @@ class Pounce(Backend):
         raise self.bad_value(option, value, suggest(str(value), rule.choices if rule else ()))
 
     def solve(self, job: Job) -> Answer:
-        import pounce
-
-        return solve_by_callbacks(pounce.Problem, job, {})
+        return solve_by_callbacks(quiet_pounce().Problem, job, {})
 
 
 def _readings(value: Any) -> list[Any]:

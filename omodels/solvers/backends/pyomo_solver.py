@@ -24,11 +24,12 @@ _CLAIMS: dict[str, Claim] = {
     "maxTimeLimit": "limit",
     "maxIterations": "limit",
     "maxEvaluations": "limit",
+    "feasible": "limit",
 }
 
 
 class PyomoSolver(Backend):
-    classes = ("LP", "QP", "NLP", "MCP")
+    classes = ("LP", "QP", "NLP", "MCP", "MILP", "MIQP", "MINLP")
     needs_model = True
 
     def _solver(self) -> Any:
@@ -73,7 +74,7 @@ class PyomoSolver(Backend):
         from pyomo.environ import Suffix
 
         model, solver = job.as_pyomo(), self._solver()
-        model.dual = Suffix(direction=Suffix.IMPORT)
+        model.dual = Suffix(direction=Suffix.LOCAL if len(job.problem.integers) else Suffix.IMPORT)
         options, limit = dict(job.options), {}
         if job.time_limit is not None:
             seconds = max(1, round(job.time_limit))
@@ -92,8 +93,13 @@ class PyomoSolver(Backend):
             except Exception as error:  # Each interface fails in its own way.
                 return Answer("failed", f"{type(error).__name__}: {error}")
         x = np.array([variable.value for variable in model.x.values()], float)
-        duals = np.array([model.dual.get(row, 0.0) for row in model.row.values()]) if len(model.dual) else None
-        return Answer(claim, ending, x, duals)
+        duals = np.zeros(job.problem.shape[0]) if len(model.dual) else None
+        if duals is not None:
+            duals[list(model.row)] = [model.dual.get(row, 0.0) for row in model.row.values()]
+        bound = results.problem.lower_bound if len(job.problem.integers) else None
+        return Answer(
+            claim, ending, x, duals, bound=bound if isinstance(bound, int | float) and np.isfinite(bound) else None
+        )
 
 
 def _number_if_possible(value: Any) -> Any:

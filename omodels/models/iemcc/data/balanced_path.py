@@ -11,7 +11,7 @@ from omodels.models.iemcc.model import UNKNOWNS, Inputs, build, given_at, unknow
 from omodels.models.iemcc.model.clock import Clock
 from omodels.models.iemcc.model.symbols import CES, EXOGENOUS, PARAMETERS
 from omodels.solvers.catalogue import Catalogue
-from omodels.solvers.driver import Request
+from omodels.solvers.request import Request
 from omodels.stages.homotopy import solve_by_homotopy
 from omodels.stages.steps import Steps, Stopped
 
