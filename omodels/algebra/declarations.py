@@ -91,6 +91,15 @@ def declare_account(
     return lambda t: sum(inflow[name, t] for name in flows) - (0 if stock is None else stock[t])
 
 
+def declare_horizon(part: Component, whole: Iterable[Any]) -> None:
+    """Declares that a set holds this solve's part of these labels, which one solve after another covers."""
+    _declared(part.model(), "declared_horizon").set_value(part, list(whole), expand=False)
+
+
+def horizons_of(model: Model) -> list[tuple[Component, list[Any]]]:
+    return list((model.component("declared_horizon") or {}).items())
+
+
 def agents_of(model: Model) -> list[Agent]:
     return list((model.component("declared_agent") or {}).values())
 
