@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).parents[1]
 CERTIFIED = {
     "blocks/balancing.py": "8b79648248a96510",
     "models/balance/model.py": "7aa26df4699afcdb",
-    "models/supply_use/model.py": "931ac39f0d2b9b70",
+    "models/supply_use/model.py": "65f718ec9a245ba5",
     "models/convert/model.py": "804d036d4eb6054a",
 }
 

@@ -3,17 +3,21 @@
 Every solve has `flow` and `layer_use`, but only those elements that it decides.
 """
 
+from collections.abc import Sequence
+
 from pyomo.environ import ConcreteModel, Set
 
+from omodels.algebra.declarations import declare_horizon
 from omodels.algebra.types import Model, Term
 from omodels.blocks.balancing import add_balancing
 from omodels.models.supply_use.data.series import Part
 
 
-def build(part: Part) -> Model:
+def build(part: Part, years: Sequence[int]) -> Model:
     m: Model = ConcreteModel("supply-use")
     add_balancing(m, part.problem)
     m.years = Set(initialize=[part.year], doc="The year of this solve.")
+    declare_horizon(m.years, years)
     m.layers = Set(initialize=part.layers, doc="The layers whose total by use this solve decides.")
     m.uses = Set(initialize=part.uses, doc="The intermediate and final uses.")
     m.layer_products = Set(dimen=2, initialize=list(part.rows), doc="The rows of the layers that this solve balances.")

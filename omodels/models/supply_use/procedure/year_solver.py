@@ -36,7 +36,8 @@ class YearSolver:
 
     def solve(self, part: Part) -> Vector:
         sources, stage = partial(self._sources, part), f"{self.stage}, {part.name}"
-        return balanced_table(part.problem, partial(build, part), sources, self.steps, "supply_use", stage)
+        builder = partial(build, part, sorted(self.data.projected))
+        return balanced_table(part.problem, builder, sources, self.steps, "supply_use", stage)
 
     def _sources(self, part: Part, component: str, index: tuple[Any, ...]) -> list[str]:
         data, year = self.data, part.year
