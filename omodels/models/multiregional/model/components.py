@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.environ import NonNegativeReals, Param, Set, Var
 
+from omodels.algebra.declarations import declare_horizon
 from omodels.algebra.pyomo_internals import store_unchecked
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Model
@@ -21,12 +22,14 @@ _SETS = {"region": "regions", "capital": "capital_sectors", "transport": "transp
 QUOTAS = [(side, flow) for flow in ("exports", "imports") for side in ("least", "most")]
 
 
-def add_sets(m: Model, economy: Economy, periods: Sequence[Period]) -> None:
+def add_sets(m: Model, scenario: Scenario, periods: Sequence[Period]) -> None:
+    economy = scenario.economy
     regions, sectors, axes = economy.regions, economy.sectors, economy.axes
     links = [(regions[r], regions[s]) for r, s in economy.links]
     borders = [(regions[r], economy.directions[h]) for r, h in economy.borders]
     mobile = [sector for sector, moves in zip(sectors, economy.transportable, strict=True) if moves]
     m.years = Set(initialize=[period.year for period in periods], doc="The last year of each period.")
+    declare_horizon(m.years, scenario.ends)
     m.regions = Set(initialize=regions, doc="The regions: r.")
     m.sectors = Set(initialize=sectors, doc="The sectors and their products: i, j.")
     m.capital_sectors = Set(initialize=axes["capital"], doc="The capital-forming sectors: g.")

@@ -18,7 +18,7 @@ from omodels.models.multiregional.model.growth_law import exponential_total, gro
 def build(scenario: Scenario, periods: Sequence[Period]) -> Model:
     economy, settings = scenario.economy, scenario.settings
     m: Model = ConcreteModel("multiregional")
-    components.add_sets(m, economy, periods)
+    components.add_sets(m, scenario, periods)
     components.add_parameters(m, scenario, periods)
     components.add_variables(m)
     _flows(m)
