@@ -98,6 +98,7 @@ def run(
     result.seconds.update(steps.seconds, total=time.perf_counter() - began)
     if source is not None:
         _add_source(result, source)
+        result.settings.update(findings.settings)
     return result
 
 

@@ -51,12 +51,15 @@ class Chart:
 
 @dataclass
 class Findings:
+    """`settings` are those that the model holds as parameters, with the values that were used after the edits."""
+
     title: str = "A Pyomo model"
     source: str = ""
     figures: list[Figure] = field(default_factory=list)
     tables: list[ResultTable] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     equations: "Sequence[Equation]" = ()
+    settings: dict[str, Any] = field(default_factory=dict)
 
     def add_rows(
         self, name: str, meaning: str, header: Sequence[Any], rows: Rows, labels: int, style: Styles = "amount"

@@ -12,6 +12,7 @@ from typing import Any, NoReturn, TypeVar, cast
 from pyomo.common.gc_manager import PauseGC
 
 from omodels._basics.timing import spent_on
+from omodels.algebra.changes import Change
 from omodels.algebra.editor import Edited, Editor
 from omodels.algebra.export import export_model
 from omodels.algebra.printing.equations import Equation, equations_of
@@ -182,6 +183,16 @@ class Steps:
             if solution.status == "infeasible" and solution.explanation is not None:
                 solution.explanation = replace(solution.explanation, text=f"{solution.explanation.text}\n  {advice}")
             raise
+
+    @property
+    def changes(self) -> Sequence[Change]:
+        """What the edits did to the model that was last prepared."""
+        return self._edited.changes
+
+    def measure_edits_again(self, place: int) -> None:
+        """For a stage whose model has since gained values, as a forecast gives them."""
+        stage = self.stages[place]
+        self.stages[place] = replace(stage, effects=effects(self.changes, stage.solution))
 
     def set_aside_last(self) -> None:
         """Marks the last solve as one that only prepares the next."""
