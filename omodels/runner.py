@@ -20,6 +20,7 @@ from omodels.algebra.export import export_format
 from omodels.algebra.formulas.sheet import SheetEdits
 from omodels.errors import UsageError
 from omodels.instance import Instance, instance_and_model
+from omodels.models import BUILT_IN
 from omodels.parallel import Workers
 from omodels.problem.deadline import Deadline
 from omodels.report.content import Findings
@@ -71,6 +72,7 @@ def run(
         prebuilt,
         progress or (lambda _: None),
         equations=[],
+        built_in=source is not None and source.model in BUILT_IN,
     )
     findings = Findings(*((source._spec.title, source._spec.source) if source else ()))
     with _pyomo_warnings(steps.warnings), recording() as solve_seconds:

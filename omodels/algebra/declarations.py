@@ -12,6 +12,10 @@ from omodels.algebra.types import Component, Model, Term
 from omodels.errors import UsageError
 
 OUTSIDE = "outside"
+SPANS_SOLVES = (
+    "takes years together that are solved one after another, so an earlier solve could not heed it. "
+    "Write it for each year, over that year and those before, or solve the years together where the model can."
+)
 
 
 @dataclass(frozen=True)

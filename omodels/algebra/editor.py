@@ -11,8 +11,9 @@ from omodels.algebra.changes import Change, Snapshot, changes_since, snapshot
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.sheet import Progress, SheetEdits, apply_sheet, conclude, unmet
+from omodels.algebra.several_solves import SeveralSolves
 from omodels.algebra.types import Component, Model
-from omodels.errors import Fault
+from omodels.errors import Fault, InputError
 
 _ORIGIN = "_omodels_origin"
 
@@ -48,6 +49,9 @@ class Editor:
     _progress: Progress = field(default_factory=Progress)
     _earlier: list[Scope] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self._files = list(map(SeveralSolves, self.extensions))
+
     @property
     def names(self) -> list[str]:
         return [*self.sheet.names, *(edit.name for edit in self.extensions)]
@@ -64,20 +68,26 @@ class Editor:
             changes += changes_since(origin.snapshot, model, "Python") if origin.snapshot else ()
         else:
             own, changes = _variable_names(model), self._from_the_sheet(model)
-        for edit in self.extensions:
+        for file in self._files:
             before = snapshot(model)
-            edit.apply(model)
-            changes += changes_since(before, model, edit.name)
-        self._earlier += [Scope(model)] if self.sheet.lines else []
+            if self.sheet.in_parts:
+                changes += file.apply(model, before, [scope.model for scope in self._earlier])
+            else:
+                file.edit.apply(model)
+                changes += changes_since(before, model, file.edit.name)
+        self._earlier += [Scope(model)] if self.sheet.lines or (self.extensions and self.sheet.in_parts) else []
         return Edited([variable for variable in model.component_objects(Var) if variable.name not in own], changes)
 
     def conclude(self) -> list[str]:
         """After the last solve. Raises for what no solve could take, and returns warnings."""
-        return conclude(self.sheet, self._progress)
+        for file in self._files:
+            if faults := file.waiting():
+                raise InputError(file.edit.name, faults)
+        return [*conclude(self.sheet, self._progress), *(text for file in self._files for text in file.warnings())]
 
     def waiting(self) -> list[Fault]:
         """What no model so far could take. A later solve's may."""
-        return list(unmet(self.sheet, self._progress, set()))
+        return [*unmet(self.sheet, self._progress, set()), *(each for file in self._files for each in file.waiting())]
 
     def _from_the_sheet(self, model: Model) -> list[Change]:
         return apply_sheet(self.sheet, Scope(model), self._earlier, self._progress) if self.sheet.names else []

@@ -7,6 +7,7 @@ from pathlib import Path
 from pyomo.core import Block, Constraint, ConstraintList, VarList, is_variable_type, value
 
 from omodels._basics.files import replacing
+from omodels.algebra.kinks import without_kinks
 from omodels.algebra.naming import labels
 from omodels.algebra.pairs import pairs_of, read_pair
 from omodels.algebra.pyomo_internals import mark_complementary
@@ -32,7 +33,7 @@ def export_model(model: Model, path: Path) -> None:
         if form != "nl":
             raise UsageError(f"Only .nl can hold complementarity pairs, not .{form}.")
         options["export_nonlinear_variables"] = _turn_pairs_into_rows(model := model.clone())
-    with replacing(path) as scratch:
+    with replacing(path) as scratch, without_kinks(model):
         try:
             model.write(str(scratch), format=form, io_options=options)
         except (ValueError, RuntimeError) as error:

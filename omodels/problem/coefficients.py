@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import SortComponents
+from pyomo.common.errors import DeveloperError
+from pyomo.core import SortComponents, value
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.quadratic import QuadraticRepnVisitor
@@ -97,7 +98,10 @@ def bounded_body(constraint: Component) -> tuple[float, Any, float]:
 def constant_row_miss(constraint: Component) -> float:
     """By how much a row with no free variable fails, beyond the rounding of its numbers."""
     lower, body, upper = bounded_body(constraint)
-    level = _walk(LinearRepnVisitor({}), constraint, body).constant
+    try:
+        level = _walk(LinearRepnVisitor({}), constraint, body).constant
+    except DeveloperError:  # Pyomo can evaluate a min or max, but not take it apart.
+        level = value(body)
     miss = float(max(lower - level, level - upper, 0.0))
     if not miss:
         return 0.0

@@ -87,6 +87,10 @@ class Differentiated:
     nonlinear_rows: int
     nonlinear_columns: int
 
+    @property
+    def has_abs(self) -> bool:
+        return "\no15\n" in self.functions.text
+
 
 @lru_cache(maxsize=1)
 def _parsed(text: str) -> Any:

@@ -21,7 +21,9 @@ class Point:
 
     @cached_property
     def _row_of(self) -> dict[int, int]:
-        return {id(constraint): row for row, constraint in enumerate(self.translation.constraints)}
+        return {
+            id(self.translation.constraints[row]): row for row in np.flatnonzero(self.translation.own_rows).tolist()
+        }
 
     @cached_property
     def slacks(self) -> Vector:
@@ -32,7 +34,8 @@ class Point:
 
     @cached_property
     def binding(self) -> np.ndarray:
-        return self.slacks <= TOLERANCE * row_magnitudes(self.translation.problem, self.x)
+        tight = self.slacks <= TOLERANCE * row_magnitudes(self.translation.problem, self.x)
+        return np.asarray(tight & self.translation.own_rows)
 
     @cached_property
     def duals(self) -> Vector:

@@ -102,7 +102,7 @@ class Pairs:
 class Problem:
     """`sizes` are the variables' typical sizes. `linear` marks the rows that are linear and have no constant.
 
-    The bounds and the rows' sides include what the pairs imply. `declared` is false where most sizes were fitted.
+    The bounds and the rows' sides include what the pairs imply. `declared` is false where sizes were mostly fitted.
     `leeway` is how many times its size a variable can be made to be by a far limit that binds. `integers` are the
     columns that must be whole, and `curved` those in a nonlinear term that `Matrices` cannot hold.
     """

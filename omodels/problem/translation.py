@@ -7,12 +7,13 @@ from types import SimpleNamespace
 from typing import cast
 
 import numpy as np
-from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.common.errors import DeveloperError, InfeasibleConstraintException
 from pyomo.core import Block, Constraint, Expression, Objective, Param, RangeSet, Set, SetOf, Suffix, Var
 from pyomo.core.expr.visitor import identify_variables
 
 from omodels._basics.text import listing
 from omodels._basics.timing import spent_on
+from omodels.algebra.kinks import Restated, without_kinks
 from omodels.algebra.naming import title
 from omodels.algebra.pairs import pairs_of
 from omodels.algebra.pyomo_internals import hidden
@@ -33,7 +34,10 @@ _UNDERSTOOD = {Block, Constraint, Expression, Objective, Param, RangeSet, Set, S
 
 @dataclass(frozen=True)
 class Translation:
-    """A problem, and the Pyomo elements behind its columns and rows. Constant rows are kept apart."""
+    """A problem, and the Pyomo elements behind its columns and rows. Constant rows are kept apart.
+
+    Where abs, min or max were restated, `kinks` says how, and `written` has the rows and objective as restated.
+    """
 
     model: Model
     problem: Problem
@@ -41,11 +45,20 @@ class Translation:
     constraints: list[Component]
     constant_rows: list[Component]
     objective: Component | None
+    kinks: Restated | None = None
+    written: "Translation | None" = None
 
     @property
     def sign(self) -> int:
         """-1 where the problem minimises the negative of a maximised objective."""
         return 1 if self.objective is None else int(self.objective.sense)
+
+    @property
+    def own_rows(self) -> np.ndarray:
+        """False for the rows that only tie a restated kink to its terms."""
+        if self.kinks is None or self.written is None:
+            return np.ones(self.problem.shape[0], bool)
+        return np.array([id(row) not in self.kinks.limits for row in self.written.constraints], bool)
 
     def without_model(self) -> "Translation":
         """What another process needs to solve and certify."""
@@ -87,21 +100,50 @@ def _is_rounding(model: Model, constraint: Component, miss: float) -> bool:
     return any(row is constraint and miss <= NOISE * size for row, size in zip(freed.constraints, largest, strict=True))
 
 
+class _HasKinks(Exception):
+    pass
+
+
 def _unchecked(model: Model) -> Translation:
+    """Few models have a kink, so none is searched for one until Pyomo meets an abs, or balks at a min or max."""
+    try:
+        return _with_pair_rows(model, kinks_left=False)
+    except (_HasKinks, DeveloperError):
+        pass
+    with without_kinks(model) as kinks:
+        written = _with_pair_rows(model, kinks_left=True)
+
+    def own(element: Component) -> Component:
+        return kinks.stands_for.get(id(element), element)
+
+    rows, constant_rows = list(map(own, written.constraints)), list(map(own, written.constant_rows))
+    return replace(
+        written,
+        constraints=rows,
+        constant_rows=constant_rows,
+        objective=own(written.objective),
+        kinks=kinks,
+        written=written,
+    )
+
+
+def _with_pair_rows(model: Model, kinks_left: bool) -> Translation:
     elements = pairs_of(model)
     if not elements:
-        return _translated(model, None)
+        return _translated(model, None, kinks_left)
     with pair_rows(model, elements) as added:
-        translation = _translated(model, added)
+        translation = _translated(model, added, kinks_left)
     return replace(translation, constraints=[added.stands_for.get(id(row), row) for row in translation.constraints])
 
 
-def _translated(model: Model, added: PairRows | None) -> Translation:
+def _translated(model: Model, added: PairRows | None, kinks_left: bool) -> Translation:
     _refuse_unknown_components(model)
     objective = _objective(model)
     constraints = list(model.component_data_objects(Constraint, active=True))
     linear = None if added else read_coefficients(constraints, objective)
     form = linear or _differentiate(model, constraints, added.variables if added else [])
+    if not kinks_left and isinstance(form, Differentiated) and form.has_abs:
+        raise _HasKinks
     kept = set(map(id, form.constraints))
     problem = _problem(model, form, objective)
     if added and isinstance(form, Differentiated):
@@ -186,7 +228,7 @@ def _problem(model: Model, form: Coefficients | Differentiated, objective: Compo
         sizes,
         None if math.isnan(objective_size) else objective_size,
         objective is not None,
-        declared=2 * int(np.isnan(sizes).sum()) < len(sizes),
+        declared=4 * int(np.isfinite(sizes).sum()) > len(sizes),
         curved=_curved(form),
     )
 

@@ -1,7 +1,7 @@
 """Words a conflict or an unbounded direction in the model's names and the workbook's cells."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -45,7 +45,8 @@ class Explanation:
 
 
 def explain_conflict(conflict: Conflict, translation: Translation, scaling: Scaling, sources: Sources) -> Explanation:
-    problem = translation.problem
+    problem, own = translation.problem, translation.own_rows[conflict.rows]
+    conflict = replace(conflict, rows=conflict.rows[own], weights=conflict.weights[own])
     misses = conflict.miss / np.abs(conflict.weights) * scaling.row_sizes[conflict.rows]
     rows = [translation.constraints[row] for row in conflict.rows]
     culprits = [_culprit(row, miss, sources) for row, miss in zip(rows, misses.tolist(), strict=True)]

@@ -2,10 +2,11 @@
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Var
+from pyomo.core import Var, value
 
 from omodels._basics.text import listing
 from omodels._basics.timing import spent_on
+from omodels.algebra.checks.common import summary
 from omodels.algebra.naming import title
 from omodels.algebra.types import Model
 from omodels.problem.point import Point
@@ -41,6 +42,11 @@ def solve_model(model: Model, request: Request, sources: Sources = no_sources) -
     solution.bound, solution.gap = None if outcome.bound is None else translation.sign * outcome.bound, outcome.gap
     if outcome.reached is not None:
         _accept(solution, translation, outcome.reached.x, outcome.reached.duals)
+    elif solution.status in ("failed", "limit") and translation.kinks and translation.kinks.left:
+        solution.warnings.append(
+            f"{summary(translation.kinks.left)}: abs, min or max is not convex here, so solvers meet its kink. "
+            "It is convex where a larger abs or max only does harm, as in abs(a) <= d, but not in abs(a) = d."
+        )
     return solution
 
 
@@ -48,6 +54,11 @@ def solve_model(model: Model, request: Request, sources: Sources = no_sources) -
 def _accept(solution: Solution, translation: Translation, x: Vector, duals: Vector) -> None:
     for variable, level in zip(translation.variables, x.tolist(), strict=True):
         variable.set_value(level, skip_validation=True)
+    if translation.kinks is not None:
+        # Where its row has room, a restated kink may lie above its true value, and make the row look tight.
+        for variable, term in translation.kinks.levels:
+            variable.set_value(value(term), skip_validation=True)
+        x = np.array([variable.value for variable in translation.variables], float)
     used = set(map(id, translation.variables))
     idle = [v for v in translation.model.component_data_objects(Var) if id(v) not in used and not v.fixed]
     solution.point = Point(translation, x, duals)

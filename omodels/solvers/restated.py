@@ -19,6 +19,7 @@ from omodels.problem.translation import Translation
 
 def restate(translation: Translation, scaling: Scaling, problem: Problem) -> Model:
     """The problem in scaled variables `x`, as the rows `row`. The start is that of `problem`."""
+    translation = translation.written or translation
     m: Model = ConcreteModel()
     m.x = Var(
         range(problem.shape[1]),

@@ -25,6 +25,7 @@ from omodels.solvers.catalogue import AUTO
 from omodels.solvers.driver import solve_model
 from omodels.solvers.request import Request
 from omodels.solvers.solution import Solution, Status
+from omodels.stages.determinacy import judge_determinacy
 from omodels.stages.edit_effects import Effect, effects
 
 T = TypeVar("T")
@@ -65,7 +66,8 @@ class Steps:
     """A procedure needs four methods: `solve`, `prepare` to solve one model twice, `timed` and `stop`.
 
     `prebuilt` is a model that the user built and changed. It stands in for the first one that is asked for.
-    `equations`, unless it is None, gathers the formulas for the report.
+    `equations`, unless it is None, gathers the formulas for the report. In a `built_in` model a solve with no objective
+    is a simulation, which has one answer unless an edit, perhaps among the `source_edits`, leaves it open.
     """
 
     request: Request
@@ -78,6 +80,8 @@ class Steps:
     exported: list[Path] = field(default_factory=list)
     seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     equations: list[Equation] | None = None
+    built_in: bool = False
+    source_edits: Sequence[str] = ()
     _edited: Edited = field(default_factory=Edited)
 
     def __post_init__(self) -> None:
@@ -98,6 +102,7 @@ class Steps:
         model = self.prepare(build, stage) if callable(build) else build
         with self.timed("solve", f"Solving {stage}"):
             solution = solve_model(model, replace(self.request, start=start), self._with_edits(sources))
+            self._judge(solution)
         return self._record(self._stage(stage, solution, preliminary))
 
     def prepare(self, build: Callable[[], Model], stage: str = "") -> Model:
@@ -134,7 +139,10 @@ class Steps:
         """One solver's try, which never stops the run. It counts as a stage if it is certified and to `keep`."""
         with self.timed("solve", f"Solving {doing}"):
             solution = solve_model(model, replace(self.request, tentative=True), self._with_edits(sources))
-        return self._record(self._stage(stage, solution)) if keep and solution.certified else solution
+            if not (keep and solution.certified):
+                return solution
+            self._judge(solution)
+        return self._record(self._stage(stage, solution))
 
     def try_shortcut(self, shortcut: Shortcut, build: Callable[[], Model], stage: str = "") -> bool:
         """Solves with a kernel where that is wanted and gives the Pyomo model's answer. False leaves it to `solve`."""
@@ -208,6 +216,10 @@ class Steps:
     ) -> Solution:
         """Another name for `solve`, which released programs use."""
         return self.solve(model, sources, stage, preliminary, start)
+
+    def _judge(self, solution: Solution) -> None:
+        if self.edited or self.source_edits or not self.built_in:
+            judge_determinacy(solution, self._edited, self.built_in)
 
     def _record(self, stage: Stage) -> Solution:
         self.stages.append(stage)

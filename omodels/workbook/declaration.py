@@ -80,8 +80,26 @@ SENSES = {
 
 CONSTRAINTS = Sheet(
     "constraints",
-    "Your own equations, such as x[t] <= 1.1 * x[t - 1] for t in years. They can use tables on your own sheets.",
+    "Your own equations, such as x[t] <= 1.1 * x[t - 1] for t in years, or an objective after minimise or "
+    "maximise. They can use tables on your own sheets.",
     (Labels("name", optional=True), Labels("for", optional=True), Labels("formula"), Labels("meaning", optional=True)),
+    unique=False,
+)
+
+OWN_VARIABLES = Sheet(
+    "own_variables",
+    "Your own variables, for the formulas to use. One with no kind is real, and an empty bound is none.",
+    (
+        Labels("name"),
+        Labels("for", optional=True),
+        Labels(
+            "kind",
+            optional=True,
+            choices={"real": ("continuous",), "integer": ("whole", "int"), "binary": ("yes/no", "0/1", "bin")},
+        ),
+        Labels("meaning", optional=True),
+    ),
+    optional_numbers("lower", "upper"),
     unique=False,
 )
 

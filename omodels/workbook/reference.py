@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from omodels.workbook.declaration import CONSTRAINTS, RANGES, Sheet
+from omodels.workbook.declaration import CONSTRAINTS, OWN_VARIABLES, RANGES, Sheet
 from omodels.workbook.settings import DROP, UNIT, Settings, choices
 
 _UNIT = "The unit of the data, such as million roubles, for the report's charts."
@@ -11,7 +11,7 @@ _DROP = "The equations to switch off, by name, separated by commas. `omodels sho
 
 
 def sheet_rows(sheets: Sequence[Sheet]) -> list[list[str]]:
-    sheets = [*sheets, CONSTRAINTS, RANGES]
+    sheets = [*sheets, CONSTRAINTS, OWN_VARIABLES, RANGES]
     return [[each.name if each.required else f"[{each.name}]", each.columns, each.meaning] for each in sheets]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from pyomo.core import RangeSet, Set, SetOf
 
 from omodels._basics.spelling import Spellings
+from omodels.algebra.declarations import horizons_of
 from omodels.algebra.formulas.scope import Absent, Scope, matched
 from omodels.algebra.formulas.syntax import FormulaError
 from omodels.algebra.types import Component
@@ -45,11 +46,22 @@ class Labelling:
         self.bound: dict[str, Any] = {}
         self.doubts: dict[tuple[int, int], Missing | None] = {}
         self._domains: dict[str, tuple[Sequence[Any], int | None]] = {}
-        self._members: dict[int, list[Any]] = {}
+        # A set that the solves cover in turn stands for all of it, with the labels that this solve has.
+        parted = [(part, whole) for part, whole in horizons_of(scope.model) if len(part) < len(whole)]
+        self._members: dict[int, list[Any]] = {id(part): whole for part, whole in parted}
+        self._here = {label for part, _ in parted for label in part}
+        self._horizon = {label for _, whole in parted for label in whole}
         self._steps = 0
 
     def number(self, node: ast.expr) -> float:
         raise NotImplementedError
+
+    def is_over_solves(self, name: str) -> bool:
+        """Whether a loop's name stands at a year that one of several solves covers."""
+        return self.bound[name] in self._horizon
+
+    def is_of_another_solve(self, name: str) -> bool:
+        return self.is_over_solves(name) and self.bound[name] not in self._here
 
     def component(self, node: ast.expr) -> Component:
         name = _dotted(node)

@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pyomo.core import Any as AnyLabels
-from pyomo.core import Block, Constraint, Param, Set
+from pyomo.core import Constraint, Objective, Param, Set, maximize, minimize
 from pyomo.core.expr.numvalue import is_fixed
 
 from omodels._basics.text import counted, fold, suggest
 from omodels.algebra.changes import Change
+from omodels.algebra.declarations import agents_of, horizons_of
+from omodels.algebra.formulas.additions import OwnVariable, add_variable, flattened, home_of
 from omodels.algebra.formulas.labels import BeyondTheEnd, Missing, NotGiven, names_in
 from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.syntax import FormulaError
@@ -31,7 +33,7 @@ class Line:
 
     name: str
     loops: Sequence[ast.comprehension]
-    formula: ast.Compare
+    formula: ast.Compare | ast.Call
     meaning: str
     cells: tuple[str, str, str]
 
@@ -58,10 +60,12 @@ class SheetEdits:
     drop: str = ""
     drop_cell: str = ""
     in_parts: bool = False
+    variables: Sequence[OwnVariable] = ()
 
     @property
     def names(self) -> list[str]:
         return [
+            *(each.name for each in self.variables),
             *(line.name for line in self.lines),
             *(f"drop {each[0].strip()}" for each in _DROPPED.finditer(self.drop)),
         ]
@@ -69,7 +73,10 @@ class SheetEdits:
     def cells(self, component: str, index: Key) -> list[str]:
         if component in self.tables:
             return [self.tables[component].cells[index if len(index) > 1 else index[0]]]
-        return [line.cells[2] for line in self.lines if line.name == component]
+        cells = [(line.name, line.cells[2]) for line in self.lines] + [
+            (each.name, each.cells[0]) for each in self.variables
+        ]
+        return [cell for name, cell in cells if name == component]
 
 
 @dataclass
@@ -89,10 +96,16 @@ def apply_sheet(edits: SheetEdits, scope: Scope, earlier: Sequence[Scope], progr
     faults: list[Fault] = []
     changes = list(_dropped(edits, scope, progress, faults))
     tables = {name: _parameter(scope.model, name, table, faults) for name, table in edits.tables.items()}
+    for variable in edits.variables:
+        faults += add_variable(variable, Interpreter(scope, tables, earlier))
     for line in edits.lines:
         try:
-            rows = _rows(line, Interpreter(scope, tables, earlier), progress)
-            changes += [Change(line.cells[2], "added", row) for row in _added(line, scope, rows, faults)]
+            interpreter = Interpreter(scope, tables, earlier)
+            if isinstance(line.formula, ast.Call):
+                changes += _objective(line, line.formula, interpreter, progress, faults)
+            else:
+                rows = _rows(line, line.formula, interpreter, progress)
+                changes += [Change(line.cells[2], "added", row) for row in _added(line, scope, rows, faults)]
         except FormulaError as error:
             faults.append(line.fault(error))
     if not edits.in_parts:
@@ -125,19 +138,62 @@ def unmet(edits: SheetEdits, progress: Progress, reported: set[str]) -> Iterator
             yield [*wrong, *waiting.values(), Fault(line.cells[1], "these loops give no equation.")][0]
 
 
-def _rows(line: Line, interpreter: Interpreter, progress: Progress) -> dict[Key, Any]:
+def _objective(
+    line: Line, formula: ast.Call, interpreter: Interpreter, progress: Progress, faults: list[Fault]
+) -> list[Change]:
+    """A solve that has none of its variables keeps the model's own objective."""
+    interpreter.in_objective, states = True, progress.rows.setdefault(line.name, {})
+    try:
+        interpreter.refuse_if_large((), formula)
+        if is_fixed(goal := interpreter.term(formula.args[0])):
+            raise Missing(formula.args[0], "this has no free variable, so it cannot be an objective.")
+    except Missing as missing:
+        states.setdefault((), line.fault(missing))
+        return []
+    states[()] = None
+    for place, doubt in interpreter.doubts.items():
+        progress.doubt((line.name, place), line.fault(doubt) if doubt else None)
+    block, name = home_of(line.name, line.cells[0], interpreter.scope, faults, replaces=Objective)
+    if block is None:
+        return []
+    sense, own = minimize if ast.unparse(formula.func) == "minimise" else maximize, block.component(name)
+    # An agent's objective is its own affair.
+    agents = {id(agent.block) for agent in agents_of(block.model())} - {id(block)}
+    others = [
+        each
+        for each in block.component_data_objects(Objective, active=True)
+        if id(each.parent_block()) not in agents and each is not own
+    ]
+    for each in others:
+        each.deactivate()
+    if own is None:
+        block.add_component(name, Objective(doc=line.meaning))
+    objective = block.component(name)
+    objective.set_value(goal)
+    objective.sense, objective._omodels_line = sense, line
+    objective.activate()
+    cell = line.cells[2]
+    return [
+        *(Change(cell, "dropped", each) for each in others),
+        Change(cell, "added" if own is None else "replaced", objective),
+    ]
+
+
+def _rows(line: Line, formula: ast.Compare, interpreter: Interpreter, progress: Progress) -> dict[Key, Any]:
     names, states = names_in(line.loops), progress.rows.setdefault(line.name, {})
     waiting = [key for key, fault in states.items() if fault is not None]
     rows, tried = {}, set()
+    parts = {part.name for part, _ in horizons_of(interpreter.scope.model)}
+    over_the_horizon = names_in([loop for loop in line.loops if ast.unparse(loop.iter) in parts])
 
     def try_row(key: Key) -> None:
         tried.add(key)
         done = key in states and states[key] is None
         try:
-            relation = interpreter.relation(line.formula)
+            relation = interpreter.relation(formula)
             if isinstance(relation, bool):
                 kind = NotGiven if relation else Missing
-                raise kind(line.formula, f"this has no variable, and is {'true' if relation else 'false'}.")
+                raise kind(formula, f"this has no variable, and is {'true' if relation else 'false'}.")
             if not (done and is_fixed(relation)):
                 rows[key] = relation
             states[key] = None
@@ -154,7 +210,9 @@ def _rows(line: Line, interpreter: Interpreter, progress: Progress) -> dict[Key,
     interpreter.refuse_if_large(line.loops, line.formula)
     with closing(interpreter.loop(line.loops)) as loop:
         for _ in loop:
-            try_row(tuple(interpreter.bound[name] for name in names))
+            # Another year's row waits for that year's solve, since not every variable has a year.
+            if not any(map(interpreter.is_of_another_solve, over_the_horizon)):
+                try_row(tuple(interpreter.bound[name] for name in names))
     for key in waiting:
         if key not in tried:
             interpreter.bound = dict(zip(names, key, strict=True))
@@ -171,17 +229,9 @@ def _with_row(error: FormulaError, names: Sequence[str], key: Key) -> FormulaErr
 
 
 def _added(line: Line, scope: Scope, rows: Mapping[Key, Any], faults: list[Fault]) -> list[Component]:
-    home, _, name = line.name.rpartition(".")
-    block = scope.component(home) if home else scope.model
-    if block is None or block.ctype is not Block or block.is_indexed():
-        faults.append(Fault(line.cells[0], f'"{home}" is not a block of this model.'))
-    elif hasattr(block, name):
-        faults.append(Fault(line.cells[0], f'the model uses the name "{line.name}" already. Choose another.'))
-    elif rows:
-        flat = {
-            tuple(part for each in key for part in (each if isinstance(each, tuple) else (each,))): row
-            for key, row in rows.items()
-        }
+    block, name = home_of(line.name, line.cells[0], scope, faults)
+    if block is not None and rows:
+        flat = {flattened(key): row for key, row in rows.items()}
         sets = [Set(dimen=None, initialize=list(flat))] if line.loops else []
         block.add_component(name, constraint := Constraint(*sets, doc=line.meaning))
         constraint._omodels_line = line

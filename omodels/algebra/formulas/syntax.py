@@ -12,7 +12,10 @@ from omodels._basics.text import suggest
 LONGEST = 4_000
 DEEPEST = 100
 LARGEST_EXPONENT = 100
-FUNCTIONS = {"sum": 1, "log": 1, "exp": 1, "sqrt": 1, "len": 1, "first": 1, "last": 1, "prev": 2, "range": 2}
+# How many arguments each takes. 0 is any number.
+FUNCTIONS = {"sum": 1, "log": 1, "exp": 1, "sqrt": 1, "abs": 1, "min": 0, "max": 0}
+FUNCTIONS |= {"len": 1, "first": 1, "last": 1, "prev": 2, "range": 2}
+GOAL = re.compile(r"\s*(minimi|maximi)[sz]e\b:?", re.IGNORECASE)
 
 _TOKEN = re.compile(r""""[^"]*"|'[^']*'|[“„«][^”“»]*[”“»]|‘[^’]*’|\w+|[<>=!]=|=[<>]|<>|.""", re.DOTALL)
 _QUOTES = "\"'“„«‘"
@@ -39,12 +42,20 @@ class FormulaError(Exception):
         return f"at character {self.position + 1}, {self.message}"
 
 
-def parse_formula(text: str) -> ast.Compare:
-    tree = _parsed(text, "(", line=1)
+def parse_formula(text: str) -> ast.Compare | ast.Call:
+    """A comparison, or for an objective a call of `minimise` or `maximise`."""
+    goal = GOAL.match(text)
+    tree = _parsed(" " * goal.end() + text[goal.end() :] if goal else text, "(", line=1)
+    if goal and (isinstance(tree, ast.Compare) or not text[goal.end() :].strip()):
+        raise FormulaError(
+            goal.end(), f"after {goal[0].strip()} comes one term. Write each limit on a line of its own."
+        )
     if isinstance(tree, ast.Tuple):
         raise FormulaError(max(text.find(","), 0), "a comma stands outside brackets. Write decimals with a point.")
+    if goal:
+        return ast.Call(ast.Name(f"{goal[1].lower()}se"), [tree], [])
     if not isinstance(tree, ast.Compare):
-        raise FormulaError(0, "a formula must compare two sides with <=, >= or =.")
+        raise FormulaError(0, "a formula must compare two sides with <=, >= or =, or begin with minimise or maximise.")
     signs = {type(sign) for sign in tree.ops}
     if not signs <= {ast.LtE, ast.GtE, ast.Eq}:
         raise FormulaError(tree.comparators[0], "the sides must be joined by <=, >= or =.")
@@ -135,7 +146,9 @@ def _refusal(node: ast.AST) -> str:
         case ast.Call(func=ast.Name(id=name)) if name not in FUNCTIONS:
             return f'"{name}" is not a function. {suggest(name, FUNCTIONS)} Labels go in square brackets.'
         case ast.Call(func=ast.Name(id=name), args=arguments):
-            count = FUNCTIONS[name]
+            if not (count := FUNCTIONS[name]):
+                several = len(arguments) > 1 or any(isinstance(each, ast.GeneratorExp) for each in arguments)
+                return "" if several else f"write {name}(a, b), or {name}(x[t] for t in years)."
             return "" if len(arguments) == count else f"{name} takes {('one argument', 'two arguments')[count - 1]}."
         case ast.Call():
             return "only these functions can be called: " + ", ".join(FUNCTIONS) + "."

@@ -9,15 +9,17 @@ from itertools import pairwise
 from typing import Any
 
 from pyomo.core import Expression, Param, Var, exp, inequality, log, quicksum, sqrt, value
+from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 from pyomo.core.expr.numvalue import is_fixed, is_potentially_variable
 
-from omodels.algebra.formulas.labels import Labelling, Missing, NotGiven
+from omodels.algebra.declarations import SPANS_SOLVES
+from omodels.algebra.formulas.labels import Labelling, Missing, NotGiven, names_in
 from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.syntax import LARGEST_EXPONENT, FormulaError
 from omodels.algebra.naming import index_names, title
 from omodels.algebra.types import Component, Relation, Term
 
-_FUNCTIONS = {"log": log, "exp": exp, "sqrt": sqrt}
+_FUNCTIONS = {"log": log, "exp": exp, "sqrt": sqrt, "abs": abs}
 _OPERATORS: dict[type, Callable[[Term, Term], Term]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -33,6 +35,7 @@ class Interpreter(Labelling):
     def __init__(self, scope: Scope, tables: Mapping[str, Component], earlier: Sequence[Scope] = ()) -> None:
         super().__init__(scope, tables)
         self._earlier = earlier
+        self.in_objective = False
 
     def relation(self, node: ast.Compare) -> Relation:
         """True or False if it has no variable. Its dual is per unit of the right side as typed."""
@@ -76,7 +79,9 @@ class Interpreter(Labelling):
             case ast.IfExp(test=test, body=body, orelse=otherwise):
                 return self.term(body if self.holds(test) else otherwise)
             case ast.Call(func=ast.Name(id="sum"), args=[ast.GeneratorExp() as inside]):
-                return self._sum(inside)
+                return _applied(inside, lambda *each: quicksum(each), *self._each(inside))
+            case ast.Call(func=ast.Name(id="min" | "max" as name), args=parts):
+                return self._extreme(node, name, parts)
             case ast.Call(func=ast.Name(id="sum")):
                 raise FormulaError(node, "write a sum as: sum(flow[i, j, t] for j in uses).")
             case ast.Call(func=ast.Name(id="len"), args=[inside]):
@@ -121,13 +126,41 @@ class Interpreter(Labelling):
             raise FormulaError(node.right, "this divides by 0.")
         return _applied(node, _OPERATORS[type(node.op)], left, right)
 
-    def _sum(self, node: ast.GeneratorExp) -> Term:
-        terms, loop = [], self.loop(node.generators)
+    def _each(self, node: ast.GeneratorExp) -> list[Term]:
+        terms, loop, years = [], self.loop(node.generators), set[Any]()
+        names = names_in(node.generators)
         with closing(loop):
             for _ in loop:
+                # An objective is a sum over the solves, each of which takes its own part.
+                if self.in_objective and any(map(self.is_of_another_solve, names)):
+                    continue
+                years.update(self.bound[name] for name in names if self.is_over_solves(name))
+                if len(years) > 1 and not any(self.is_over_solves(name) for name in self.bound if name not in names):
+                    self._refuse_if_decided(node)
                 with suppress(NotGiven):
                     terms.append(self.term(node.elt))
-        return _applied(node, lambda *each: quicksum(each), *terms)
+        return terms
+
+    def _refuse_if_decided(self, node: ast.GeneratorExp) -> None:
+        named = (
+            self.scope.component(ast.unparse(each.value))
+            for each in ast.walk(node.elt)
+            if isinstance(each, ast.Subscript)
+        )
+        if any(each is not None and each.ctype in (Var, Expression) for each in named):
+            raise FormulaError(node, f"this {SPANS_SOLVES}")
+
+    def _extreme(self, node: ast.expr, name: str, parts: Sequence[ast.expr]) -> Term:
+        terms = [
+            term
+            for each in parts
+            for term in (self._each(each) if isinstance(each, ast.GeneratorExp) else [self.term(each)])
+        ]
+        if not terms:
+            raise NotGiven(node, f"this {name} has no term.")
+        if not any(map(is_potentially_variable, terms)):
+            return (max if name == "max" else min)(map(value, terms))
+        return (MaxExpression if name == "max" else MinExpression)(tuple(terms))
 
 
 def _applied(node: ast.expr, function: Callable[..., Term], *arguments: Term) -> Term:

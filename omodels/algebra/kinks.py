@@ -1,0 +1,141 @@
+"""Restates abs, min and max linearly where they are convex, for as long as a model is being translated or written.
+
+Where a larger |a| can only do harm, it becomes a new variable t with t >= a and t >= -a. So does a largest term.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyomo.core import Block, Constraint, ConstraintList, Objective, VarList, value
+from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr.numvalue import is_fixed, native_types
+
+from omodels.algebra.pyomo_internals import hidden
+from omodels.algebra.types import Component, Model, Term
+
+KINKS = (nodes.AbsExpression, nodes.MaxExpression, nodes.MinExpression)
+
+
+@dataclass
+class Restated:
+    """`stands_for` maps each added row or objective, by its id, to the user's. `limits` are the rows such as t >= a.
+
+    `levels` has each new variable with the term that it stands for. `left` are those with a kink that is not convex.
+    """
+
+    block: Component
+    stands_for: dict[int, Component] = field(default_factory=dict)
+    limits: set[int] = field(default_factory=set)
+    levels: list[tuple[Component, Term]] = field(default_factory=list)
+    left: list[Component] = field(default_factory=list)
+
+
+@contextmanager
+def without_kinks(model: Model) -> Iterator[Restated]:
+    elements = list(model.component_data_objects((Constraint, Objective), active=True))
+    model.add_component("_kinks", block := Block())
+    block.abs_min_or_max, block.row = VarList(), ConstraintList()
+    restated = Restated(block)
+    try:
+        with hidden([each for each in elements if _Restating(restated, each).replaced()]):
+            yield restated
+    finally:
+        model.del_component(block)
+
+
+class _Restating:
+    """`push` is 1 where a term is wanted small, -1 where it is wanted large, and 0 where it must be exact."""
+
+    def __init__(self, restated: Restated, element: Component) -> None:
+        self._restated, self._element = restated, element
+        self._done: dict[tuple[int, int], Term] = {}
+
+    def replaced(self) -> bool:
+        element, block = self._element, self._restated.block
+        if element.ctype is Objective:
+            if (goal := self._term(element.expr, int(element.sense))) is element.expr:
+                return False
+            block.add_component(
+                f"goal_{len(self._restated.stands_for)}", new := Objective(expr=goal, sense=element.sense)
+            )
+        else:
+            lower, written, upper = element.to_bounded_expression(evaluate_bounds=True)
+            if (body := self._term(written, (lower is None) - (upper is None))) is written:
+                return False
+            new = block.row.add((body, lower) if lower is not None and lower == upper else (lower, body, upper))
+        self._restated.stands_for[id(new)] = element
+        return True
+
+    def _term(self, term: Any, push: int) -> Term:
+        """The same object if it has no kink."""
+        if term.__class__ in native_types or not term.is_expression_type() or term.__class__ is nodes.LinearExpression:
+            return term
+        if (id(term), push) not in self._done:
+            self._done[id(term), push] = (
+                self._kink(term, push) if isinstance(term, KINKS) else self._compound(term, push)
+            )
+        return self._done[id(term), push]
+
+    def _compound(self, term: Any, push: int) -> Term:
+        parts = [self._term(part, push * sign) for part, sign in zip(term.args, _signs(term), strict=True)]
+        if all(new is old for new, old in zip(parts, term.args, strict=True)):
+            return term
+        return parts[0] if term.is_named_expression_type() else term.create_node_with_local_data(tuple(parts))
+
+    def _kink(self, term: Any, push: int) -> Term:
+        if is_fixed(term):
+            return value(term)
+        is_abs, way = isinstance(term, nodes.AbsExpression), -1 if isinstance(term, nodes.MinExpression) else 1
+        if push != way:
+            if not self._restated.left or self._restated.left[-1] is not self._element:
+                self._restated.left.append(self._element)
+            parts = [self._term(part, 0) for part in term.args]
+            return abs(parts[0]) if is_abs else _by_halves(parts, way)
+        block, parts = self._restated.block, [self._term(part, 0 if is_abs else push) for part in term.args]
+        (level := block.abs_min_or_max.add()).set_value(_level(term))
+        for part in [parts[0], -parts[0]] if is_abs else parts:
+            row = block.row.add(level >= part if way > 0 else level <= part)
+            self._restated.stands_for[id(row)] = self._element
+            self._restated.limits.add(id(row))
+        self._restated.levels.append((level, term))
+        return level
+
+
+def _signs(term: Any) -> list[int]:
+    """Whether the term rises or falls with each of its parts, or 0 if that is not known."""
+    parts = term.args
+    if isinstance(term, nodes.SumExpression) or term.is_named_expression_type():
+        return [1] * len(parts)
+    if isinstance(term, nodes.NegationExpression):
+        return [-1]
+    if isinstance(term, nodes.ProductExpression):
+        return [_sign(parts[1]), _sign(parts[0])]
+    if isinstance(term, nodes.DivisionExpression):
+        return [_sign(parts[1]), 0]
+    if isinstance(term, nodes.PowExpression) and isinstance(parts[0], nodes.AbsExpression):
+        return [_sign(parts[1]), 0]
+    return [0] * len(parts)
+
+
+def _sign(factor: Term) -> int:
+    """A factor of 0 leaves the term no part, so either way will do."""
+    level = _level(factor) if is_fixed(factor) else None
+    return 0 if level is None else -1 if level < 0 else 1
+
+
+def _level(term: Term) -> float | None:
+    try:
+        level: float | None = value(term, exception=False)
+    except (ArithmeticError, TypeError, ValueError):
+        return None
+    return level
+
+
+def _by_halves(parts: list[Term], way: int) -> Term:
+    """The largest or smallest through abs, which solvers can differentiate away from its kink."""
+    if len(parts) == 1:
+        return parts[0]
+    first, second = _by_halves(parts[: len(parts) // 2], way), _by_halves(parts[len(parts) // 2 :], way)
+    return (first + second + way * abs(first - second)) / 2
