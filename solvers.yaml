@@ -73,7 +73,8 @@ solvers:
   scip_direct:
     backend: pyomo
     classes: [MILP, MIQP, MINLP]
-    options: {numerics/feastol: 1.0e-9}
+    # A long log fills the pipe through which Pyomo reads it, and SCIP then waits for ever.
+    options: {display/verblevel: 0, numerics/feastol: 1.0e-9, limits/gap: 1.0e-7}
 
   # PATH, for those who have its program pathampl:
   # path: {backend: pyomo, interface: path, classes: [MCP]}

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from omodels.problem.problem import Indices, Matrices, Problem, Sparse, Vector, largest_in_rows
+from omodels.problem.yardsticks import EPSILON
 
 # A switch this many times its row's other terms can open within a solver's tolerance for whole numbers.
 _TOO_LARGE = 1e6
@@ -33,10 +34,16 @@ def tightened(problem: Problem, cutoff: float) -> Problem:
     ends = np.where(values > 0, upper[entries.col], lower[entries.col])
     with np.errstate(invalid="ignore"):
         # By how much a row can be broken at most. A switch needs no more than that to lift it.
-        gross = np.bincount(entries.row, np.abs(values * ends), height)
-        needed = 2 * np.maximum(np.bincount(entries.row, values * ends, height) - sides, 0.0) + 1e-12 * gross
+        rounding = 8 * EPSILON * (np.bincount(entries.row, np.abs(values * ends), height) + np.abs(sides))
+        excess = np.bincount(entries.row, values * ends, height) - sides
+        # To cut a row that only rounding can break would leave nothing but that rounding.
+        idle, needed = excess <= rounding, 2 * excess + 4 * rounding
     one_sided = np.isinf(row_lower) != np.isinf(row_upper)
-    cut = _switches(problem)[entries.col] & one_sided[entries.row] & (np.abs(values) > 100 * needed[entries.row])
+    cut = (
+        _switches(problem)[entries.col]
+        & (one_sided & ~idle)[entries.row]
+        & (np.abs(values) > 100 * needed[entries.row])
+    )
     small = np.sign(values[cut]) * needed[entries.row[cut]]
     sides = sides - np.bincount(entries.row[cut], values[cut] * ends[cut], height)
     sides += np.bincount(entries.row[cut], small * ends[cut], height)

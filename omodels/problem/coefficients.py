@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pyomo.common.errors import DeveloperError
 from pyomo.core import SortComponents, value
+from pyomo.core.expr.numeric_expr import NegationExpression, SumExpression
+from pyomo.core.expr.numvalue import is_fixed
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.quadratic import QuadraticRepnVisitor
@@ -18,6 +21,8 @@ from omodels.algebra.types import Component
 from omodels.errors import UsageError
 from omodels.problem.entropy import WithEntropy, split_entropy, summands
 from omodels.problem.problem import Matrices, Vector
+
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
             identities.extend(row.linear)
             values.extend(row.linear.values())
             starts.append(len(values))
-            bounds.append((lower - row.constant, upper - row.constant))
+            bounds.append((_net(lower, row.constant, body), _net(upper, row.constant, body)))
 
     products = goal.quadratic or {}
     used = {*identities, *goal.linear, *(identity for pair in products for identity in pair)}
@@ -75,6 +80,36 @@ def read_coefficients(constraints: list[Component], objective: Component | None)
     functions = WithEntropy(base, columns, weights, rates) if entropy else base
     row_lower, row_upper = np.array(bounds, float).reshape(-1, 2).T
     return Coefficients(functions, variables, kept, row_lower, row_upper)
+
+
+def _net(side: float, constant: float, body: Any) -> float:
+    """In large units a crumb is not small, but it still has few digits."""
+    net = side - constant
+    suspect = constant and net and math.frexp(net)[0] * 256 % 1 == 0
+    return 0.0 if suspect and abs(net) <= _ROUNDING * max(abs(constant), _largest_constant(body)) else net
+
+
+def crumbs(numbers: Vector) -> NDArray[np.bool_]:
+    """Those that look like what rounding leaves of 0: small, and with only a few binary digits."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray((numbers != 0) & (np.abs(numbers) < 1e-3) & (np.frexp(numbers)[0] * 256 % 1 == 0))
+
+
+def without_crumbs(sides: Vector, constraints: list[Component]) -> Vector:
+    """With 0 where a row's constants cancel but for rounding, as 1.1 + 2.2 and 3.3 do."""
+    sides = sides.copy()
+    for row in np.flatnonzero(crumbs(sides)).tolist():
+        lower, body, upper = bounded_body(constraints[row])
+        numbers = [abs(each) for each in (lower, upper) if math.isfinite(each)]
+        sides[row] *= abs(sides[row]) > _ROUNDING * max([*numbers, _largest_constant(body)])
+    return sides
+
+
+def _largest_constant(term: Any) -> float:
+    if is_fixed(term) and not isinstance(term, SumExpression | NegationExpression):
+        return abs(float(value(term)))
+    adds = isinstance(term, SumExpression | NegationExpression) or term.is_named_expression_type()
+    return max(map(_largest_constant, term.args), default=0.0) if adds else 0.0
 
 
 def _looks_nonlinear(constraints: list[Component], objective: Component | None, goal: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -118,7 +119,8 @@ def differentiate(model: Model, also: Sequence[Component] = ()) -> Differentiate
         text = stream.getvalue()
         evaluator = _parsed(text)
     except (ValueError, RuntimeError, ArithmeticError) as error:
-        raise UsageError(f"The model's equations cannot be differentiated: {error}") from error
+        reason = "floor and ceil jump. Use an integer variable." if re.search(r"opcode o1[34]\b", str(error)) else error
+        raise UsageError(f"The model's equations cannot be differentiated: {reason}") from error
     row_lower, row_upper = np.array(evaluator.g_l, float), np.array(evaluator.g_u, float)
     # The evaluator writes an absent side as 1e19, which can also be a true one. The text's codes tell them apart.
     codes = np.array([line[0] for line in text.partition("\nr\n")[2].split("\n", evaluator.m)[: evaluator.m]], str)

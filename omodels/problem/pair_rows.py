@@ -12,7 +12,7 @@ from omodels.algebra.pairs import read_pair
 from omodels.algebra.pyomo_internals import hidden
 from omodels.algebra.types import Component, Model, Term
 from omodels.problem.derivatives import Differentiated
-from omodels.problem.problem import Pairs
+from omodels.problem.problem import Pairs, Vector
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,14 @@ class PairRows:
     bounds: list[tuple[float, float]]
     stands_for: dict[int, Component]
 
-    def located(self, form: Differentiated) -> Pairs:
+    def located(self, form: Differentiated, sides: Vector) -> Pairs:
         row_of, column_of = (
             {id(each): n for n, each in enumerate(side)} for side in (form.constraints, form.variables)
         )
         rows = np.array([row_of[id(row)] for row in self.rows], np.intp)
         columns = np.array([column_of[id(variable)] for variable in self.variables], np.intp)
         lower, upper = np.array(self.bounds).T
-        return Pairs(rows, columns, lower, upper, form.row_lower[rows].copy())
+        return Pairs(rows, columns, lower, upper, sides[rows])
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from omodels.algebra.types import Component
-from omodels.problem.coefficients import bounded_body
+from omodels.problem.coefficients import bounded_body, crumbs
 from omodels.problem.entropy import summands
 from omodels.problem.log_terms import HINT, LogTerms
 from omodels.problem.problem import Indices, Matrices, Problem, Sparse, Vector
@@ -84,7 +84,11 @@ def _wishes(numbers: Vector, weight: float, *parts: tuple[Indices | int, int]) -
     unknowns = np.concatenate([np.broadcast_to(unknown, len(numbers))[usable] for unknown, _ in parts])
     multiples = np.repeat([float(multiple) for _, multiple in parts], count)
     entries = np.tile(np.arange(count), len(parts)), unknowns, multiples
-    return _Wishes(np.log(np.abs(numbers[usable])), np.full(count, weight), entries)
+    return _Wishes(
+        np.log(np.abs(numbers[usable])),
+        np.where(crumbs(numbers[usable]) & (np.abs(numbers[usable]) < 1e-9), weight / 1e3, weight),
+        entries,
+    )
 
 
 def _gathered(terms: LogTerms) -> _Wishes:

@@ -20,7 +20,7 @@ from omodels.algebra.pyomo_internals import hidden
 from omodels.algebra.sizes import declared_sizes
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
-from omodels.problem.coefficients import Coefficients, constant_row_miss, read_coefficients
+from omodels.problem.coefficients import Coefficients, constant_row_miss, read_coefficients, without_crumbs
 from omodels.problem.definite import is_positive_semidefinite
 from omodels.problem.derivatives import Differentiated, differentiate
 from omodels.problem.entropy import WithEntropy
@@ -147,7 +147,7 @@ def _translated(model: Model, added: PairRows | None, kinks_left: bool) -> Trans
     kept = set(map(id, form.constraints))
     problem = _problem(model, form, objective)
     if added and isinstance(form, Differentiated):
-        problem = _with_pairs(problem, added.located(form))
+        problem = _with_pairs(problem, added.located(form, problem.row_lower))
     problem = _with_integers(_completed(problem, form, objective), form.variables)
     constant_rows = [constraint for constraint in constraints if id(constraint) not in kept]
     return Translation(model, problem, form.variables, form.constraints, constant_rows, objective)
@@ -221,8 +221,8 @@ def _problem(model: Model, form: Coefficients | Differentiated, objective: Compo
         form.functions,
         lower,
         upper,
-        form.row_lower,
-        form.row_upper,
+        without_crumbs(form.row_lower, form.constraints),
+        without_crumbs(form.row_upper, form.constraints),
         linear,
         np.array([variable.value for variable in form.variables], float),
         sizes,

@@ -64,7 +64,7 @@ def typical_terms(problem: Problem) -> tuple[Vector, Vector]:
     moving = (problem.lower < problem.upper)[columns] & (terms > EPSILON * largest[rows])
     smallest = least(rows[moving], terms[moving], height)
     # A row whose variables are all held owes nothing to a solver's tolerance.
-    return np.where(smallest < np.inf, smallest, trust_in(problem).of_terms * largest), largest
+    return np.where(smallest < np.inf, smallest, (1e-3 if problem.declared else 1e-8) * largest), largest
 
 
 def typical_objective_terms(problem: Problem) -> Vector:
@@ -98,16 +98,20 @@ class Yardsticks:
         smallest, largest = typical_terms(problem)
         self._smallest = np.where(sides > NOISE * largest, np.minimum(smallest, sides), smallest)
         self.largest = np.maximum(largest, sides)
+        # How far out each nonlinear row's variables are. Far out, its terms can cancel where no slope shows them.
+        out = np.abs(x) / (problem.leeway * problem.sizes)
+        self._far_out = np.where(problem.linear, 0.0, greatest(self._rows, out[self._columns], len(sides)))
+        self.unseen = EPSILON * np.maximum(self.actual, self.largest * (self._far_out > 10))
 
     @cached_property
     def sizes(self) -> Vector:
-        """Each variable's size, cut to the move that matters in a tight row: 1 / M for the switch of a big M."""
+        """Each variable's size, cut to the move that matters in a row: 1 / M for the switch of a big M."""
         problem, magnitudes = self.problem, np.maximum(self.actual, self._smallest)
-        magnitudes = np.fmax(magnitudes, self._distances / TOLERANCE)[self._rows]
+        magnitudes = np.fmax(magnitudes, self._distances)[self._rows]
         felt = (self._steepness > 0) & (magnitudes > 0)
         moves = least(self._columns[felt], magnitudes[felt] / self._steepness[felt], len(self.x))
-        # Where the whole point is far smaller than the fitted sizes, they rest on limits that play no part.
-        overall = 1.0 if problem.declared else min(float((np.abs(self.x) / problem.sizes).max(initial=0.0)), 1.0)
+        # Where the whole point is far smaller than the sizes, they are wrong, or rest on limits that play no part.
+        overall = min(float((np.abs(self.x) / problem.sizes).max(initial=0.0)), 1.0)
         return np.minimum(problem.sizes * (overall or 1.0), moves)
 
     @cached_property
@@ -123,7 +127,9 @@ class Yardsticks:
         # A value on its bound is exact, so its term needs room for rounding alone.
         inside = ((problem.lower < self.x) & (self.x < problem.upper))[self._columns]
         large = self.trust.of_terms * greatest(self._rows[inside], self._terms[inside], height)
-        found = np.minimum(np.maximum.reduce([small, large, 1e-8 * self.actual]), problem.leeway * self.largest)
+        # Curves can draw together for ever and never meet, so the further out, the closer they must be.
+        most = problem.leeway * self.largest / np.maximum(self._far_out / 1e3, 1.0)
+        found = np.minimum(np.maximum.reduce([small, large, 1e-8 * self.actual]), most)
         return found if problem.linear.all() else self._within_response(found)
 
     def _within_response(self, yardsticks: Vector) -> Vector:

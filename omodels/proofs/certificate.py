@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omodels.problem.problem import Problem, Vector
-from omodels.problem.yardsticks import EPSILON, TOLERANCE, Yardsticks, share
+from omodels.problem.yardsticks import TOLERANCE, Yardsticks, share
 from omodels.proofs.optimality import Optimality
 
 
@@ -47,7 +47,7 @@ def certify(problem: Problem, x: Vector, duals: Vector | None) -> Certificate:
 
 def row_violations(at: Yardsticks) -> Vector:
     """What rounding could hide counts as a miss, so that a point cannot pass by running off to 1e17."""
-    pairs, unseen = at.problem.pairs, EPSILON * at.actual
+    pairs, unseen = at.problem.pairs, at.unseen
     violations = share(at.misses + unseen, at.rows)
     if len(pairs.rows):
         function, levels = at.levels[pairs.rows] - pairs.sides, at.x[pairs.columns]

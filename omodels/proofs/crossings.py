@@ -1,5 +1,7 @@
 """Conflicts that need no solver: limits that cross, and a fixed value outside its bounds."""
 
+import math
+
 from pyomo.core import Var
 
 from omodels.algebra.types import Component
@@ -29,4 +31,6 @@ def find_crossing(translation: Translation) -> tuple[Component, float] | None:
 
 def _miss(variable: Component) -> float:
     lower, upper = variable.bounds
-    return float(max(0 if lower is None else lower - variable.value, 0 if upper is None else variable.value - upper))
+    level = variable.value
+    fraction = abs(level - round(level)) if variable.is_integer() and math.isfinite(level) else 0
+    return float(max(0 if lower is None else lower - level, 0 if upper is None else level - upper, fraction))

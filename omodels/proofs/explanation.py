@@ -77,7 +77,8 @@ def explain_alone(element: Component, miss: float, sources: Sources) -> Explanat
     culprit = _culprit(element, miss, sources)
     what = "this equation cannot hold"
     if element.is_variable_type():
-        held = f"this variable is held at {number(element.value)}, outside its bounds" if element.fixed else None
+        limits = "domain" if element.is_integer() else "bounds"
+        held = f"this variable is held at {number(element.value)}, outside its {limits}" if element.fixed else None
         what = held or "the bounds of this variable cross"
     heading = f"Infeasible: {what}. It misses by {number(miss)}."
     return Explanation("\n".join([heading, *_lines([element], [culprit], sources, False)]), (culprit,))

@@ -57,18 +57,23 @@ class Optimality:
         reach = np.maximum(np.abs(x), problem.sizes)
         # A reduced cost is a bound's dual when that bound is near, and otherwise a residual.
         held = (distances < reach / 2) | (problem.lower == problem.upper)
-        yardsticks = self._yardsticks(duals, np.bincount(columns, _finite(pulls), len(x)).astype(float), reach)
+        hessian = self._hessian(-duals)
+        yardsticks = self._yardsticks(hessian, np.bincount(columns, _finite(pulls), len(x)).astype(float), reach)
 
         gap = np.abs(duals * np.maximum(slacks - 4 * EPSILON * at.actual, 0.0))[duals != 0].sum()
         gap += np.abs(reduced * distances)[held & (distances != 0)].sum()
         if isinstance(problem.functions, Matrices):
             gap += np.abs(reduced * x)[~held].sum() + self._rounding
+        else:
+            # What a Newton step in each variable would gain. A size that is declared too large cannot excuse it.
+            curvature = self._diagonal(hessian)
+            gap += np.minimum(reduced**2 / curvature, np.abs(reduced) * reach)[~held & (curvature > 0)].sum() / 2
         return share(np.abs(reduced), yardsticks)[~held], share(np.array([gap]), np.array([self.magnitude]))
 
-    def _yardsticks(self, duals: Vector, pulls: Vector, reach: Vector) -> Vector:
+    def _yardsticks(self, hessian: Vector, pulls: Vector, reach: Vector) -> Vector:
         """The terms of a variable's own reduced cost, but no more than its cost or the objective allows."""
         at, problem = self._at, self._at.problem
-        slopes, hessian = _finite(self._gradient), self._hessian(-duals)
+        slopes = _finite(self._gradient)
         own = slopes + pulls + self._times(hessian, np.abs(at.x))
         floor = max(self._floor, at.trust.of_terms * self.magnitude) / reach
         if isinstance(form := problem.functions, Matrices) and not problem.declared:

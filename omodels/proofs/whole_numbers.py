@@ -79,5 +79,5 @@ def _falls_between(problem: Problem, row: int) -> bool:
 
 def _floor(values: Vector) -> Vector:
     with np.errstate(invalid="ignore"):
-        near = np.abs(values - values.round()) <= 1e3 * NOISE + NOISE * np.abs(values)
+        near = np.abs(values - values.round()) <= 1e3 * NOISE + 1e-14 * np.abs(values)
     return np.where(near, values.round(), np.floor(values))

@@ -51,6 +51,8 @@ class IntegerSearch:
                 "infeasible", explain_whole_conflict([self._translation.variables[empty[0]]], self._sources)
             )
         for runs in solvers_for(self._translation, scale(problem), self._request):
+            if not self._attempts and (outcome := self._by_the_relaxation()):
+                return outcome
             for scaled in (scale, as_written):
                 settled, bound = self._explore(runs, scaled)
                 if self._unbounded is not None:
@@ -63,6 +65,18 @@ class IntegerSearch:
                     return proof
                 proofs_tried = True
         return self._unfinished("failed", -math.inf)
+
+    def _by_the_relaxation(self) -> Outcome | None:
+        """Integer solvers bound a curved objective slowly, and a convex one's optimum may be whole already."""
+        if self._problem.kind == "MILP" or not self._problem.convex or self._request.solver != AUTO:
+            return None
+        if (relaxed := self._continuous(self._problem.relaxed())).reached is None:
+            return None
+        bound, self._best = self._value(relaxed.reached.x), self._with_integers_fixed(relaxed.reached.x.copy(), True)
+        if self._best is None or self._gap(bound) > TOLERANCE:
+            return None
+        self._attempts.append(replace(relaxed.attempts[-1], certificate=self._best.certificate))
+        return self._answer(bound)
 
     def _explore(self, runs: Trials, scaled: Callable[[Problem], Scaling]) -> tuple[bool, float]:
         """Whether the solver's word stood, and its bound.

@@ -9,9 +9,10 @@ from omodels._basics.timing import spent_on
 from omodels.problem.problem import Matrices, Problem, linear_problem
 from omodels.problem.scaling import Scaling, as_written, scale, scale_around
 from omodels.problem.translation import Translation
+from omodels.problem.yardsticks import NOISE, typical_terms
 from omodels.proofs import explanation as words
 from omodels.proofs.explanation import Explanation, Sources
-from omodels.proofs.infeasibility import find_conflict
+from omodels.proofs.infeasibility import Conflict, find_conflict
 from omodels.proofs.unboundedness import falling_ray, find_ray
 from omodels.solvers.attempts import Trial, Trials, judged
 from omodels.solvers.auxiliary import AuxiliaryLp
@@ -97,7 +98,7 @@ class Search:
         if self._request.deadline.passed:
             return False
         believed = any(t.attempt.claim == "optimal" and t.reached and t.reached.feasible for t in self._trials)
-        if not believed and (conflict := find_conflict(scaling.problem, self._lp)):
+        if not believed and (conflict := find_conflict(scaling.problem, self._lp)) and self._is_real(conflict, scaling):
             self._proof = "infeasible", words.explain_conflict(conflict, self._translation, scaling, self._sources)
             return True
         # A ray must respect the far limits too.
@@ -107,6 +108,11 @@ class Search:
         if ray is not None and (any(each.feasible for each in reached) or self._is_feasible()):
             self._proof = "unbounded", words.explain_ray(ray, self._translation)
         return self._proof is not None
+
+    def _is_real(self, conflict: Conflict, scaling: Scaling) -> bool:
+        """A side that is itself a rounding error, beside the terms of its row, makes no conflict."""
+        terms = (typical_terms(self._problem)[0] / scaling.row_sizes)[conflict.rows] * np.abs(conflict.weights)
+        return bool(conflict.miss > 0.01 * NOISE * terms.min())
 
     def _is_feasible(self) -> bool:
         """Whether any point can be certified. This is our own question, so any solver may answer it."""

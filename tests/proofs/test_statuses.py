@@ -174,3 +174,44 @@ def test_a_ray_with_no_feasible_point_is_not_unbounded():
 def test_a_gain_that_fades_names_what_ran_off():
     result = omodels.run(stated(1, lambda x: -pyo.sqrt(x), lower=1))
     assert (result.status, "ran off: x[0]" in result.errors[0]) == ("failed", True)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e15])
+@pytest.mark.parametrize("moved", [False, True])
+@pytest.mark.parametrize(("total", "status"), [(3.3, "optimal"), (3.2999, "infeasible")])
+def test_fixed_values_may_miss_their_total_by_rounding_alone(unit, moved, total, status):
+    def rows(a, b, rest):
+        return [a + b + rest - total * unit == 0 if moved else a + b + rest == total * unit]
+
+    m = stated(3, lambda a, b, rest: rest, rows)
+    m.x[0].fix(1.1 * unit)
+    m.x[1].fix(2.2 * unit)
+    assert omodels.run(m).status == status
+
+
+def test_a_side_that_is_a_rounding_error_is_no_conflict():
+    assert omodels.run(stated(2, lambda x, y: x + y, lambda x, y: [x + y >= 1, y <= CRUMB])).objective == approx(1)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        lambda x, y: [x == pyo.sqrt(y * y + 100), x == y],
+        lambda x, y: [pyo.log(y + 1) == pyo.log(y), x == y],
+        lambda x, y: [pyo.log(1 + pyo.exp(y)) == y, x == y],
+    ],
+)
+def test_curves_that_only_draw_together_do_not_meet(rows):
+    m = stated(2, lambda x, y: 0, rows, start=[2, 2])
+    m.cost.deactivate()
+    assert omodels.run(m).status == "failed"
+
+
+@pytest.mark.parametrize("size", [1e-6, 1e3, 1e6, 1e9])
+@pytest.mark.parametrize("solver", ["auto", "highs", "ipopt"])
+def test_a_wrongly_declared_size_gives_no_wrong_optimum(size, solver):
+    """The point of x + y <= 3 that is nearest to (2, 3) is (1, 2)."""
+    m = stated(2, lambda x, y: (x - 2) ** 2 + (y - 3) ** 2, lambda x, y: [x + y <= 3])
+    omodels.declare_size(m.x, size)
+    result = omodels.run(m, solver)
+    assert result.objective == approx(2) or (solver != "auto" and result.status == "failed")

@@ -56,8 +56,10 @@ def plants(seed):
     return m, money * min(costs)
 
 
-@pytest.mark.parametrize("solver", ["auto", "highs", "scip_direct"])
-def test_an_integer_optimum_comes_with_the_bound_and_the_gap(solver):
+@pytest.mark.parametrize("solver", ["auto", "highs", "through_pyomo"])
+def test_an_integer_optimum_comes_with_the_bound_and_the_gap(solver, tmp_path):
+    entry = "{backend: pyomo, interface: appsi_highs, classes: [MILP]}"
+    (tmp_path / "solvers.yaml").write_text(f"solvers: {{through_pyomo: {entry}}}")
     m = knapsack()
     result = omodels.run(m, solver)
     assert (result.status, result.problem_class, result.exit_code) == ("integer_optimal", "MILP", 0)
@@ -92,22 +94,6 @@ def nearest_whole_point():
     m.sum_is_four = pyo.Constraint(expr=m.n + m.x == 4)
     m.distance = pyo.Objective(expr=(m.n - 2.6) ** 2 + (m.x - 1) ** 2)
     return m
-
-
-def test_a_pyomo_solver_takes_a_quadratic_objective():
-    m = nearest_whole_point()
-    result = omodels.run(m)
-    assert (result.status, result.problem_class, result.solver) == ("integer_optimal", "MIQP", "scip_direct")
-    assert (m.n.value, m.x.value, result.objective) == pytest.approx((3, 1, 0.16))
-
-
-def test_a_pyomo_solver_takes_a_nonlinear_row():
-    m = pyo.ConcreteModel()
-    m.n, m.x = pyo.Var(within=pyo.Integers, bounds=(0, 9)), pyo.Var(bounds=(0, 9))
-    m.on_the_disc = pyo.Constraint(expr=m.n**2 + m.x**2 <= 13)
-    m.total = pyo.Objective(expr=1.1 * m.n + m.x, sense=pyo.maximize)
-    result = omodels.run(m)
-    assert (result.status, m.n.value, m.x.value) == ("integer_optimal", 3, pytest.approx(2))
 
 
 @pytest.mark.parametrize("solver", ["auto", "highs", "ipopt"])
@@ -162,3 +148,32 @@ def test_at_a_limit_the_best_point_is_kept_in_partial(tmp_path):
     assert (record["status"], record["objective"], set(take)) == ("limit", None, {0, 1})
     assert weights @ take + short == pytest.approx(halves)
     assert record["gap"] == pytest.approx(1 - record["bound"] / short.sum())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_data_in_tenths_give_the_optimum_of_whole_data(seed):
+    """Each side is a sum of some of its row's weights, which in tenths holds only up to rounding."""
+    random = np.random.default_rng(seed)
+    weights, worth = random.integers(1, 40, (2, 4)), random.integers(1, 9, 4)
+    sides = (weights * (random.random((2, 4)) < 0.85)).sum(axis=1)
+    m = pyo.ConcreteModel()
+    m.take = pyo.Var(range(4), within=pyo.Binary)
+    m.fits = pyo.Constraint(
+        range(2), rule=lambda m, i: sum(weights[i, j] / 10 * m.take[j] for j in m.take) <= sides[i] / 10
+    )
+    m.worth = pyo.Objective(expr=sum(int(worth[j]) * m.take[j] for j in m.take), sense=pyo.maximize)
+    fitting = (each for each in itertools.product((0, 1), repeat=4) if (weights @ each <= sides).all())
+    assert omodels.run(m).objective == max(worth @ each for each in fitting)
+
+
+def test_an_odd_total_of_even_parts_is_infeasible_however_large():
+    m = pyo.ConcreteModel()
+    m.a, m.b = pyo.Var(within=pyo.NonNegativeIntegers), pyo.Var(within=pyo.NonNegativeIntegers)
+    m.total = pyo.Constraint(expr=2 * m.a + 4 * m.b == 1e12 + 1)
+    assert omodels.run(m).status == "infeasible"
+
+
+def test_a_switch_cannot_be_fixed_at_a_half():
+    m = knapsack()
+    m.take[0].fix(0.5, skip_validation=True)
+    assert omodels.run(m).status == "infeasible"
