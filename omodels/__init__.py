@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from omodels.algebra.optimality import optimality_conditions
     from omodels.algebra.sizes import declare_size
     from omodels.arrays.balancing import balance
+    from omodels.comparison.comparison import Comparison, compare
     from omodels.inspection import Checks, check, equations
     from omodels.instance import Instance, load
     from omodels.models.spec import ModelSpec
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 __all__ = [
     "OUTSIDE",
     "Checks",
+    "Comparison",
     "Draft",
     "Fault",
     "Findings",
@@ -51,6 +53,7 @@ __all__ = [
     "balance",
     "balanced_growth",
     "check",
+    "compare",
     "declare_account",
     "declare_agent",
     "declare_dimension",
@@ -64,6 +67,8 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for Pyomo.
 _HOMES = {
+    "Comparison": "comparison.comparison",
+    "compare": "comparison.comparison",
     "Sweep": "sweeps.report",
     "sweep": "sweeps.running",
     "Checks": "inspection",

@@ -17,6 +17,7 @@ from omodels.models.spec import ModelSpec
 from omodels.workbook.constraints import read_edits
 from omodels.workbook.files.books import Source, open_book
 from omodels.workbook.files.grid import as_text
+from omodels.workbook.kept import kept_of
 from omodels.workbook.ranges import follow_ranges
 from omodels.workbook.reader import Reader
 from omodels.workbook.settings import DROP, UNIT, Given, Settings, given_settings, read_settings
@@ -37,6 +38,7 @@ class Instance:
     _seconds: float
     _edits: SheetEdits
     _files: tuple[Path, ...]
+    _kept: dict[str, dict[str, Any]] | None = None
 
     def build(self) -> Any:
         """A fresh, plain Pyomo model, with the workbook's edits. Change it, and pass it to `omodels.run`."""
@@ -68,7 +70,8 @@ def load(
         instance = _read_problem(Path(source), model, settings or {})
     else:
         _refuse_a_folder_of_problems(source)
-        instance = read_instance(reader_of(source), model, settings or {})
+        instance = read_instance(reader := reader_of(source), model, settings or {})
+        instance = replace(instance, _kept=kept_of(reader.tables))
     path = None if isinstance(source, Mapping) else Path(source).resolve()
     return replace(instance, path=path, _seconds=time.perf_counter() - began)
 
@@ -146,7 +149,7 @@ def _read_problem(path: Path, model: str | ModelSpec | None, settings: Mapping[s
     title = "A Pyomo model" if problem.form == "pyomo" else f"A problem in the {problem.form.upper()} format"
     spec = ModelSpec(problem.form, title, "", Settings, (), lambda *_: problem, lambda data: data.build())
     instance = read_instance(Reader(replace(open_book({}), name=path.name)), spec, settings)
-    return replace(instance, sha256=problem.sha256, warnings=tuple(problem.warnings), _files=problem.files)
+    return replace(instance, sha256=problem.sha256, warnings=tuple(problem.warnings), _files=problem.files, _kept={})
 
 
 def _named_model(reader: Reader, named: Given | None) -> ModelSpec:

@@ -12,7 +12,7 @@ from omodels.report.content import Findings
 if TYPE_CHECKING:
     import pandas as pd
 
-_FORMAT = 1
+FORMAT = 1
 _EXIT_CODES = {
     "optimal": 0,
     "locally_optimal": 0,
@@ -25,6 +25,7 @@ _EXIT_CODES = {
     "limit": 4,
     "failed": 4,
 }
+CERTIFIED = frozenset(status for status, code in _EXIT_CODES.items() if code == 0)
 
 
 @dataclass(kw_only=True, repr=False)
@@ -55,6 +56,8 @@ class Result:
     conflict: list[dict[str, Any]] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
     solve_seconds: dict[str, float] = field(default_factory=dict)
+    edit_code: list[dict[str, Any]] = field(default_factory=list)
+    input_sheets: dict[str, dict[str, Any]] | None = None
     _findings: Findings = field(default_factory=Findings)
     _input_path: Path | None = None
 
@@ -83,7 +86,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The content of run.json."""
         public = {each.name: getattr(self, each.name) for each in fields(self) if not each.name.startswith("_")}
-        return {key: _for_json(value) for key, value in (public | {"format": _FORMAT}).items()}
+        return {key: for_json(value) for key, value in (public | {"format": FORMAT}).items()}
 
     def write(self, directory: str | os.PathLike[str], *, report: bool = True) -> list[Path]:
         """Writes results.xlsx, report.html and run.json, and returns their paths.
@@ -101,10 +104,10 @@ class Result:
         return f"<Result of {self.model or 'a Pyomo model'}: {self.status}>"
 
 
-def _for_json(value: Any) -> Any:
+def for_json(value: Any) -> Any:
     """JSON has no infinity and no NaN."""
     if isinstance(value, dict):
-        return {key: _for_json(each) for key, each in value.items()}
+        return {key: for_json(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_for_json(each) for each in value]
+        return [for_json(each) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

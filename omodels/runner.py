@@ -18,6 +18,7 @@ from omodels.algebra.editor import Editor
 from omodels.algebra.edits import Extension, as_edits
 from omodels.algebra.export import export_format
 from omodels.algebra.formulas.sheet import SheetEdits
+from omodels.comparison.recording import code_of
 from omodels.errors import UsageError
 from omodels.instance import Instance, instance_and_model
 from omodels.models import BUILT_IN
@@ -74,6 +75,7 @@ def run(
         equations=[],
         built_in=source is not None and source.model in BUILT_IN,
     )
+    code = code_of(extend, source._spec if source else None, prebuilt is not None)
     findings = Findings(*((source._spec.title, source._spec.source) if source else ()))
     with _pyomo_warnings(steps.warnings), recording() as solve_seconds:
         try:
@@ -96,7 +98,7 @@ def run(
     )
     findings.equations = steps.equations or []
     result = _result(steps, findings)
-    result.solve_seconds = solve_seconds
+    result.solve_seconds, result.edit_code = solve_seconds, code
     result.seconds.update(steps.seconds, total=time.perf_counter() - began)
     if source is not None:
         _add_source(result, source)
@@ -165,6 +167,7 @@ def _attempt(stage: Stage, attempt: Any) -> dict[str, Any]:
 def _add_source(result: Result, source: Instance) -> None:
     result.model, result.settings = source.model, dict(source.settings)
     result.input, result._input_path = {"name": source.name, "sha256": source.sha256}, source.path
+    result.input_sheets = source._kept
     result.warnings[:0] = source.warnings
     result.seconds["read"] = source._seconds
     result.seconds["total"] += source._seconds

@@ -14,6 +14,7 @@ from omodels._version import __version__
 from omodels.cli import terminal
 from omodels.cli.bench import bench
 from omodels.cli.check import check
+from omodels.cli.compare import compare
 from omodels.cli.models import models
 from omodels.cli.new import new
 from omodels.cli.show import show
@@ -26,7 +27,7 @@ _INTERRUPTED = 130
 
 
 @click.group(
-    commands=[solve, new, check, show, sweep, bench, models, solvers],
+    commands=[solve, new, check, show, compare, sweep, bench, models, solvers],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="omodels")

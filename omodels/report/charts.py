@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from omodels._basics.text import number
+
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and then some more.
 _COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
 _DASHES = ("solid", "dash", "dot")
@@ -145,6 +147,25 @@ def bars(series: Mapping[str, Mapping[Any, float]], form: str = ",~r", stacked: 
     }
 
 
+def ranked_bars(labels: Sequence[str], values: Sequence[float]) -> dict[str, Any]:
+    """Level bars from the top down, each with its value, and coloured by its sign."""
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "y": list(range(len(labels))),
+        "x": list(map(_short, values)),
+        "text": [f"{'+' * (value > 0)}{number(value, 4)}" for value in values],
+        "hovertext": texts(labels),
+        "hoverinfo": "text",
+        "marker": {"color": [colour(int(value < 0)) for value in values]},
+        "cliponaxis": False,
+    }
+    names = {"tickvals": trace["y"], "ticktext": _shortened(labels, 2 * _LONGEST_LABEL), "ticklabelstandoff": 8}
+    down = _AXIS | names | {"autorange": "reversed", "showgrid": False, "zeroline": False}
+    layout = {"xaxis": _AXIS | {"tickformat": ",~r"}, "yaxis": down, "height": 100 + 26 * len(labels)}
+    return {"data": [trace], "layout": layout}
+
+
 def history_and_forecast(
     history: Mapping[str, Mapping[int, float]],
     forecast: Mapping[str, Mapping[int, float]],
@@ -185,14 +206,11 @@ def texts(labels: Sequence[Any]) -> list[str]:
     return [html.escape(str(label), quote=False) for label in labels]
 
 
-def _shortened(labels: Sequence[Any]) -> list[str]:
+def _shortened(labels: Sequence[Any], longest: int = _LONGEST_LABEL) -> list[str]:
     """Long names would leave no room for the chart. One that is cut gets its place, so that it stays distinct."""
     whole = [" ".join(str(label).split()) for label in labels]
     return texts(
-        [
-            text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 5]}… ({n + 1})"
-            for n, text in enumerate(whole)
-        ]
+        [text if len(text) <= longest else f"{text[: longest - 5]}… ({n + 1})" for n, text in enumerate(whole)]
     )
 
 

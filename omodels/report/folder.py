@@ -12,8 +12,8 @@ from omodels.report.content import Findings
 from omodels.report.page import write_page
 from omodels.report.spreadsheet import write_spreadsheet
 
-_SPREADSHEET, _PAGE, _RECORD = _FILES = "results.xlsx", "report.html", "run.json"
-_PREVIOUS, _PARTIAL = "previous", "partial"
+SPREADSHEET, _PAGE, RECORD = _FILES = "results.xlsx", "report.html", "run.json"
+_PREVIOUS, PARTIAL = "previous", "partial"
 
 
 def write_folder(
@@ -22,13 +22,13 @@ def write_folder(
     """Completes `record` with the files and the time that writing took."""
     refuse_to_overwrite(folder, source)
     began = time.perf_counter()
-    home = folder if certified else folder / _PARTIAL
-    writers = {home / _SPREADSHEET: write_spreadsheet, **({home / _PAGE: write_page} if report else {})}
+    home = folder if certified else folder / PARTIAL
+    writers = {home / SPREADSHEET: write_spreadsheet, **({home / _PAGE: write_page} if report else {})}
     if not certified:
         _set_aside(folder)
         _clear(home)
         writers = writers if findings.tables else {}
-    paths = [*writers, folder / _RECORD]
+    paths = [*writers, folder / RECORD]
     record["files"] = list(
         dict.fromkeys([*(name for name in record["files"] if Path(name).name not in _FILES), *map(str, paths)])
     )
@@ -40,9 +40,9 @@ def write_folder(
             write(scratch[path], record, findings)
         for phase in ("write", "total"):
             record["seconds"][phase] += time.perf_counter() - began
-        scratch[folder / _RECORD].write_text(as_json(record), encoding="utf-8")
+        scratch[folder / RECORD].write_text(as_json(record), encoding="utf-8")
     if certified:
-        _clear(folder / _PARTIAL)
+        _clear(folder / PARTIAL)
         if not report:
             with writing(folder / _PAGE):
                 (folder / _PAGE).unlink(missing_ok=True)
@@ -54,14 +54,14 @@ def as_json(record: dict[str, Any]) -> str:
 
 
 def refuse_to_overwrite(folder: Path, source: Path | None) -> None:
-    for place in (folder, folder / _PREVIOUS, folder / _PARTIAL):
-        path = place / _SPREADSHEET
+    for place in (folder, folder / _PREVIOUS, folder / PARTIAL):
+        path = place / SPREADSHEET
         if source is not None and source.is_file() and path.is_file() and path.samefile(source):
             raise OutputError(f"The results would replace the instance {path}. Choose another folder.")
 
 
 def _set_aside(folder: Path) -> None:
-    if not (folder / _SPREADSHEET).is_file():
+    if not (folder / SPREADSHEET).is_file():
         return
     previous = folder / _PREVIOUS
     for name in _FILES:

@@ -54,6 +54,23 @@ def render_page(
     unit: str = "",
 ) -> None:
     """`workbook` is the file that has the whole tables."""
+    fill_template(
+        path,
+        "page.html",
+        findings,
+        unit,
+        headline=headline,
+        errors=errors,
+        warnings=warnings,
+        facts=facts,
+        subject=subject,
+        workbook=workbook,
+        tables=[_shown(table) for table in findings.tables if table.shown],
+    )
+
+
+def fill_template(path: Path, template: str, findings: Findings, unit: str, **content: Any) -> None:
+    """The template is one of this folder. It draws the charts of `findings`, each by its number."""
     import jinja2
 
     templates = jinja2.Environment(
@@ -63,27 +80,16 @@ def render_page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = templates.get_template("page.html").render(
-        findings=findings,
-        headline=headline,
-        errors=errors,
-        warnings=warnings,
-        facts=facts,
-        subject=subject,
-        workbook=workbook,
-        tables=[_shown(table) for table in findings.tables if table.shown],
-        views=[
-            [
-                titled(
-                    view,
-                    *(each.replace("<unit>", unit or "in the data's unit").replace("{}", name) for each in chart.axes),
-                )
-                for name, view in chart.views.items()
-            ]
-            for chart in findings.charts
-        ],
-        plotly=_plotly_script() if findings.charts else "",
-    )
+    unit = unit or "in the data's unit"
+    views = [
+        [
+            titled(view, *(each.replace("<unit>", unit).replace("{}", name) for each in chart.axes))
+            for name, view in chart.views.items()
+        ]
+        for chart in findings.charts
+    ]
+    script = _plotly_script() if views else ""
+    page = templates.get_template(template).render(findings=findings, views=views, plotly=script, **content)
     path.write_text(page, encoding="utf-8", errors="replace")
 
 

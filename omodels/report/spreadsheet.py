@@ -11,7 +11,7 @@ from omodels.report.cells import formats_of, header_of, rows_of
 from omodels.report.content import Findings, ResultTable
 from omodels.report.summary import summary_rows
 
-_MOST_ROWS, _MOST_COLUMNS = 2**20 - 1, 2**14
+MOST_ROWS, MOST_COLUMNS = 2**20 - 1, 2**14
 _LONGEST_NAME = 31
 
 
@@ -21,22 +21,28 @@ def write_spreadsheet(path: Path, record: Mapping[str, Any], findings: Findings)
 
 
 def write_tables(path: Path, summary: Sequence[Sequence[Any]], findings: Findings) -> None:
-    taken = {"summary", "contents", "history"}
-    parts = [(_sheet_name(table.name, taken), part) for table in findings.tables for part in _sheetfuls(table)]
+    parts = sheets_of(findings)
+    contents = [(name, part.meaning, part.name, part.frame.index.nlevels, part.blank) for name, part in parts]
     with new_workbook(path) as book:
         write_table(book, "summary", ["name", "value", "meaning"], summary)
-        write_table(book, "contents", ["sheet", "meaning"], [(name, table.meaning) for name, table in parts])
+        write_table(book, "contents", ["sheet", "meaning", "table", "label_columns", "empty_means"], contents)
         for name, table in parts:
             formats = [each.excel for each in formats_of(table)]
             write_table(book, name, header_of(table), rows_of(table), formats, table.frame.index.nlevels)
 
 
+def sheets_of(findings: Findings) -> list[tuple[str, ResultTable]]:
+    """Each sheet's name, and its part of a table."""
+    taken = {"summary", "contents", "history"}
+    return [(_sheet_name(table.name, taken), part) for table in findings.tables for part in _sheetfuls(table)]
+
+
 def _sheetfuls(table: ResultTable) -> Iterator[ResultTable]:
     """What lies beyond a sheet's last row or column would be dropped without a word."""
-    (rows, columns), width = table.frame.shape, _MOST_COLUMNS - table.frame.index.nlevels
-    for top in range(0, max(rows, 1), _MOST_ROWS):
+    (rows, columns), width = table.frame.shape, MOST_COLUMNS - table.frame.index.nlevels
+    for top in range(0, max(rows, 1), MOST_ROWS):
         for left in range(0, max(columns, 1), width):
-            yield replace(table, frame=table.frame.iloc[top : top + _MOST_ROWS, left : left + width])
+            yield replace(table, frame=table.frame.iloc[top : top + MOST_ROWS, left : left + width])
 
 
 def _sheet_name(wanted: str, taken: set[str]) -> str:

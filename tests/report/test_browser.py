@@ -14,6 +14,7 @@ import omodels
 from omodels.bench.bench_report import write_report
 from omodels.bench.journal import read_runs
 from omodels.models import BUILT_IN, find_model
+from tests.comparison.support import result
 from tests.support import ROOT, small
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -79,3 +80,12 @@ def test_markup_in_a_label_stays_text():
     sheets["constraints"] = [["name", "formula"], ["cap", f'flow["{label}", "food", 2001] <= 99']]
     omodels.run(sheets).write("out")
     assert label in opened("out/report.html")["texts"]
+
+
+def test_the_page_of_compare_draws_and_keeps_markup_as_text():
+    def run(level):
+        rows = [["series", 2001, 2002, 2003], ["<u>x</u></script>", 1.0, 2.0, level]]
+        return result(("<u>t</u>", rows, 1), figures={"<u>f</u>": level})
+
+    facts = opened(omodels.compare(run(3.0), run(4.0)).write("out")[1])
+    assert (facts["charts"], "<u>x</u></script>, 2003" in facts["texts"]) == (2, True)

@@ -1,0 +1,1 @@
+"""Compares two runs: what was changed, and what came of it."""
