@@ -45,7 +45,13 @@ def _equations(model: Model, active: bool | None) -> list[Component]:
 
 def changes_since(before: Snapshot, model: Model, edit: str) -> Iterator[Change]:
     known = {id(element): state for element, state in before}
+    sparse = {
+        id(each) for each, state in before if not state and each.ctype is Param and each.default() is Param.NoValue
+    }
     for element, state in snapshot(model):
+        if state and id(element.parent_component()) in sparse:
+            # An element that a parameter lacked is set too.
+            known.setdefault(id(element), (None,))
         if kind := _kind(element, known.pop(id(element), None), state):
             yield Change(edit, kind, element)
     for element, state in before:

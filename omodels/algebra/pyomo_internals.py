@@ -36,14 +36,17 @@ def hidden(active: Iterable[Component]) -> Iterator[None]:
 
 def store_unchecked(parameter: Component, values: Mapping[Any, float]) -> None:
     """Checking each index takes longer than building the equations. Only a mutable Param has a public way round."""
-    if parameter.mutable:
-        parameter.store_values(values, check=False)
-    else:
+    if not parameter.mutable:
         parameter._data.update(values)
+        return
+    parameter.store_values(values, check=False)
+    # That way leaves each element without its labels.
+    for index, element in parameter._data.items():
+        element._index = index
 
 
 def indices_by_id(component: Component) -> dict[int, Any]:
-    """Faster than each element's `index`, which `store_unchecked` also leaves unset."""
+    """Faster than each element's `index`."""
     return {id(element): index for index, element in component._data.items()}
 
 

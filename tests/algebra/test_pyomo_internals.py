@@ -50,6 +50,7 @@ def test_stored_values_can_be_read(m, mutable):
     m.price = Param([1, 2], mutable=mutable)
     internals.store_unchecked(m.price, {2: 7.0})
     assert {key: value(each) for key, each in m.price.items()} == {2: 7.0}, CHANGED
+    assert not mutable or m.price[2].index() == 2, CHANGED
 
 
 def test_no_other_module_uses_a_private_name_that_it_did_not_make():

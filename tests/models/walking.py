@@ -49,7 +49,8 @@ def _follows(instance, name, before, share):
 
 def _change(m, name, share):
     """By a share that differs from one element to the next, so that nothing cancels."""
-    for place, each in enumerate((m.find_component(name) or {}).values()):
+    found = m.find_component(name)
+    for place, each in enumerate(() if found is None else found.values()):
         step = share * (0.5 + place * 0.618 % 0.5)
         if each.ctype is Objective:
             each.set_value(sum(term * (1 + 100 * step * (n % 2 == 0)) for n, term in enumerate(summands(each.expr))))

@@ -8,7 +8,8 @@ from omodels.models.multiregional.data import Data
 from omodels.models.multiregional.data.periods import Period, derive, expected_periods
 from omodels.models.multiregional.model.equations import build
 from omodels.models.multiregional.results import add_findings
-from omodels.models.multiregional.results.forecast import Forecast, forecast_of
+from omodels.models.multiregional.results.forecast import Forecast, forecasts_of
+from omodels.models.multiregional.results.limits import left_behind
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps
 
@@ -19,21 +20,32 @@ def build_first(data: Data) -> Model:
 
 def forecast(data: Data, steps: Steps, findings: Findings) -> None:
     done: list[Forecast] = []
+    editable = bool(steps.editor.extensions)
     try:
         while len(done) < len(data.scenario.ends):
             with steps.timed("build", "Deriving the coefficients"):
                 periods = _next_periods(data, done)
             stage = f"{periods[0].first_year}-{periods[-1].year}"
-            point = steps.solve(partial(build, data.scenario, periods), data.sources, stage).point
+            point = steps.solve(partial(build, data.scenario, periods, editable), data.sources, stage).point
             assert point is not None
-            done += [forecast_of(data.economy, period, point) for period in periods]
+            done += forecasts_of(data.economy, periods, point)
+            _mark_overruled_settings(data, steps, findings)
+            steps.warnings += left_behind(done[-1].model, steps.stages[-1].effects)
     finally:
         if done:
             add_findings(findings, data, done, steps.warnings)
 
 
+def _mark_overruled_settings(data: Data, steps: Steps, findings: Findings) -> None:
+    edited = {each.name for each in steps.stages[-1].effects}
+    for setting, name in (("discount_rate", "weight"), ("investment_law", "period_investment")):
+        if name in edited:
+            findings.settings[setting] = f"{getattr(data.scenario.settings, setting)}, with {name} edited"
+
+
 def _next_periods(data: Data, done: Sequence[Forecast]) -> list[Period]:
     if data.scenario.settings.scope == "national":
         return list(expected_periods(data.scenario, data.base))
-    start, last = (done[-1].tables, done[-1].period) if done else (data.base, None)
-    return [derive(data.scenario, data.base, start, last)]
+    if not done:
+        return [derive(data.scenario, data.base, data.base, None)]
+    return [derive(data.scenario, data.base, done[-1].handed_on, done[-1].period, done[-1].levels)]

@@ -26,6 +26,7 @@ class Data:
     """Cells are by region, product and use. The uses are the sectors, the final uses, exports and, last, imports.
 
     `known` and `totals` are NaN where nothing is given. `supply` is output less a share of the national discrepancy.
+    `labour` is NaN where a region takes a part of the sector's `shared_labour`.
     `aggregates` names each sector's place in the results. `tables` holds the sheets by their declared names.
     """
 
@@ -41,6 +42,7 @@ class Data:
     transportable: Mask
     output: Vector
     labour: Vector | None
+    shared_labour: Vector
     aggregates: Sequence[str]
     tables: Mapping[str, Table]
 
@@ -105,7 +107,7 @@ def read(reader: Reader, settings: sheets.RegionaliseSettings) -> Data:
     supply = output * ratio(used, total, 1.0)
     labour = _labour(reader, tables["labour"], sectors, regions, output, accounts)
     cells = national, prior, known, totals, supply
-    return Data(settings, regions, sectors, uses, *cells, transportable, output, labour, aggregates, tables)
+    return Data(settings, regions, sectors, uses, *cells, transportable, output, *labour, aggregates, tables)
 
 
 def _aggregates(reader: Reader, table: Table, sectors: list[str]) -> list[str]:
@@ -158,7 +160,8 @@ def _prior(national: Vector, output: Vector, totals: Vector, transportable: Mask
 
 def _labour(
     reader: Reader, table: Table, sectors: list[str], regions: list[str], output: Vector, accounts: Mapping[str, Vector]
-) -> Vector | None:
+) -> tuple[Vector | None, Vector]:
+    """What is given, and what that leaves of the nation's."""
     given = table.aligned(sectors, regions).T
     if "labour" not in accounts:
         for row, column in np.argwhere(np.isnan(given.T) & (output.T > 0)).tolist()[: 1 if len(table) else 0]:
@@ -166,7 +169,5 @@ def _labour(
             reader.fault(
                 table.name, f"the labour of {name} is not given, and the national table has none to share out."
             )
-        return np.nan_to_num(given) if len(table) else None
-    open_output = np.where(np.isnan(given), output, 0.0)
-    left = np.maximum(accounts["labour"] - np.nansum(given, axis=0), 0)
-    return given_or(given, open_output * ratio(left, open_output.sum(axis=0), 0.0))
+        return np.nan_to_num(given) if len(table) else None, np.zeros(len(sectors))
+    return given, np.maximum(accounts["labour"] - np.nansum(given, axis=0), 0)

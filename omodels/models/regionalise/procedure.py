@@ -10,6 +10,6 @@ from omodels.stages.steps import Steps
 
 
 def regionalise(data: Data, steps: Steps, findings: Findings) -> None:
-    m = steps.solve(partial(build, data), data.sources).model
+    m = steps.solve(partial(build, data, bool(steps.editor.extensions)), data.sources).model
     assert m is not None
-    add_findings(findings, data, m)
+    add_findings(findings, data, m, steps.warnings)

@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pyomo.environ import value
 
 from omodels._basics.arithmetic import ratio
-from omodels.algebra.types import Model
+from omodels._basics.text import listing, number
+from omodels.algebra.naming import title
+from omodels.algebra.types import Component, Model
+from omodels.errors import UsageError
 from omodels.kernels.margins import Vector
 from omodels.models.regionalise.data import Data
 from omodels.models.regionalise.declaration import PASSED_ON
@@ -17,14 +21,23 @@ from omodels.workbook.shared_sheets.regional import MultiregionalSettings
 from omodels.workbook.shared_sheets.regional_tables import regional_frame
 
 _TRACE = 1e-9
+# Net shipments that miss 0 by this share of a product's flows are more than a solver's rounding.
+_NOTABLE = 1e-5
 
 
-def add_findings(findings: Findings, data: Data, m: Model) -> None:
+def add_findings(findings: Findings, data: Data, m: Model, warnings: list[str]) -> None:
     flows = np.array([flow.value for flow in m.flow.values()], float).reshape(data.prior.shape)
     flows[np.abs(flows) < _TRACE * np.abs(data.prior)] = 0.0
-    shipped = data.supply + flows[:, :, -1] - flows[:, :, :-1].sum(axis=2)
-    shipped[np.abs(shipped) < _TRACE * data.supply] = 0.0
-    detailed = regional_frame(data.regions, data.sectors, data.uses, flows, _accounts(data, shipped))
+    supply, output, shipped = (_array(each, data.output) for each in (m.supply, m.output, m.net_shipments))
+    # Whatever an edit leaves unexplained is a discrepancy too, so that each row still balances.
+    discrepancy = output + flows[:, :, -1] - flows[:, :, :-1].sum(axis=2) - shipped
+    discrepancy[np.abs(discrepancy) <= 10 * _TRACE * (np.abs(output) + np.abs(flows).sum(axis=2))] = 0.0
+    shipped[np.abs(shipped) < _TRACE * supply] = 0.0
+    accounts = {"discrepancy": discrepancy} if discrepancy.any() else {}
+    accounts |= {"net_shipments": shipped, "output": output}
+    accounts |= {} if data.labour is None else {"labour": _array(m.labour, output)}
+    warnings += _uncancelled(data.sectors, shipped, flows)
+    detailed = regional_frame(data.regions, data.sectors, data.uses, flows, accounts)
     tables = _aggregated(data, detailed)
     about = "Each region's table. This workbook is an instance of multiregional."
     findings.tables.append(ResultTable("regional_tables", about, tables))
@@ -36,21 +49,29 @@ def add_findings(findings: Findings, data: Data, m: Model) -> None:
         *_instance(data),
     ]
     count = len(data.sectors)
-    uniform = data.national[:, :count] * ratio(data.output, data.output.sum(axis=0), 0.0)[:, None, :]
+    uniform = _array(m.national, data.national)[:, :count] * ratio(output, output.sum(axis=0), 0.0)[:, None, :]
     change = ratio(np.abs(flows[:, :, :count] - uniform).sum(), np.abs(uniform).sum(), 0.0)
     about = "How far the intermediate inputs lie from national coefficients, as a share of their sum."
     findings.figures.append(Figure("change", float(change), about, share=True))
-    shares = ratio(shipped, np.maximum(data.supply + flows[:, :, -1], flows[:, :, :-1].sum(axis=2)))
+    shares = ratio(shipped, np.maximum(supply + flows[:, :, -1], flows[:, :, :-1].sum(axis=2)))
     view = heat_map(data.sectors, data.regions, shares.T.tolist(), ".0%", signed=True)
     caption = "As a share of the region's supply or use, whichever is larger. Blue is sent, and red received."
     findings.charts.append(Chart("Net shipments", caption, {"shares": view}, ("region", "product")))
 
 
-def _accounts(data: Data, shipped: Vector) -> dict[str, Vector]:
-    discrepancy = data.output - data.supply
-    accounts = {"discrepancy": discrepancy} if (np.abs(discrepancy) > 1e-12 * data.output).any() else {}
-    accounts |= {"net_shipments": shipped, "output": data.output}
-    return accounts if data.labour is None else accounts | {"labour": data.labour}
+def _array(component: Component, like: Vector) -> Vector:
+    levels = [value(element, exception=False) for element in map(component.__getitem__, component.index_set())]
+    if None in levels:
+        name = title(list(component.values())[levels.index(None)])
+        raise UsageError(f"{name} has no value, since it uses a variable that is in no equation.")
+    return np.array(levels, float).reshape(like.shape)
+
+
+def _uncancelled(sectors: Sequence[str], shipped: Vector, flows: Vector) -> Iterator[str]:
+    gaps = shipped.sum(axis=0)
+    far = np.flatnonzero(np.abs(gaps) > _NOTABLE * np.abs(flows).sum(axis=(0, 2))).tolist()
+    if named := [f'"{sectors[i]}" ({number(gaps[i])})' for i in far]:
+        yield f"National supply differs from use, so net shipments do not add up to 0: {listing(named, most=4)}."
 
 
 def _aggregated(data: Data, detailed: pd.DataFrame) -> pd.DataFrame:

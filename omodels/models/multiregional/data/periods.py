@@ -9,7 +9,7 @@ from omodels._basics.arithmetic import given_or, ratio
 from omodels.kernels.margins import Vector
 from omodels.models.multiregional.data.economy import Economy
 from omodels.models.multiregional.data.scenario import Premise, Scenario
-from omodels.models.multiregional.data.tables import Tables
+from omodels.models.multiregional.data.tables import Levels, Tables
 from omodels.workbook.shared_sheets.regional_parameters import COEFFICIENTS
 
 # The share of a shipment's value that a link of mean length costs, unless the scenario says.
@@ -22,7 +22,8 @@ class Period:
     """`values` holds every coefficient and limit under its name in the sheet coefficients. NaN is no limit.
 
     `ratios` holds limits that are instead a multiple of the previous period's variables, where that is in the same
-    model. `start` is the year before, or an estimate of it. `kept` holds the flows that stay as they were.
+    model. `start` is the year before, or an estimate of it, and `before` its levels as they are reported. `kept` holds
+    the flows that stay as they were.
     """
 
     year: int
@@ -30,6 +31,7 @@ class Period:
     values: Mapping[str, Vector]
     ratios: Mapping[str, Vector]
     start: Tables
+    before: Levels
     kept: Mapping[str, Vector]
     premises: Sequence[Premise]
     weight: float = 1.0
@@ -43,8 +45,15 @@ class Period:
         return self.kept["investment"] + self.kept["exports"] - self.kept["imports"] + self.kept["net_shipments"]
 
 
-def derive(scenario: Scenario, base: Tables, start: Tables, last: Period | None, chained: bool = False) -> Period:
-    """The period after `last`. If `chained`, limits follow the variables of `last`, and `start` only estimates them."""
+def derive(
+    scenario: Scenario, base: Tables, start: Tables, last: Period | None, levels: Levels | None = None
+) -> Period:
+    """The period after `last`, with the `levels` that it reached.
+
+    If it is not solved yet and has none, limits follow its variables, and `start` only estimates them.
+    """
+    chained = last is not None and levels is None
+    levels = levels or start.levels(scenario.economy, scenario.indicators)
     economy, settings = scenario.economy, scenario.settings
     year = scenario.ends[0 if last is None else scenario.ends.index(last.year) + 1]
     length = year - (settings.base_year if last is None else last.year)
@@ -77,8 +86,8 @@ def derive(scenario: Scenario, base: Tables, start: Tables, last: Period | None,
     values["new_labour"] = values["old_labour"] * rate("new_labour_ratio")
     kept = _kept(economy, base)
     ratios = {}
-    for name, (factors, levels) in _limits(economy, start, kept, rate, grown, length).items():
-        values[name] = np.where((levels == 0) & (name != "output_floor"), 0.0, factors * levels * (not chained))
+    for name, (factors, bases) in _limits(economy, start, levels.output, kept, rate, grown, length).items():
+        values[name] = np.where((bases == 0) & (name != "output_floor"), 0.0, factors * bases * (not chained))
         if chained:
             ratios[name] = np.where(np.isnan(scenario.overrides.given(name, year)), np.nan_to_num(factors), 0.0)
     for name in ("demand_pattern", "demand_share"):
@@ -90,14 +99,14 @@ def derive(scenario: Scenario, base: Tables, start: Tables, last: Period | None,
     )
     premises = [premise for premise in scenario.premises if premise.year == year]
     weight = (1 + settings.discount_rate) ** (scenario.ends[0] - year) if chained else 1.0
-    return Period(year, length, values, ratios, start, kept, premises, weight)
+    return Period(year, length, values, ratios, start, levels, kept, premises, weight)
 
 
 def expected_periods(scenario: Scenario, base: Tables) -> Iterator[Period]:
     """Every period, each chained to the one before, whose output is taken to grow as expected."""
     start, last = base, None
     for _ in scenario.ends:
-        last = derive(scenario, base, start, last, chained=last is not None)
+        last = derive(scenario, base, start, last)
         yield last
         growth = (1 + scenario.settings.expected_growth) ** last.length
         old = start.output * (1 - scenario.rates.over("retirement", last.year)) ** last.length
@@ -149,7 +158,7 @@ def _kept(economy: Economy, base: Tables) -> dict[str, Vector]:
 
 
 def _limits(
-    economy: Economy, start: Tables, kept: dict[str, Vector], rate: _Rate, grown: _Rate, length: int
+    economy: Economy, start: Tables, output: Vector, kept: dict[str, Vector], rate: _Rate, grown: _Rate, length: int
 ) -> dict[str, tuple[Vector, Vector]]:
     """The limits that are a factor times a level of the year before."""
     surviving = (1 - rate("retirement")) ** length
@@ -157,7 +166,7 @@ def _limits(
     limits = {
         "old_capacity": (np.minimum(surviving, given_or(grown("capacity_growth"), 1.0)), start.output),
         "new_capacity": (np.maximum(grown("capacity_growth") - surviving, 0), start.output),
-        "output_floor": (grown("least_output_growth"), start.output),
+        "output_floor": (grown("least_output_growth"), output),
         "base_investment": (np.ones(invested.shape), invested),
     }
     for flow in ("export", "import"):

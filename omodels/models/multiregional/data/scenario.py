@@ -9,6 +9,7 @@ from omodels.models.multiregional.data.assignments import Assignments
 from omodels.models.multiregional.data.economy import NATION, Economy
 from omodels.workbook.reader import Reader
 from omodels.workbook.shared_sheets.regional import MultiregionalSettings
+from omodels.workbook.shared_sheets.regional_tables import INDICATORS
 from omodels.workbook.tables.labels import as_year
 from omodels.workbook.tables.table import Table
 
@@ -39,6 +40,10 @@ class Scenario:
     overrides: Assignments
     premises: Sequence[Premise]
     mean_distance: float
+
+    @property
+    def indicators(self) -> list[str]:
+        return list(dict.fromkeys([*INDICATORS, *self.economy.groups, *(each.indicator for each in self.premises)]))
 
 
 def period_ends(reader: Reader, settings: MultiregionalSettings) -> list[int]:

@@ -1,6 +1,6 @@
 """One year's regional tables. Those of the base year are read as such, or from a full interregional one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import product
 
@@ -15,6 +15,14 @@ from omodels.workbook.shared_sheets import regional as sheets
 from omodels.workbook.shared_sheets.regional_tables import ACCOUNT_OF, INDICATORS, sort_columns, use_roles
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Levels:
+    """What growth is measured from: output by region and sector, and each indicator by region."""
+
+    output: Vector
+    indicators: Mapping[str, Vector]
 
 
 @dataclass(frozen=True)
@@ -41,7 +49,10 @@ class Tables:
     def value_added(self) -> Vector:
         return np.asarray(self.output - self.intermediate.sum(axis=1))
 
-    def indicator(self, economy: Economy, name: str) -> Vector:
+    def levels(self, economy: Economy, indicators: Sequence[str]) -> Levels:
+        return Levels(self.output, {name: self._indicator(economy, name) for name in indicators})
+
+    def _indicator(self, economy: Economy, name: str) -> Vector:
         """By region. Shipping is an intermediate use."""
         if name == "gdp":
             return np.asarray((self.value_added - self.shipping).sum(axis=1))

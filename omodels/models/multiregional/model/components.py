@@ -15,10 +15,13 @@ from omodels.kernels.margins import Vector
 from omodels.models.multiregional.data.economy import ALL, Economy
 from omodels.models.multiregional.data.periods import Period
 from omodels.models.multiregional.data.scenario import Scenario
+from omodels.models.multiregional.model import limits
 
 # These are many, and a parameter that can be changed makes every term with it several times slower to build.
-_CONSTANT = ("_input", "_capital", "_transport")
+# So they are constants in a run where no Python can change them.
+_MANY = ("_input", "_capital", "_transport")
 _SETS = {"region": "regions", "capital": "capital_sectors", "transport": "transport_sectors"}
+FLOWS = ("old_output", "new_output", "shipment", "exports", "imports", "investment", "regional_demand", "final_demand")
 QUOTAS = [(side, flow) for flow in ("exports", "imports") for side in ("least", "most")]
 
 
@@ -38,6 +41,7 @@ def add_sets(m: Model, scenario: Scenario, periods: Sequence[Period]) -> None:
     m.ordinary_sectors = Set(initialize=ordinary, doc="The other sectors.")
     m.transportable = Set(initialize=mobile, doc="The sectors whose product can be shipped and traded.")
     m.directions = Set(initialize=economy.directions, doc="The directions of foreign trade: h.")
+    m.indicators = Set(initialize=scenario.indicators, doc="What growth is reported for, or a premise is about.")
     m.links = Set(dimen=2, initialize=links, doc="Adjacent regions, in both orders.")
     m.borders = Set(dimen=2, initialize=borders, doc="The regions where each direction's trade enters.")
     m.neighbours = Set(m.regions, initialize=lambda m, r: [s for one, s in links if one == r], doc="Adjacent regions.")
@@ -46,12 +50,13 @@ def add_sets(m: Model, scenario: Scenario, periods: Sequence[Period]) -> None:
     )
 
 
-def add_parameters(m: Model, scenario: Scenario, periods: Sequence[Period]) -> None:
+def add_parameters(m: Model, scenario: Scenario, periods: Sequence[Period], editable: bool) -> None:
     economy, coefficients = scenario.economy, scenario.overrides.parameters
     for name, parameter in coefficients.items():
         if name.split("_")[0] not in ("least", "most"):
-            arrays = {period.year: period.values[name] for period in periods}
-            _add_parameter(m, economy, name, parameter.axes, arrays, parameter.meaning)
+            arrays = {period.year: _stated(period, name) for period in periods}
+            mutable = editable or not name.endswith(_MANY)
+            _add_parameter(m, economy, name, parameter.axes, arrays, parameter.meaning, mutable)
     by_product = ("region", "product")
     meaning = "the flows that stay as in the base year: other investment, and trade in what is not transportable"
     _add_parameter(m, economy, "kept_demand", by_product, {each.year: each.kept_demand for each in periods}, meaning)
@@ -64,9 +69,10 @@ def add_parameters(m: Model, scenario: Scenario, periods: Sequence[Period]) -> N
         _add_parameter(m, economy, f"{name}_ratio", coefficients[name].axes, arrays, meaning)
     quotas = list(_quotas(economy, periods))
     m.quotas = Set(dimen=5, initialize=[key for key, *_ in quotas], doc="Side, flow, sector, direction and year.")
-    m.quota = Param(m.quotas, initialize={key: level for key, level, _ in quotas}, mutable=True, doc="A quota: q, p.")
+    levels = {key: level for key, level, factor in quotas if not factor}
+    _add_stored(m, "quota", [m.quotas], levels, "A quota: q, p.")
     about = "What a quota gains per unit traded in the period before, if that is in this model."
-    m.quota_ratio = Param(m.quotas, initialize={key: factor for key, _, factor in quotas}, mutable=True, doc=about)
+    _add_stored(m, "quota_ratio", [m.quotas], {key: factor for key, _, factor in quotas}, about)
     growth = {(*premise.key, period.year): premise.growth for period in periods for premise in period.premises}
     m.premises = Set(dimen=4, initialize=list(growth), doc="Indicator, region or nation, sense and year.")
     m.premise_growth = Param(m.premises, initialize=growth, mutable=True, doc="The yearly growth in a premise.")
@@ -75,8 +81,20 @@ def add_parameters(m: Model, scenario: Scenario, periods: Sequence[Period]) -> N
     m.weight = Param(m.years, initialize=weights, mutable=True, doc="A period's weight in the objective.")
 
 
+def _stated(period: Period, name: str) -> Vector:
+    """A limit that follows the period before has no level yet, and an edit must not take it for 0."""
+    values = period.values[name]
+    return np.where(period.ratios[name] > 0, np.nan, values) if name in period.ratios else values
+
+
 def _add_parameter(
-    m: Model, economy: Economy, name: str, axes: Sequence[str], arrays: dict[int, Vector], meaning: str
+    m: Model,
+    economy: Economy,
+    name: str,
+    axes: Sequence[str],
+    arrays: dict[int, Vector],
+    meaning: str,
+    mutable: bool = True,
 ) -> None:
     """An element that is NaN is left out."""
     sets, keys = [getattr(m, _SETS.get(axis, "sectors")) for axis in axes], [economy.axes[axis] for axis in axes]
@@ -91,8 +109,19 @@ def _add_parameter(
     if any(np.isnan(array).any() for array in arrays.values()):
         values = {key: level for key, level in values.items() if level == level}
     sets = sets if paired is None else [paired[0], *sets[2:]]
-    doc, mutable = f"{meaning[0].upper()}{meaning[1:]}.", not name.endswith(_CONSTANT)
-    setattr(m, name, Param(*sets, m.years, mutable=mutable, doc=doc))
+    _add_stored(m, name, [*sets, m.years], values, f"{meaning[0].upper()}{meaning[1:]}.", mutable)
+
+
+def _add_stored(m: Model, name: str, sets: list[Any], values: dict[Any, float], doc: str, mutable: bool = True) -> None:
+    rules: dict[str, Any] = {}
+    if name in limits.USED_BY:
+        rules["validate"] = limits.on_new_limit(name, values)
+        if name != "regional_trade_balance":
+            rules["initialize"] = limits.on_reading(name)
+    elif name.endswith("_ratio"):
+        rules["validate"] = limits.on_new_ratio(name.removesuffix("_ratio"))
+    setattr(m, name, Param(*sets, mutable=mutable, doc=doc, **rules))
+    m.component(name).clear()
     store_unchecked(m.component(name), values)
 
 

@@ -13,13 +13,14 @@ from omodels.models.multiregional.data.periods import Period
 from omodels.models.multiregional.data.scenario import Scenario
 from omodels.models.multiregional.model import components
 from omodels.models.multiregional.model.growth_law import exponential_total, growth_steps, linear_total
+from omodels.models.multiregional.model.limits import follows, stated
 
 
-def build(scenario: Scenario, periods: Sequence[Period]) -> Model:
+def build(scenario: Scenario, periods: Sequence[Period], editable: bool = True) -> Model:
     economy, settings = scenario.economy, scenario.settings
     m: Model = ConcreteModel("multiregional")
     components.add_sets(m, scenario, periods)
-    components.add_parameters(m, scenario, periods)
+    components.add_parameters(m, scenario, periods, editable)
     components.add_variables(m)
     _flows(m)
     _product_balances(m)
@@ -27,7 +28,8 @@ def build(scenario: Scenario, periods: Sequence[Period]) -> Model:
     _investment(m, settings.investment_law, settings.investment_error)
     _foreign_trade(m)
     _final_demand(m)
-    _premises(m, economy, periods[0])
+    _indicators(m, economy)
+    _premises(m, periods[0])
     components.declare_sizes(m, economy, periods[0])
     return m
 
@@ -44,6 +46,11 @@ def _flows(m: Model) -> None:
         on_old = quicksum(m.old_input[r, i, j, t] * m.old_output[r, j, t] for j in m.sectors)
         on_new = quicksum(m.new_input[r, i, j, t] * m.new_output[r, j, t] for j in m.sectors)
         return on_old + on_new
+
+    @m.Expression(m.regions, m.sectors, m.years)
+    def maximised_demand(m: Model, r: str, i: str, t: int) -> Term:
+        """A product's part in a region's maximised final demand."""
+        return m.demand_pattern[r, i, t] * m.regional_demand[r, t]
 
     @m.Expression(m.regions, m.sectors, m.years)
     def net_inflow(m: Model, r: str, i: str, t: int) -> Term:
@@ -75,8 +82,7 @@ def _flows(m: Model) -> None:
 
 def _product_balances(m: Model) -> None:
     def left_over(r: str, i: str, t: int) -> Term:
-        consumed = m.demand_pattern[r, i, t] * m.regional_demand[r, t]
-        return m.output[r, i, t] - m.intermediate_use[r, i, t] - consumed + m.net_inflow[r, i, t]
+        return m.output[r, i, t] - m.intermediate_use[r, i, t] - m.maximised_demand[r, i, t] + m.net_inflow[r, i, t]
 
     @m.Constraint(m.regions, m.ordinary_sectors, m.years)
     def product_is_supplied(m: Model, r: str, i: str, t: int) -> Relation:
@@ -95,34 +101,40 @@ def _product_balances(m: Model) -> None:
 
 
 def _labour_and_capacity(m: Model) -> None:
+    def working(r: str, j: str, t: int) -> Term:
+        return m.old_output[r, j, t] + m.new_output[r, j, t]
+
+    @m.Expression(m.regions, m.sectors, m.years)
+    def labour_use(m: Model, r: str, j: str, t: int) -> Term:
+        """A sector's employment."""
+        return m.old_labour[r, j, t] * m.old_output[r, j, t] + m.new_labour[r, j, t] * m.new_output[r, j, t]
+
     @m.Constraint(m.regions, m.years)
     def labour_suffices(m: Model, r: str, t: int) -> Relation:
         """Employment stays within the labour supply (4)."""
-        on_old = quicksum(m.old_labour[r, j, t] * m.old_output[r, j, t] for j in m.sectors)
-        on_new = quicksum(m.new_labour[r, j, t] * m.new_output[r, j, t] for j in m.sectors)
-        return on_old + on_new <= m.labour_supply[r, t]
+        return quicksum(m.labour_use[r, j, t] for j in m.sectors) <= m.labour_supply[r, t]
 
     @m.Constraint(m.regions, m.sectors, m.years)
     def old_capacity_suffices(m: Model, r: str, j: str, t: int) -> Relation:
         """Output on old capacity keeps to its limit (7)."""
-        carried = 0 if t == m.years.first() else m.old_capacity_ratio[r, j, t] * m.output[r, j, m.years.prev(t)]
-        return m.old_output[r, j, t] - carried <= m.old_capacity[r, j, t]
+        carried = 0 if t == m.years.first() else m.old_capacity_ratio[r, j, t] * working(r, j, m.years.prev(t))
+        return m.old_output[r, j, t] - carried <= stated(m.old_capacity, r, j, t)
 
     @m.Constraint(m.regions, m.sectors, m.years)
     def new_capacity_suffices(m: Model, r: str, j: str, t: int) -> Relation:
         """Output on new capacity keeps to its limit (7)."""
-        if (r, j, t) not in m.new_capacity:
+        if (r, j, t) not in m.new_capacity and not follows(m.new_capacity_ratio, r, j, t):
             return Constraint.Skip
-        carried = 0 if t == m.years.first() else m.new_capacity_ratio[r, j, t] * m.output[r, j, m.years.prev(t)]
-        return m.new_output[r, j, t] - carried <= m.new_capacity[r, j, t]
+        carried = 0 if t == m.years.first() else m.new_capacity_ratio[r, j, t] * working(r, j, m.years.prev(t))
+        return m.new_output[r, j, t] - carried <= stated(m.new_capacity, r, j, t)
 
     @m.Constraint(m.regions, m.sectors, m.years)
     def output_reaches_floor(m: Model, r: str, j: str, t: int) -> Relation:
         """Output does not fall below its floor. This limit is not in the paper."""
-        if (r, j, t) not in m.output_floor:
+        if (r, j, t) not in m.output_floor and not follows(m.output_floor_ratio, r, j, t):
             return Constraint.Skip
         carried = 0 if t == m.years.first() else m.output_floor_ratio[r, j, t] * m.output[r, j, m.years.prev(t)]
-        return m.output[r, j, t] - carried >= m.output_floor[r, j, t]
+        return m.output[r, j, t] - carried >= stated(m.output_floor, r, j, t)
 
 
 def _investment(m: Model, law: str, law_error: float) -> None:
@@ -130,7 +142,7 @@ def _investment(m: Model, law: str, law_error: float) -> None:
     def investment_before(m: Model, r: str, g: str, t: int) -> Term:
         """Investment in the year before the period: u0."""
         carried = 0 if t == m.years.first() else m.base_investment_ratio[r, g, t] * m.investment[r, g, m.years.prev(t)]
-        return m.base_investment[r, g, t] + carried
+        return stated(m.base_investment, r, g, t) + carried
 
     if law == "exponential":
         _growth_paths(m, law_error)
@@ -210,7 +222,8 @@ def _foreign_trade(m: Model) -> None:
             return quicksum(m.component(flow)[r, h, j, year] for r, h in m.borders if direction in (ALL, h))
 
         carried = 0 if t == m.years.first() else m.quota_ratio[side, flow, j, direction, t] * traded(m.years.prev(t))
-        return relation(traded(t) - carried, ">=" if side == "least" else "<=", m.quota[side, flow, j, direction, t])
+        level = stated(m.quota, side, flow, j, direction, t)
+        return relation(traded(t) - carried, ">=" if side == "least" else "<=", level)
 
 
 def _final_demand(m: Model) -> None:
@@ -225,13 +238,20 @@ def _final_demand(m: Model) -> None:
         return quicksum(m.weight[t] * m.final_demand[t] for t in m.years)
 
 
-def _premises(m: Model, economy: Economy, first: Period) -> None:
-    def level(name: str, r: str, t: int) -> Term:
+def _indicators(m: Model, economy: Economy) -> None:
+    @m.Expression(m.regions, m.years)
+    def gross_product(m: Model, r: str, t: int) -> Term:
+        """Output less what is used up in making and shipping it."""
+        added = quicksum(m.output[r, j, t] - m.intermediate_use[r, j, t] for j in m.sectors)
+        return added - quicksum(m.shipping[r, k, t] for k in m.transport_sectors)
+
+    @m.Expression(m.indicators, m.regions, m.years)
+    def indicator(m: Model, name: str, r: str, t: int) -> Term:
+        """A level whose growth is reported, or is set by a premise."""
         if name == "gdp":
-            added = quicksum(m.output[r, j, t] - m.intermediate_use[r, j, t] for j in m.sectors)
-            return added - quicksum(m.shipping[r, k, t] for k in m.transport_sectors)
+            return m.gross_product[r, t]
         if name == "final_demand":
-            return m.regional_demand[r, t]
+            return quicksum(m.maximised_demand[r, i, t] for i in m.sectors)
         if name == "investment":
             return quicksum(m.investment[r, g, t] for g in m.capital_sectors) + m.kept_investment[r, t]
         if name in ("exports", "imports"):
@@ -239,13 +259,15 @@ def _premises(m: Model, economy: Economy, first: Period) -> None:
             return traded + m.component(f"kept_{name}")[r, t]
         return quicksum(m.output[r, economy.sectors[j], t] for j in economy.members(name))
 
+
+def _premises(m: Model, first: Period) -> None:
     @m.Constraint(m.premises)
     def premise_holds(m: Model, name: str, place: str, sense: str, t: int) -> Relation:
         """An indicator grows as an outside forecast says."""
         regions = [r for r in m.regions if place in (NATION, r)]
         if t == m.years.first():
-            before = float(first.start.indicator(economy, name)[[economy.regions.index(r) for r in regions]].sum())
+            before = float(first.before.indicators[name][[m.regions.ord(r) - 1 for r in regions]].sum())
         else:
-            before = quicksum(level(name, r, m.years.prev(t)) for r in regions)
+            before = quicksum(m.indicator[name, r, m.years.prev(t)] for r in regions)
         wanted = (1 + m.premise_growth[name, place, sense, t]) ** m.length[t] * before
-        return relation(quicksum(level(name, r, t) for r in regions) - wanted, sense, 0)
+        return relation(quicksum(m.indicator[name, r, t] for r in regions) - wanted, sense, 0)

@@ -6,16 +6,16 @@ from pyomo.environ import value
 
 from omodels.models.multiregional.data import Data
 from omodels.models.multiregional.data.economy import NATION
-from omodels.models.multiregional.results import charts, investment, prices, tables
+from omodels.models.multiregional.results import charts, investment, limits, prices, tables
 from omodels.models.multiregional.results.forecast import Forecast
 from omodels.report.content import Figure, Findings, ResultTable
 
 
 def add_findings(findings: Findings, data: Data, done: Sequence[Forecast], warnings: list[str]) -> None:
-    economy, growth, before = data.economy, {}, data.base
+    economy, growth, before = data.economy, {}, done[0].period.before
     for each in done:
         year, years = each.period.year, f"{each.period.first_year}-{each.period.year}"
-        growth[years] = frame = tables.mean_growth(economy, before, each.tables, each.period.length)
+        growth[years] = frame = tables.mean_growth(economy, before, each.levels, each.period.length)
         about = f"Mean yearly growth in {years}, where 100 is none (the paper's tables 1 and 2)."
         findings.tables.append(ResultTable(f"growth_{year}", about, frame, "index"))
         rate = frame[NATION]["Gross regional product"] / 100 - 1
@@ -23,9 +23,9 @@ def add_findings(findings: Findings, data: Data, done: Sequence[Forecast], warni
             Figure(f"final_demand_{year}", value(each.model.final_demand[year]), "The maximised final demand, z."),
             Figure(f"gdp_growth_{year}", rate, "The mean yearly rate.", share=True),
         ]
-        before = each.tables
+        before = each.levels
     if data.scenario.settings.investment_law == "exponential" and economy.capital:
         investment.add_law_error(findings, data, done, warnings)
     findings.tables += [tables.outputs(economy, data.base, done), *tables.flows(economy, done)]
-    findings.tables += [*prices.tables(economy, done), *tables.input_output(data, done)]
+    findings.tables += [prices.table(economy, done), limits.table(done), *tables.input_output(data, done)]
     findings.charts += charts.of_forecast(economy, growth, {data.scenario.settings.base_year: data.base}, done)

@@ -1,31 +1,39 @@
 """A solved period, as arrays and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from pyomo.environ import value
+from pyomo.environ import Var, value
 
+from omodels.algebra.naming import labels, title
 from omodels.algebra.types import Component, Model
+from omodels.errors import UsageError
 from omodels.kernels.margins import Vector
-from omodels.models.multiregional.data.base_year import shipping
 from omodels.models.multiregional.data.economy import Economy
 from omodels.models.multiregional.data.periods import Period, inputs_for
-from omodels.models.multiregional.data.tables import Tables
+from omodels.models.multiregional.data.tables import Levels, Tables
+from omodels.models.multiregional.model.components import FLOWS
+from omodels.models.multiregional.results.cells import inputs_by_sector, spread
 from omodels.problem.point import Point
-from omodels.workbook.shared_sheets.regional_parameters import COEFFICIENTS
 
 # Interior-point solvers leave about this share of a region's output where a flow is 0.
 _TRACE = 1e-11
-_CHANGEABLE = ("old_labour", "new_labour", "labour_supply", "fixed_demand", "demand_pattern", "demand_share")
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """`period` has the values of the solved model, which an edit may have changed."""
+    """`tables` and `levels` are the solved model's values. The next period is derived from `handed_on`.
+
+    That has the same plan under this period's coefficients before any edit, since the next model is edited in turn.
+    """
 
     period: Period
     tables: Tables
+    levels: Levels
+    handed_on: Tables
+    old_output: Vector
     new_output: Vector
     shipments: Vector
     exports: Vector
@@ -36,41 +44,78 @@ class Forecast:
     def model(self) -> Model:
         return self.point.translation.model
 
+    def rows(self, name: str) -> Iterator[tuple[list[Any], Component, int]]:
+        """This period's rows of an equation that the solver had: their other labels, themselves and their places."""
+        for equation in (self.model.component(name) or {}).values():
+            *key, year = labels(equation) or (None,)
+            if year == self.period.year and (row := self.point.row(equation)) is not None:
+                yield key, equation, row
 
-def forecast_of(economy: Economy, period: Period, point: Point) -> Forecast:
-    m, least = point.translation.model, _TRACE * period.start.output.sum(axis=1).min()
 
-    def flows(variable: Component, *axes: str) -> Vector:
-        levels = _array(economy, variable, axes, period.year)
-        return np.where(np.abs(levels) < least, 0.0, levels)
+def forecasts_of(economy: Economy, periods: Sequence[Period], point: Point) -> list[Forecast]:
+    _clear_traces(point.translation.model, _TRACE * periods[0].start.output.sum(axis=1).min())
+    return [_forecast(economy, period, point) for period in periods]
 
-    changed = {name: _array(economy, m.component(name), COEFFICIENTS[name].axes, period.year) for name in _CHANGEABLE}
-    changed["national_trade_balance"] = np.array(value(m.national_trade_balance[period.year]))
-    period = replace(period, values={**period.values, **changed})
-    values, kept = period.values, period.kept
-    old, new = flows(m.old_output, "region", "sector"), flows(m.new_output, "region", "sector")
-    shipments = flows(m.shipment, "region", "to", "sector")
-    exports, imports = (flows(variable, "region", "direction", "sector") for variable in (m.exports, m.imports))
-    intermediate, labour = inputs_for(period, old, new)
+
+def _clear_traces(m: Model, least: float) -> None:
+    """A flow that is left in no equation has no value, and is 0 too."""
+    for name in FLOWS:
+        for flow in m.component(name).values():
+            if flow.value is None or abs(flow.value) < least:
+                flow.set_value(0.0, skip_validation=True)
+
+
+def _forecast(economy: Economy, period: Period, point: Point) -> Forecast:
+    m, year = point.translation.model, period.year
+
+    def by(component: Component, *axes: str) -> Vector:
+        return _array(component, [economy.axes[axis] for axis in axes], year)
+
+    def by_product(component: Component) -> Vector:
+        return by(component, "region", "sector")
+
+    old, new, output, invested = map(by_product, (m.old_output, m.new_output, m.output, m.investment))
+    exports, imports = (by(variable, "region", "direction", "sector") for variable in (m.exports, m.imports))
+    traded = {"exports": exports.sum(axis=1), "imports": imports.sum(axis=1)}
+    flows = {"investment": invested, **traded}
+    indicators = _array(m.indicator, [list(m.indicators), economy.regions], year)
+
+    # The model has only each region's total of a kept flow. What kept_demand has beyond these flows is fixed demand.
+    kept = period.kept
+    moved = {
+        name: spread(by(m.component(f"kept_{name}"), "region") - kept[name].sum(axis=1), kept[name], output)
+        for name in flows
+    }
+    unassigned = by_product(m.kept_demand) - period.kept_demand
+    unassigned -= moved["investment"] + moved["exports"] - moved["imports"]
+    net_shipments = traded["imports"] - traded["exports"] - by_product(m.net_inflow)
+    net_shipments[np.abs(net_shipments) < 1e-13 * (traded["imports"] + traded["exports"])] = 0.0
     tables = Tables(
-        intermediate,
-        values["demand_pattern"] * flows(m.regional_demand, "region")[:, None],
-        kept["investment"] + flows(m.investment, "region", "sector"),
-        values["fixed_demand"],
-        shipping(economy, values, shipments, exports, imports),
-        kept["exports"] + exports.sum(axis=1),
-        kept["imports"] + imports.sum(axis=1),
-        kept["net_shipments"] + shipments.sum(axis=1) - shipments.sum(axis=0),
-        old + new,
-        labour,
+        intermediate=inputs_by_sector(m, year, output),
+        final_demand=by_product(m.maximised_demand),
+        fixed_demand=by_product(m.fixed_demand) + unassigned,
+        shipping=by_product(m.shipping),
+        net_shipments=kept["net_shipments"] + net_shipments,
+        output=output,
+        labour=by_product(m.labour_use),
+        **{name: kept[name] + moved[name] + flows[name] for name in flows},
     )
-    return Forecast(period, tables, new, shipments, exports, imports, point)
+    intermediate, labour = inputs_for(period, old, new)
+    planned = {name: kept[name] + flows[name] for name in flows}
+    handed_on = replace(tables, intermediate=intermediate, labour=labour, output=old + new, **planned)
+    levels = Levels(output, dict(zip(m.indicators, indicators, strict=True)))
+    shipments = by(m.shipment, "region", "to", "sector")
+    return Forecast(period, tables, levels, handed_on, old, new, shipments, exports, imports, point)
 
 
-def _array(economy: Economy, component: Component, axes: Sequence[str], year: int) -> Vector:
-    places = [{label: n for n, label in enumerate(economy.axes[axis])} for axis in axes]
+def _array(component: Component, axes: Sequence[Sequence[str]], year: int) -> Vector:
+    places = [{label: n for n, label in enumerate(axis)} for axis in axes]
     levels = np.zeros([len(each) for each in places])
-    for (*labels, when), element in component.items():
-        if when == year and element.value:
-            levels[tuple(map(dict.__getitem__, places, labels))] = element.value
+    for (*key, when), element in component.items():
+        if when == year:
+            level = element.value if component.ctype is Var else value(element, exception=False)
+            if level is None:
+                raise UsageError(f"{title(element)} has no value, since it uses a variable that is in no equation.")
+            if level:
+                levels[tuple(map(dict.__getitem__, places, key))] = level
     return levels

@@ -1,8 +1,8 @@
 """By how much the piecewise-linear law understates investment."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
 
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.environ import value
 
 from omodels._basics.text import listing
@@ -27,10 +27,11 @@ def add_law_error(findings: Findings, data: Data, done: Sequence[Forecast], warn
 def _law_errors(done: Sequence[Forecast], error: float) -> Iterator[tuple[str, float]]:
     for each in done:
         m, t = each.model, each.period.year
-        for r, g in product(m.regions, m.capital_sectors):
-            before, last = max(value(m.investment_before[r, g, t]), 0), m.investment[r, g, t].value or 0.0
-            exact = exponential_total(before, last, each.period.length)
-            row = each.point.row(m.investment_suffices[r, g, t])
-            if row is not None and each.point.binding[row] and last > 1e-6 * before > 0:
+        for (r, g), equation, row in each.rows("investment_suffices"):
+            before, last = max(value(m.investment_before[r, g, t]), 0), m.investment[r, g, t].value
+            # An edit may have put another law in place of the chords.
+            chords = any(one.parent_component() is m.growth_path for one in identify_variables(equation.body))
+            if chords and each.point.binding[row] and last > 1e-6 * before > 0:
+                exact = exponential_total(before, last, each.period.length)
                 pieces = before * piecewise_total(last / before, each.period.length, error)
                 yield f"{g} in {r} up to {t}", max(1 - pieces / exact, 0)

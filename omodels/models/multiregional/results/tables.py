@@ -10,7 +10,7 @@ import pandas as pd
 from omodels._basics.arithmetic import ratio
 from omodels.models.multiregional.data import Data
 from omodels.models.multiregional.data.economy import NATION, Economy
-from omodels.models.multiregional.data.tables import Tables
+from omodels.models.multiregional.data.tables import Levels, Tables
 from omodels.models.multiregional.results.forecast import Forecast
 from omodels.report.content import ResultTable, crossed, listed
 from omodels.workbook.shared_sheets.regional_tables import regional_frame
@@ -21,11 +21,11 @@ _COLUMNS = (
 )
 
 
-def mean_growth(economy: Economy, before: Tables, after: Tables, years: int) -> pd.DataFrame:
+def mean_growth(economy: Economy, before: Levels, after: Levels, years: int) -> pd.DataFrame:
     rows = {"Outputs": "output", "Gross regional product": "gdp", **{group: group for group in economy.groups}}
     rows |= {"Final demand": "final_demand", "Investments": "investment"}
     places = list(dict.fromkeys([NATION, *economy.regions]))
-    levels = [np.array([tables.indicator(economy, name) for name in rows.values()]) for tables in (after, before)]
+    levels = [np.array([each.indicators[name] for name in rows.values()]) for each in (after, before)]
     changes = ratio(*(np.column_stack([each.sum(axis=1), each])[:, : len(places)] for each in levels))
     return crossed(100 * np.where(changes >= 0, changes, np.nan) ** (1 / years), list(rows), places, "indicator")
 
@@ -35,7 +35,7 @@ def outputs(economy: Economy, before: Tables, done: Sequence[Forecast]) -> Resul
     for each in done:
         output = each.tables.output
         rates = ratio(output, before.output) ** (1 / each.period.length) - 1
-        numbers = np.stack([before.output, output - each.new_output, each.new_output, output, rates], axis=2)
+        numbers = np.stack([before.output, each.old_output, each.new_output, output, rates], axis=2)
         keys = product([each.period.year], economy.regions, economy.sectors)
         rows += [(*key, *line) for key, line in zip(keys, numbers.reshape(-1, 5).tolist(), strict=True)]
         before = each.tables
