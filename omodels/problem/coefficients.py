@@ -107,7 +107,8 @@ def without_crumbs(sides: Vector, constraints: list[Component]) -> Vector:
 
 def _largest_constant(term: Any) -> float:
     if is_fixed(term) and not isinstance(term, SumExpression | NegationExpression):
-        return abs(float(value(term)))
+        # 0 times a variable is fixed too, and has no value until the variable has.
+        return abs(float(value(term, exception=False) or 0.0))
     adds = isinstance(term, SumExpression | NegationExpression) or term.is_named_expression_type()
     return max(map(_largest_constant, term.args), default=0.0) if adds else 0.0
 
