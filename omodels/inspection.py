@@ -23,7 +23,7 @@ from omodels.algebra.formulas.sheet import SheetEdits, elements_named
 from omodels.algebra.naming import meaning, title
 from omodels.algebra.printing.equations import Equation, equations_of, expanded
 from omodels.algebra.types import Component, Model
-from omodels.errors import Fault, UsageError
+from omodels.errors import Fault, InputError, UsageError
 from omodels.formats.files import FORMATS
 from omodels.formats.model import ROW_LISTS
 from omodels.instance import Instance, instance_and_model
@@ -64,15 +64,26 @@ class Checks:
 
 
 def check(instance: Any, *, extend: Extension | Sequence[Extension] = ()) -> Checks:
-    """Checks an instance, a path to one, or a Pyomo model, without solving."""
+    """Checks an instance, a path to one, or a Pyomo model.
+
+    It solves nothing, unless an edited instance takes several solves: each of those needs the answer before it.
+    """
+    given = next(each for each in reversed(instance_and_model(instance)) if each is not None)
     with PauseGC():
-        source, model, changes, waiting = _edited(instance, extend)
+        source, model, changes, waiting = _edited(given, extend)
+        staged = (
+            source is not None
+            and source is given
+            and bool(source._edits.names or extend)
+            and (source._edits.in_parts or source._spec.staged)
+        )
         checks = Checks(model=source.model if source else None, ran=["data"] if source else [])
         if source is not None:
             checks.findings += [Finding("data", "warning", (), text) for text in source.warnings]
-            checks.findings += [
-                Finding("data", "warning", (), f"{each} A later solve may have it.") for each in waiting
-            ]
+            if not staged:
+                checks.findings += [
+                    Finding("data", "warning", (), f"{each} A later solve may have it.") for each in waiting
+                ]
             source._spec.pose(source._data, model)
         structure = Structure(model)
         checks.ran.append("structure")
@@ -87,7 +98,53 @@ def check(instance: Any, *, extend: Extension | Sequence[Extension] = ()) -> Che
         if agents_of(model):
             checks.ran.append("information")
             checks.findings += information.overreaching(model)
+    if staged:
+        checks.ran.append("stages")
+        checks.findings += _check_stages(given, extend, checks.passed)
     return checks
+
+
+def _check_stages(source: Instance, extend: Extension | Sequence[Extension], passed: bool) -> list[Finding]:
+    """An edit can be sound in the first solve and not in a later one, whose model needs the earlier answers."""
+    from omodels.report.content import Findings
+    from omodels.solvers.catalogue import Catalogue
+    from omodels.solvers.request import Request
+    from omodels.stages.steps import Stopped
+    from omodels.stages.watching import WatchedSteps
+
+    if not passed or source._spec.procedure is None:
+        return (
+            []
+            if passed
+            else [Finding("stages", "warning", (), "The later solves are checked once the first is sound.")]
+        )
+    found: list[Finding] = []
+
+    def look(model: Model, stage: str) -> None:
+        own, starts = Checks(), [(each, each.value) for each in model.component_data_objects(Var)]
+        own.findings += Structure(model).findings([each.element for each in steps.changes if each.kind == "dropped"])
+        _check_numbers(model, own)
+        for variable, level in starts:
+            variable.set_value(level, skip_validation=True)
+        found.extend(
+            replace(each, check="stages", message=f"{stage}: {each.message}")
+            for each in own.findings
+            if each.severity == "error"
+        )
+        if found:
+            raise Stopped
+
+    steps = WatchedSteps(Request(Catalogue()), Editor(source._edits, as_edits(extend)), look=look)
+    try:
+        source._spec.procedure(source._data, steps, Findings())
+        found += [Finding("stages", "warning", (), text) for text in steps.editor.conclude()]
+    except InputError as error:
+        found += [Finding("stages", "error", (), str(fault)) for fault in error.faults]
+    except Stopped:
+        last = steps.stages[-1] if steps.stages else None
+        text = f"{last.name} is {last.solution.status}, so no later solve is checked." if last else ""
+        found += [] if found else [Finding("stages", "warning", (), f"{text} omodels solve says why.")]
+    return found
 
 
 def equations(

@@ -7,13 +7,15 @@ from typing import Any
 
 from pyomo.core import Var
 
+from omodels._basics.text import listing
 from omodels.algebra.changes import Change, Snapshot, changes_since, snapshot
+from omodels.algebra.declarations import horizons_of
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.sheet import Progress, SheetEdits, apply_sheet, conclude, unmet
 from omodels.algebra.several_solves import SeveralSolves
 from omodels.algebra.types import Component, Model
-from omodels.errors import Fault, InputError
+from omodels.errors import Fault, InputError, UsageError
 
 _ORIGIN = "_omodels_origin"
 
@@ -51,6 +53,9 @@ class Editor:
 
     def __post_init__(self) -> None:
         self._files = list(map(SeveralSolves, self.extensions))
+        self._by_hand: Sequence[Change] = ()
+        self._single: set[str] = set()
+        self._warnings: list[str] = []
 
     @property
     def names(self) -> list[str]:
@@ -66,7 +71,9 @@ class Editor:
             origin = origin_of(model)
             own, changes, self._progress = origin.own_variables, list(origin.changes), copy.deepcopy(origin.progress)
             changes += changes_since(origin.snapshot, model, "Python") if origin.snapshot else ()
+            self._by_hand = changes[len(origin.changes) :]
         else:
+            self._miss_changes_by_hand()
             own, changes = _variable_names(model), self._from_the_sheet(model)
         for file in self._files:
             before = snapshot(model)
@@ -76,18 +83,38 @@ class Editor:
                 file.edit.apply(model)
                 changes += changes_since(before, model, file.edit.name)
         self._earlier += [Scope(model)] if self.sheet.lines or (self.extensions and self.sheet.in_parts) else []
-        return Edited([variable for variable in model.component_objects(Var) if variable.name not in own], changes)
+        added = [variable for variable in model.component_objects(Var) if variable.name not in own]
+        self._note_single_variables(model, added)
+        return Edited(added, changes)
 
     def conclude(self) -> list[str]:
         """After the last solve. Raises for what no solve could take, and returns warnings."""
         for file in self._files:
             if faults := file.waiting():
                 raise InputError(file.edit.name, faults)
-        return [*conclude(self.sheet, self._progress), *(text for file in self._files for text in file.warnings())]
+        of_files = [text for file in self._files for text in file.warnings()]
+        return [*conclude(self.sheet, self._progress), *of_files, *dict.fromkeys(self._warnings)]
 
     def waiting(self) -> list[Fault]:
         """What no model so far could take. A later solve's may."""
         return [*unmet(self.sheet, self._progress, set()), *(each for file in self._files for each in file.waiting())]
+
+    def _miss_changes_by_hand(self) -> None:
+        """Changes to a model from `Instance.build` cannot be made again on the model of a later solve."""
+        advice = "Pass them as a function, in omodels.run(instance, extend=function), which reaches every solve."
+        equations = [each.element for each in self._by_hand if each.kind in ("added", "dropped", "replaced")]
+        if equations and not self.sheet.in_parts:
+            raise UsageError(
+                f"This instance builds its equations again for a later solve, which would lack your changes. {advice}"
+            )
+        if self._by_hand:
+            self._warnings.append(f"The changes to the built model reach only the first of several solves. {advice}")
+
+    def _note_single_variables(self, model: Model, added: list[Component]) -> None:
+        names = {each.name for each in added if not each.is_indexed() and not each.fixed}
+        if any(len(part) < len(whole) for part, whole in horizons_of(model)) and (again := names & self._single):
+            self._warnings.append(f"With no year among its labels, each solve decides anew: {listing(sorted(again))}.")
+        self._single |= names
 
     def _from_the_sheet(self, model: Model) -> list[Change]:
         return apply_sheet(self.sheet, Scope(model), self._earlier, self._progress) if self.sheet.names else []

@@ -25,7 +25,8 @@ class ModelSpec:
     `recognise` tells the model's instance in a book that names no model. `names` lists, for the reference, the names
     that a sheet takes: each with its labels, default and meaning. With no `procedure`, the model is solved once and
     each variable is a table. `in_parts` tells from the data whether each solve has only some of the elements. `pose`
-    turns the built model into that of the main solve, for the checks, where the two differ.
+    turns the built model into that of the main solve, for the checks, where the two differ. `staged` has them look at
+    every solve of an edited instance, as they do for one in parts.
     """
 
     name: str
@@ -43,3 +44,4 @@ class ModelSpec:
     names: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)
     in_parts: Callable[[Any], bool] = lambda _: False
     pose: Callable[[Any, Model], None] = lambda data, model: None
+    staged: bool = False

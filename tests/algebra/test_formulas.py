@@ -223,4 +223,17 @@ def test_a_label_that_no_solve_has_is_an_error():
     misspelt = example("multiregional_small", ("t in years", 'regional_demand["Cost", t] >= 1'))
     with pytest.raises(omodels.InputError, match=r"constraints!C2 .* \"Cost\" is not a label .* \"Coast\""):
         omodels.run(misspelt)
-    assert '"Cost" is not a label' in omodels.check(misspelt).messages("warning")[0]
+    assert '"Cost" is not a label' in omodels.check(misspelt).messages("error")[0]
+
+
+def test_the_checks_look_at_every_solve():
+    later = omodels.check(example("multiregional_small", ("", 'regional_demand["Coast", 2030] >= 1')))
+    assert (later.passed, later.messages("warning"), later.ran[-1]) == (True, [], "stages")
+    undefined = example("multiregional_small", ("", 'log(-1 - regional_demand["Coast", 2030]^2) >= 1'))
+    assert omodels.check(undefined).messages("error")[0].startswith("stages: 2021-2030")
+
+
+def test_a_change_in_python_says_that_it_reached_only_the_first_solve():
+    m = example("multiregional_small").build()
+    m.regional_demand["Coast", 2020].setlb(1)
+    assert any("only the first" in each for each in omodels.run(m).warnings)

@@ -162,3 +162,8 @@ def test_what_cannot_take_effect_is_refused(edit, words):
 def test_a_row_that_no_solve_could_heed_is_still_checked():
     result = run(adding(lambda m: pyo.Constraint(expr=m.x["a", 2020] <= m.ceiling[2030] / 4)))
     assert (result.status, result.conflict[0]["miss"]) == ("infeasible", pytest.approx(5))
+
+
+def test_a_variable_with_no_year_is_said_to_be_decided_anew():
+    result = run((), ("t in years", 'x["a", t] <= top'), own_variables=[["name"], ["top"]])
+    assert any("each solve decides anew: top" in each for each in result.warnings)

@@ -18,6 +18,7 @@ SPEC = ModelSpec(
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
     pose=procedure.pose,
+    staged=True,
     names={
         "history": [
             [name, each.slide, "", f"{each.meaning} ({each.block or 'input'})"] for name, each in VARIABLES.items()
