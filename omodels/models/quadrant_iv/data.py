@@ -45,6 +45,18 @@ class Data:
     def inverse(self) -> bool:
         return self.settings.direction == "incomes_from_uses"
 
+    @property
+    def driven(self) -> list[str]:
+        """The totals that are forecast."""
+        return self.incomes if self.inverse else self.uses
+
+    @property
+    def grouped(self) -> dict[str, tuple[str, ...]]:
+        """Each group, and each total that is in none, with its parts. Empty if there are no groups."""
+        group_of = {part: name for name, parts in self.groups.items() for part in parts}
+        names = dict.fromkeys(group_of.get(k, k) for k in self.driven if self.groups)
+        return {name: self.groups.get(name, (name,)) for name in names}
+
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         """The cell behind an element of the Pyomo model."""
         key = (component, *(index[:-1] if component == "shares_are_tied" else index))  # A tie holds in every year.

@@ -19,9 +19,10 @@ from omodels.algebra.types import Model, Relation, Term, relation
 from omodels.models.quadrant_iv.data import Data
 
 
-def build(data: Data) -> Model:
+def build(data: Data, stretched: bool = False) -> Model:
+    """If `stretched`, `years` runs on to the end of the forecast, which shows what an edit over it says there."""
     m: Model = ConcreteModel("quadrant-iv")
-    _sets_and_parameters(m, data)
+    _sets_and_parameters(m, data, data.years + data.future_years if stretched else data.years)
     _variables(m)
     _dummies(m, data)
     _dynamics(m, data.inverse)
@@ -29,37 +30,46 @@ def build(data: Data) -> Model:
     _criterion(m)
     _limits(m, data)
     _ties(m, data)
+    _forecast_errors(m, data)
     _typical_sizes(m, data)
     return m
 
 
-def _sets_and_parameters(m: Model, data: Data) -> None:
+def _sets_and_parameters(m: Model, data: Data, years: list[int]) -> None:
     m.incomes = Set(initialize=data.incomes, doc="The incomes, i.")
     m.uses = Set(initialize=data.uses, doc="The final uses, j.")
-    m.years = Set(initialize=data.years, doc="The years of the data, t.")
-    m.later_years = Set(initialize=data.years[1:], doc="The years of the data that have a year before them.")
+    m.years = Set(initialize=years, doc="The years of the data, t.")
+    m.later_years = Set(initialize=years[1:], doc="The years of the data that have a year before them.")
     m.future_years = Set(initialize=data.future_years, doc="The years to forecast.")
     m.all_years = Set(initialize=data.years + data.future_years, doc="The years of the data and of the forecast.")
     m.change_years = Set(initialize=data.years[1:] + data.future_years, doc="All years but the first.")
     m.dummy_flows = Set(dimen=2, initialize=list(data.dummies), doc="The flows whose equation has dummies.")
 
     money = {"mutable": True, "within": Reals, "default": 0.0}
-    m.income = Param(m.incomes, m.all_years, initialize=data.income, doc="An income, in money: A.", **money)
-    m.use = Param(m.uses, m.all_years, initialize=data.use, doc="A final use, in money: B.", **money)
+    # The totals that are to be forecast stand at their last level until then.
+    income, use = (
+        {(k, t): totals[k, data.years[-1]] for k in labels for t in data.future_years} | dict(totals)
+        for labels, totals in ((data.incomes, data.income), (data.uses, data.use))
+    )
+    m.income = Param(m.incomes, m.all_years, initialize=income, doc="An income, in money: A.", **money)
+    m.use = Param(m.uses, m.all_years, initialize=use, doc="A final use, in money: B.", **money)
     m.weight = Param(initialize=data.settings.weight, mutable=True, doc="The weight of the largest error: lambda.")
 
 
 def _variables(m: Model) -> None:
     cells = m.incomes, m.uses
     m.flow = Var(
-        *cells, m.years, within=NonNegativeReals, doc="The part of an income that pays for a use, in money: X."
+        *cells, m.all_years, within=NonNegativeReals, doc="The part of an income that pays for a use, in money: X."
     )
     m.alpha_up = Var(*cells, within=NonNegativeReals, doc="The flow's share of a rise in its driver: alpha+.")
     m.alpha_down = Var(*cells, within=NonNegativeReals, doc="The flow's share of a fall in its driver: alpha-.")
     m.beta_downturn = Var(m.dummy_flows, doc="The flow's shift in the year of a downturn, in money: beta1.")
     m.beta_upturn = Var(m.dummy_flows, doc="The flow's shift in the year of an upturn, in money: beta2.")
-    m.error = Var(*cells, m.later_years, doc="The error of the flow's equation, as a share of its driver: epsilon.")
+    m.error = Var(*cells, m.change_years, doc="The error of the flow's equation, as a share of its driver: epsilon.")
     m.mu = Var(within=NonNegativeReals, doc="A bound on the size of every error: mu.")
+    for cell in m.incomes * m.uses * m.future_years:
+        m.flow[cell].domain = Reals
+        m.error[cell].fix(0.0)
 
 
 def _dummies(m: Model, data: Data) -> None:
@@ -111,9 +121,12 @@ def _dynamics(m: Model, inverse: bool) -> None:
         """The flow's share of the change in its driver (1). The estimate and the forecast both use it."""
         return m.alpha_up[i, j] * m.rise[driver(i, j), t] + m.alpha_down[i, j] * m.fall[driver(i, j), t]
 
-    @m.Constraint(m.incomes, m.uses, m.later_years)
+    @m.Constraint(m.incomes, m.uses, m.change_years)
     def flow_follows_its_driver(m: Model, i: str, j: str, t: int) -> Relation:
-        """A flow changes by its share of the change in its driver, by its dummies, and by an error (1), (28)."""
+        """A flow changes by its share of the change in its driver, by its dummies, and by an error (1), (28).
+
+        Its rows for the future years, where the error is 0, give the forecast.
+        """
         shift = m.shift[i, j, t] if (i, j) in m.dummy_flows else 0
         error = total[driver(i, j), t] * m.error[i, j, t]
         return m.flow[i, j, t] == m.flow[i, j, t - 1] + m.response[i, j, t] + shift + error
@@ -155,7 +168,9 @@ def _criterion(m: Model) -> None:
     @m.Objective(sense=minimize)
     def criterion(m: Model) -> Term:
         """The largest error and the sum of squared errors, weighted (6)."""
-        return m.weight * m.mu**2 + (1 - m.weight) * sum(error**2 for error in m.error.values())
+        return m.weight * m.mu**2 + (1 - m.weight) * sum(
+            m.error[i, j, t] ** 2 for i in m.incomes for j in m.uses for t in m.later_years
+        )
 
 
 def _limits(m: Model, data: Data) -> None:
@@ -186,9 +201,26 @@ def _ties(m: Model, data: Data) -> None:
     @m.Constraint(m.share_ties, m.years)
     def shares_are_tied(m: Model, i: str, k: str, j: str, t: int) -> Relation:
         """Two incomes give the same share of themselves to a use (24). An income of 0 has no share."""
-        if 0 in (data.income[i, t], data.income[k, t]):
+        if 0 in (data.income.get((i, t)), data.income.get((k, t))):
             return Constraint.Skip
         return m.flow[i, j, t] / m.income[i, t] == m.flow[k, j, t] / m.income[k, t]
+
+
+def _forecast_errors(m: Model, data: Data) -> None:
+    m.driven = Set(initialize=data.driven, doc="The totals that are forecast.")
+    known = [(k, t) for k in data.driven for t in data.future_years if (k, t) in data.actual]
+    m.known = Set(dimen=2, initialize=known, doc="Each total, with each future year in which its true value is given.")
+    m.actual = Param(m.known, initialize={key: data.actual[key] for key in known}, mutable=True, doc="A true total.")
+
+    @m.Expression(m.driven, m.future_years)
+    def forecast_total(m: Model, k: str, t: int) -> Term:
+        """The forecast of a use, or in the inverse direction of an income: the sum of its flows."""
+        return sum(m.flow[k, j, t] for j in m.uses) if data.inverse else sum(m.flow[i, k, t] for i in m.incomes)
+
+    @m.Expression(m.known)
+    def forecast_miss(m: Model, k: str, t: int) -> Term:
+        """The forecast less the true value, in money."""
+        return m.forecast_total[k, t] - m.actual[k, t]
 
 
 def _positive_part(change: Term) -> Term:
@@ -204,6 +236,7 @@ def _typical_sizes(m: Model, data: Data) -> None:
     mean = fmean(data.income[i, t] for i in data.incomes for t in data.years)
 
     def flow_size(i: str, j: str, t: int) -> float:
+        t = min(t, data.years[-1])
         return min(data.income[i, t] or mean, data.use[j, t] or mean)
 
     declare_size(m.flow, flow_size)
@@ -214,6 +247,7 @@ def _typical_sizes(m: Model, data: Data) -> None:
     # The errors must explain the drift in the structure of the driven side, so they are of its order.
     labels, totals = (data.incomes, data.income) if data.inverse else (data.uses, data.use)
     whole = {t: sum(totals[k, t] for k in labels) for t in data.years}
-    drift = fmean(abs(totals[k, t] / whole[t] - totals[k, t - 1] / whole[t - 1]) for k in labels for t in m.later_years)
+    later = data.years[1:]
+    drift = fmean(abs(totals[k, t] / whole[t] - totals[k, t - 1] / whole[t - 1]) for k in labels for t in later)
     declare_size(m.error, max(3 * drift, 1e-3))
     declare_size(m.mu, max(3 * drift, 1e-3))

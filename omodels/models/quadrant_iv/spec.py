@@ -1,7 +1,8 @@
 """How omodels finds the parts of this model."""
 
 from omodels._basics.files import shipped
-from omodels.models.quadrant_iv import data, declaration, model, procedure, synthetic
+from omodels.models.quadrant_iv import data, declaration, model, synthetic
+from omodels.models.quadrant_iv.procedure.estimate import estimate
 from omodels.models.spec import ModelSpec
 
 SPEC = ModelSpec(
@@ -15,7 +16,7 @@ SPEC = ModelSpec(
     sheets=declaration.SHEETS,
     read=data.read,
     build=model.build,
-    procedure=procedure.estimate,
+    procedure=estimate,
     example=shipped("instances", "quadrant_iv_russia.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,

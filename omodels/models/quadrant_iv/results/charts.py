@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pyomo.environ import value
+
+from omodels.algebra.types import Model
 from omodels.models.quadrant_iv.data import Data
 from omodels.report.charts import heat_map, history_and_forecast, sankey
 from omodels.report.content import Chart
 
 
-def charts(data: Data, tables: Mapping[str, Any]) -> list[Chart]:
+def charts(m: Model, data: Data, tables: Mapping[str, Any]) -> list[Chart]:
     driver, driven = ("use", "income") if data.inverse else ("income", "use")
     flows = {str(t): sankey(data.incomes, data.uses, _by_year(tables["flows"], t)) for t in data.years}
     alphas = tables["alphas"].dropna(how="all")
@@ -34,8 +37,8 @@ def charts(data: Data, tables: Mapping[str, Any]) -> list[Chart]:
             ("use", "income"),
         ),
     ]
-    if data.future_years:
-        made.append(_forecast(data, tables[f"forecast_{driven}s"], driven))
+    if "forecast" in tables:
+        made.append(_forecast(m, data, tables[f"forecast_{driven}s"], driven))
     return made
 
 
@@ -43,10 +46,9 @@ def _by_year(table: Any, year: int) -> Any:
     return table[table.index.get_level_values(0) == year].to_numpy().tolist()
 
 
-def _forecast(data: Data, totals: Any, noun: str) -> Chart:
-    labels, past = (data.incomes, data.income) if data.inverse else (data.uses, data.use)
-    history = {k: {t: past[k, t] for t in data.years} for k in labels}
-    actual = {k: {t: data.actual[k, t] for t in data.future_years if (k, t) in data.actual} for k in labels}
+def _forecast(m: Model, data: Data, totals: Any, noun: str) -> Chart:
+    history = {k: {t: value(m.component(noun)[k, t]) for t in data.years} for k in data.driven}
+    actual = {k: {t: value(m.actual[k, t]) for t in data.future_years if (k, t) in m.known} for k in data.driven}
     caption = f"Each {noun}, with its forecast dotted." + (" Rings are actual values." if any(actual.values()) else "")
     return Chart(
         "The forecast",

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Container, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,11 @@ from omodels.report.content import Figure, ResultTable, Style, crossed, listed
 _NOT_IDENTIFIED = "not identified"
 
 
-def figures(m: Model, data: Data) -> list[Figure]:
-    errors = np.array([_error(m, data, i, j, t) for t in data.years[1:] for i in data.incomes for j in data.uses])
+def figures(table: Any) -> list[Figure]:
+    """Of the table of errors."""
+    errors = table.to_numpy()[table.notna().to_numpy()]
+    if not errors.size:
+        return []
     # At lambda = 0 nothing presses the variable mu down, so the errors themselves are measured.
     return [
         Figure(
@@ -28,21 +30,22 @@ def figures(m: Model, data: Data) -> list[Figure]:
     ]
 
 
-def tables(m: Model, data: Data, point: Point, unidentified: Container[Component]) -> list[ResultTable]:
+def tables(m: Model, data: Data, point: Point, unidentified: Container[Component], errors: Any) -> list[ResultTable]:
     flows = by_flow(data, data.years, lambda *cell: level(m.flow[cell]))
     return [
         ResultTable("flows", "The part of each income that pays for each use.", flows),
         _alphas(m, data, unidentified),
         *([_betas(m, data, unidentified)] if data.dummies else []),
-        *_error_tables(m, data),
+        *_error_tables(data, errors),
         *([_limits(m, data, point)] if len(m.limit_years) else []),
     ]
 
 
-def ranges_table(m: Model, ranges: Sequence[tuple[float, float]]) -> ResultTable:
+def ranges_table(flows: Sequence[Component], ranges: Sequence[tuple[float, float]]) -> ResultTable:
     rows = [
         (t, i, j, level(flow), float(lower), float(upper), bool(lower == upper))
-        for ((i, j, t), flow), (lower, upper) in zip(m.flow.items(), ranges, strict=True)
+        for flow, (lower, upper) in zip(flows, ranges, strict=True)
+        for i, j, t in [flow.index()]
     ]
     header = ["year", "income", "use", "flow", "lower", "upper", "determined"]
     about = "The least and the greatest value of each flow over all optimal solutions."
@@ -88,16 +91,11 @@ def _betas(m: Model, data: Data, unidentified: Container[Component]) -> ResultTa
     return ResultTable("betas", about, frame, blank=_NOT_IDENTIFIED)
 
 
-def _error(m: Model, data: Data, i: str, j: str, t: int) -> float:
-    """Where the driver is 0 an error has no effect, and counts as 0."""
-    driver = m.use[j, t] if data.inverse else m.income[i, t]
-    return (m.error[i, j, t].value or 0.0) if value(driver) else 0.0
-
-
-def _error_tables(m: Model, data: Data) -> list[ResultTable]:
-    errors = by_flow(data, data.years[1:], partial(_error, m, data))
-    sizes = np.abs(errors.to_numpy()).reshape(-1, len(data.incomes), len(data.uses))
-    mean, largest = (crossed(each, data.incomes, data.uses, "income") for each in (sizes.mean(0), sizes.max(0)))
+def _error_tables(data: Data, errors: Any) -> list[ResultTable]:
+    sizes = errors.abs().groupby(level=1, sort=False)
+    mean, largest = (
+        crossed(each.to_numpy(), data.incomes, data.uses, "income") for each in (sizes.mean(), sizes.max())
+    )
     return [
         ResultTable("errors", "The error of each flow's equation, as a share of its driver.", errors, "share"),
         ResultTable("mean_error", "The mean size of each flow's error over the years (29).", mean, "share"),
@@ -113,6 +111,9 @@ def _limits(m: Model, data: Data, point: Point) -> ResultTable:
             row = point.row(m.limit_holds[name, t])
         bound, flow = float(value(m.limit[name, t])), float(value(m.limited_flow[name, t]))
         slack = flow - bound if limit.sense == ">=" else bound - flow
+        if row is not None:
+            # An edit may have changed the row itself.
+            slack = min(m.limit_holds[name, t].lslack(), m.limit_holds[name, t].uslack())
         binding, dual = (False, math.nan) if row is None else (bool(point.binding[row]), float(point.duals[row]))
         covers = "+".join(limit.incomes), "+".join(limit.uses), limit.sense
         rows.append((name, t, *covers, bound, flow, 0.0 if binding else slack, binding, dual))

@@ -1,0 +1,1 @@
+"""The estimate, and then the forecast by the same equations."""
