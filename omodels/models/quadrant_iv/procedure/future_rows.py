@@ -90,9 +90,10 @@ class FutureRows:
         lower, body, upper = (None if each is None else self.restated(each) for each in row.to_bounded_expression())
         variables = list(identify_variables(body, include_fixed=True))
         years = [self._timeline.year_of(each) for each in variables if self._timeline.is_future(each)]
-        name, bounds = row.parent_component().name, (None if each is None else value(each) for each in (lower, upper))
+        lower, upper = (None if each is None else value(each) for each in (lower, upper))
+        name = row.parent_component().name
         rank = self._rank(name, variables) if rank is None else rank
-        return Row(name, labels(row), body, *bounds, variables, max(years, default=0), rank, binding)
+        return Row(name, labels(row), body, lower, upper, variables, max(years, default=0), rank, binding)
 
     def _rank(self, name: str, variables: Sequence[Component]) -> int:
         """A flow follows the model's equation; or else one with an error or a lag; any other; or what is left over."""
