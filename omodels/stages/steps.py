@@ -112,12 +112,15 @@ class Steps:
             model = build() if prebuilt is None else prebuilt
             self._edited = self.editor.edit(model, prebuilt is not None)
         self._describe(model)
+        self.export_as_it_stands(model, stage)
+        return model
+
+    def export_as_it_stands(self, model: Model, stage: str = "") -> None:
         if self.export is not None:
             path = self.export.with_stem(f"{self.export.stem}_{_in_a_file_name(stage)}") if stage else self.export
             with self.timed("write", f"Exporting {path}"):
                 export_model(model, path)
             self.exported.append(path)
-        return model
 
     @contextmanager
     def timed(self, phase: str, doing: str) -> Iterator[None]:

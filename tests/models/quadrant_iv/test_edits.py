@@ -290,3 +290,18 @@ def test_every_equation_and_expression_reaches_the_results(direction):
         },
     )
     assert unreached(omodels.load(sheets, settings={"direction": direction})) == []
+
+
+def test_variables_and_an_objective_from_the_workbook_reach_the_forecast():
+    """As for the constant from a file, with the least absolute errors. The fit is exact, so the two agree."""
+    rest = 'response["wages", j, t] + constant[j] + income["wages", t] * error["wages", j, t]'
+    instance = load(
+        ["mine", "j in uses, t in later_years", f'flow["wages", j, t] = flow["wages", j, t - 1] + {rest}'],
+        ["aim", None, "minimise sum(abs(error[i, j, t]) for i in incomes, j in uses, t in later_years)"],
+        ["step", "t in later_years", 'abs(flow["wages", "food", t] - flow["wages", "food", t - 1]) <= 15'],
+        drop="flow_follows_its_driver[wages]",
+        own_variables=[["name", "for"], ["constant", "j in uses"]],
+        ties=[["kind", "incomes", "use"], ["same_alphas", "wages", None]],
+    )
+    result = omodels.run(instance)
+    assert (food(result), result.warnings) == (close([79, 74]), [])

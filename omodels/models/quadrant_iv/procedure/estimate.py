@@ -24,10 +24,14 @@ from omodels.stages.steps import Steps
 
 
 def estimate(data: Data, steps: Steps, findings: Findings) -> None:
+    # The export must be the problem that is solved, which has no future rows.
+    export, steps.export = steps.export, None
     m = steps.prepare(partial(build, data))
+    steps.export = export
     with steps.timed("build", "Setting the forecast aside"):
         timeline = Timeline(m, data)
     with timeline.only_the_past():
+        steps.export_as_it_stands(m)
         solution = steps.solve(m, data.sources)
     point = solution.point
     assert point is not None

@@ -122,7 +122,9 @@ def stretched_model(timeline: Timeline, editor: Editor, changes: Sequence[Change
     model = build(timeline.data, stretched=True)
     try:
         # A formula's row that lacks a label is then left out, and is no error.
-        Editor(replace(editor.sheet, in_parts=True), editor.extensions).edit(model)
+        Editor(replace(editor.sheet, in_parts=True)).edit(model)
+        for extension in editor.extensions:
+            extension.apply(model)
     except Exception as error:  # A function that is given as an extension may raise anything.
         said = " ".join(f"{error}".split()) if hasattr(error, "faults") else repr(error)
         raise NoForecast(f"the edits fail when the years run on ({said})") from error
