@@ -39,6 +39,12 @@ def number(value: float, digits: int = 6) -> str:
     return f"{value + 0.0:,.{digits}g}"
 
 
+def with_sign(change: float) -> str:
+    """To four digits, and with no exponent unless it is tiny."""
+    text = f"{float(number(abs(change), 4)):.10f}".rstrip("0") if 1e-7 <= abs(change) < 1e-4 else number(abs(change), 4)
+    return f"{'-' if change < 0 else '+'}{text}"
+
+
 def with_article(noun: str) -> str:
     return f"{'an' if noun[0] in 'aeio' else 'a'} {noun}"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from omodels._basics.text import number
+from omodels._basics.text import number, with_sign
 from omodels.cli import options, terminal
 
 
@@ -44,5 +44,5 @@ def compare(
 
 
 def _figure(figure: dict[str, Any]) -> list[str]:
-    old, new, change = ("" if figure[key] is None else number(figure[key]) for key in ("old", "new", "change"))
-    return [figure["name"], old, new, "none" if figure["change"] == 0 else change]
+    old, new = ("" if figure[key] is None else number(figure[key]) for key in ("old", "new"))
+    return [figure["name"], old, new, "" if (step := figure["change"]) is None else with_sign(step) if step else "none"]

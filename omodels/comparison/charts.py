@@ -1,58 +1,62 @@
 """The charts of a changed table: its largest changes, and old against new over time."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from omodels.comparison.joining import Change, Join
-from omodels.comparison.tables import row_text
+from omodels.comparison.tables import Key, row_text
 from omodels.report.charts import lines, ranked_bars
 from omodels.report.content import Chart
 
 _MOST_BARS, _MOST_PATHS, _FEWEST_PERIODS = 10, 8, 3
+_MOST_CHANGES_SEEN = 2000
 _PERIOD = re.compile(r"(19|20)\d\d(-?[QM]?\d\d?)?")
 _TIMES = ("t", "year", "quarter", "period")
 
 
 def charts_of(joined: Join) -> Iterator[Chart]:
-    changes = [change for change in joined.largest(20 * _MOST_PATHS) if change.change]
-    if paths := dict(_paths(joined, changes)):
-        views = {name: _old_and_new(*paths[name]) for name in reversed(list(paths)[:_MOST_PATHS])}
-        caption = "The series with the largest change" + (
-            ". Choose another from the list." if len(views) > 1 else f": {next(iter(views))}."
-        )
-        yield Chart("Old and new", caption, views, ("period", ""))
-    if changes:
-        places = [row_text((*joined.keys[each.row], joined.headings[each.column])) for each in changes[:_MOST_BARS]]
-        view = ranked_bars(places, [each.change or 0.0 for each in changes[:_MOST_BARS]])
-        yield Chart("The largest changes", "Rises are blue, and falls are orange.", {"": view}, ("new less old", ""))
-
-
-def _paths(joined: Join, changes: Sequence[Change]) -> Iterator[tuple[str, tuple[list[str], Any, Any]]]:
-    """The series through each changed cell, where the columns or one of the labels are periods."""
     across = [place for place, heading in enumerate(joined.headings) if _PERIOD.fullmatch(heading)]
     level = next((place for place in range(len(joined.new.labels)) if _is_time(joined, place)), None)
-    seen: set[str] = set()
+    changes = [change for change in joined.largest(_MOST_CHANGES_SEEN) if change.change]
+    peaks: dict[Key, Change] = {}
     for change in changes:
-        key = joined.keys[change.row]
-        if change.column in across:
-            name, periods = row_text(key), [joined.headings[place] for place in across]
-            cells: Any = (change.row, across)
-        elif level is not None:
-            rest = key[:level] + key[level + 1 :]
-            if (name := row_text((*rest, joined.headings[change.column]))) in seen:
-                continue
-            rows = [row for row, other in enumerate(joined.keys) if other[:level] + other[level + 1 :] == rest]
-            periods, cells = [joined.keys[row][level] for row in rows], (rows, change.column)
-        else:
-            continue
+        key, heading = joined.keys[change.row], joined.headings[change.column]
+        peaks.setdefault(key if change.column in across else (*_without(key, level), heading), change)
+    views = {}
+    for series, change in list(peaks.items())[:_MOST_PATHS]:
+        periods, cells = _through(joined, change, across, level)
         old, new = (numbers[cells] for numbers in joined.numbers)
-        if name not in seen and np.isfinite(new).sum() >= _FEWEST_PERIODS:
-            yield name, (periods, old, new)
-        if len(seen := seen | {name}) >= _MOST_PATHS:
-            return
+        if np.isfinite(new).sum() >= _FEWEST_PERIODS:
+            views[row_text(series)] = _old_and_new(periods, old, new)
+    if views:
+        which = ". Choose another from the list." if len(views) > 1 else f": {next(iter(views))}."
+        caption = f"The series with the largest change{which}"
+        yield Chart("Old and new", caption, dict(reversed(views.items())), ("period", ""))
+    # Otherwise one series would fill the chart with its periods.
+    ranked = (list(peaks.values()) if views else changes)[:_MOST_BARS]
+    if len(ranked) > bool(views):
+        places = [row_text((*joined.keys[each.row], joined.headings[each.column])) for each in ranked]
+        view = ranked_bars(places, [each.change or 0.0 for each in ranked])
+        caption = "Each series in the period in which it moves most. " * bool(views) + "Rises are blue."
+        yield Chart("The largest changes", caption, {"": view}, ("new less old", ""))
+
+
+def _through(joined: Join, change: Change, across: list[int], level: int | None) -> tuple[list[str], Any]:
+    """The periods and cells of the series through a cell, where the columns or one of the labels are periods."""
+    if change.column in across:
+        return [joined.headings[place] for place in across], (change.row, across)
+    if level is None:
+        return [], (change.row, [])
+    rest = _without(joined.keys[change.row], level)
+    rows = [row for row, key in enumerate(joined.keys) if _without(key, level) == rest]
+    return [joined.keys[row][level] for row in rows], (rows, change.column)
+
+
+def _without(key: Key, level: int | None) -> Key:
+    return key if level is None else key[:level] + key[level + 1 :]
 
 
 def _is_time(joined: Join, level: int) -> bool:

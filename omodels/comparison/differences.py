@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from omodels.comparison.edits import EditChange, compare_edits
@@ -11,6 +12,8 @@ from omodels.comparison.noise import Noise, noise_of
 from omodels.comparison.runs import Run
 from omodels.comparison.tables import Labelled
 from omodels.workbook.settings import DROP
+
+_MOST_REPEATS_SEEN = 20
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class FigurePair:
     meaning: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TablePair:
     old: Labelled | None
     new: Labelled | None
@@ -74,6 +77,18 @@ class Differences:
     def joins(self) -> list[Join]:
         """Of the tables that changed."""
         return [pair.join for pair in self.tables if pair.join and pair.state == "changed"]
+
+    @cached_property
+    def telling(self) -> list[TablePair]:
+        """The changed tables, without those whose largest change only repeats one of an earlier table."""
+        telling, seen = [], set[str]()
+        for pair in self.tables:
+            if not pair.technical and pair.state in ("changed", "labelled differently"):
+                changes = pair.join.largest(_MOST_REPEATS_SEEN) if pair.join else []
+                amounts = [f"{each.change:.6g}" for each in changes if each.change]
+                telling += [] if amounts and amounts[0] in seen else [pair]
+                seen.update(amounts)
+        return telling
 
     @property
     def same_results(self) -> bool:

@@ -2,12 +2,12 @@
 
 import difflib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from omodels.comparison.inputs import kept_table, same_file
 from omodels.comparison.runs import Run
-from omodels.workbook.declaration import CONSTRAINTS
+from omodels.workbook.declaration import CONSTRAINTS, OWN_VARIABLES
 
 _WORDS = re.compile(r"""["“«]([^"”»]*)["”»]|'([^']*)'|(\w+|\S)""")
 UNTOLD = "not known"
@@ -76,7 +76,7 @@ def _lines_that_differ(old: str, new: str) -> tuple[str, str]:
 
 
 def _edits(run: Run) -> list[Edit]:
-    edits = _formulas(run)
+    edits = [*_variables(run), *_formulas(run)]
     for piece in run.record["edit_code"] or ():
         if piece["kind"] == "built model":
             edits += _made_in_python(run)
@@ -89,13 +89,25 @@ def _edits(run: Run) -> list[Edit]:
     return edits + [_by_name(run, name) for name in run.record["edits"] if name not in told]
 
 
-def _formulas(run: Run) -> list[Edit]:
-    table, edits = kept_table(run, CONSTRAINTS.name), []
-    for row, (typed, loops, formula, *_) in enumerate(table.keys if table else ()):
-        text = f"{formula}  for {loops.removeprefix('for ')}" if loops else formula
-        words = [(double or single, bare) for double, single, bare in _WORDS.findall(text)]
-        edits.append(Edit(re.sub(r"[\s-]+", "_", typed or f"line_{row + 1}"), "formula", text, words))
-    return edits
+def _formulas(run: Run) -> Iterator[Edit]:
+    table = kept_table(run, CONSTRAINTS.name)
+    for row, (name, loops, formula, *_) in enumerate(table.keys if table else ()):
+        yield _typed(name or f"line_{row + 1}", "formula", formula, loops)
+
+
+def _variables(run: Run) -> Iterator[Edit]:
+    if table := kept_table(run, OWN_VARIABLES.name):
+        for (name, loops, kind, *_), bounds in zip(table.keys, table.values.tolist(), strict=True):
+            given = (
+                f"{side} {level:.15g}" for side, level in zip(table.columns, bounds, strict=True) if level == level
+            )
+            yield _typed(name, "variable", ", ".join([f"{name}: {kind or 'real'}", *given]), loops)
+
+
+def _typed(name: str, kind: str, says: str, loops: str) -> Edit:
+    text = f"{says}  for {loops.removeprefix('for ')}" if loops else says
+    words = [(double or single, bare) for double, single, bare in _WORDS.findall(text)]
+    return Edit(re.sub(r"[\s-]+", "_", name), kind, text, words)
 
 
 def _listed(run: Run) -> list[dict[str, str]]:

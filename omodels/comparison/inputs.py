@@ -11,7 +11,7 @@ from omodels.comparison.runs import Run
 from omodels.comparison.tables import Labelled
 from omodels.errors import Fault, InputError
 from omodels.report.folder import RECORD
-from omodels.workbook.declaration import CONSTRAINTS
+from omodels.workbook.declaration import CONSTRAINTS, OWN_VARIABLES
 from omodels.workbook.kept import unpacked
 from omodels.workbook.tables.table import Table
 
@@ -71,7 +71,8 @@ def _sheets(old: Run, new: Run) -> Iterator[InputSheet]:
     before: dict[str, Any] = old.record["input_sheets"]
     after: dict[str, Any] = new.record["input_sheets"]
     for name in after | before:
-        if name == CONSTRAINTS.name:
+        # These are compared as edits.
+        if name in (CONSTRAINTS.name, OWN_VARIABLES.name):
             continue
         first, second = kept_table(old, name), kept_table(new, name)
         if name not in before or name not in after:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from omodels._basics.text import number
+from omodels._basics.text import number, with_sign
 from omodels.comparison import wording
 from omodels.comparison.charts import charts_of
 from omodels.comparison.differences import Differences
@@ -85,7 +85,7 @@ def _parts(found: Differences, rows: dict[str, list[Row]], findings: Findings) -
     parts: list[dict[str, Any]] = []
     for pair in (each for each in found.tables if each.state not in _OTHERS):
         name, first = pair.table.name, len(findings.charts)
-        if pair.join and not pair.technical and sum(bool(part["charts"]) for part in parts) < _MOST_TABLES_CHARTED:
+        if pair.join and pair in found.telling[:_MOST_TABLES_CHARTED]:
             findings.charts += charts_of(pair.join)
         cells = [(*row[1:3], *_sides(*row[3:])) for row in rows["changes"] if row[0] == name]
         lone = [row[2:] for row in rows["unmatched"] if row[:2] == ("result", name)]
@@ -123,7 +123,7 @@ def _causes(rows: dict[str, list[Row]]) -> list[tuple[str, Grid]]:
 def _sides(old: Any, new: Any, change: float | None, share: float | None, absent: str = "empty") -> tuple[str, ...]:
     if change == 0:
         return *(number(each, 6 if abs(each) > 1e-9 else 1) for each in (old, new)), "none", ""
-    step = "" if change is None else f"{'+' * (change > 0)}{number(change, 4)}"
+    step = "" if change is None else with_sign(change)
     return *wording.distinct_texts(old, new, absent=absent), step, "" if share is None else wording.percent(share)
 
 

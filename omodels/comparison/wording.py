@@ -40,10 +40,10 @@ def effects(found: Differences) -> list[str]:
         lines.append("The figures are the same." if len(both) == len(found.figures) else "The shared figures agree.")
     main = [pair for pair in found.tables if not pair.technical]
     changed = [pair for pair in main if pair.state in ("changed", "labelled differently")]
-    lines += [f"In {pair.table.name}, {table_sentence(pair)}" for pair in changed[:_MOST_NAMED]]
+    lines += [f"In {pair.table.name}, {table_sentence(pair)}" for pair in found.telling[:_MOST_NAMED]]
     for noun, rest in (
         ("figures", [spoken(each.name) for each in moved[_MOST_NAMED:]]),
-        ("tables", [pair.table.name for pair in changed[_MOST_NAMED:]]),
+        ("tables", [pair.table.name for pair in changed if pair not in found.telling[:_MOST_NAMED]]),
     ):
         lines += [f"Other {noun} that change: {listing(rest, 5)}."] * bool(rest)
     for side, other in (("old", found.new), ("new", found.old)):
@@ -56,7 +56,11 @@ def warnings(found: Differences) -> list[str]:
     lines = []
     for side, run in (("old", found.old), ("new", found.new)):
         if not run.certified:
-            left = "Only its certified stages are compared." if run.tables else "It has no figures or tables."
+            left = (
+                "The tables that it left are compared, but they are not an answer."
+                if run.tables
+                else "It has no figures or tables."
+            )
             lines.append(f"The {side} run has no certified answer: its status is {run.record['status']}. {left}")
     if any(fact.kind == "model" for fact in found.facts):
         lines.append("The models differ, so figures and tables of the same name may not mean the same.")
@@ -125,7 +129,9 @@ def _edits(found: Differences) -> Iterator[str]:
             old, new = (text if len(text) <= _LONGEST_FORMULA else "" for text in (edit.old, edit.new))
             says = f"from  {old}  to  {new}" * bool(old and new) if edit.state == "changed" else old or new
             name = f'"{edit.name}"' if edit.kind == "drop" else edit.name
-            yield f"The edit {name} is {edit.state}" + (f": {says}" if says and edit.kind == "formula" else ".")
+            yield f"The edit {name} is {edit.state}" + (
+                f": {says}" if says and edit.kind in ("formula", "variable") else "."
+            )
 
 
 def _inputs(found: Differences) -> list[str]:
@@ -186,12 +192,10 @@ def _lone(joined: Join) -> Iterator[str]:
 def _untold_inputs(found: Differences) -> Iterator[str]:
     inputs = found.inputs
     if inputs.same is None:
-        for run in inputs.unkept:
-            side = "old" if run is found.old else "new"
-            older = run.record["edit_code"] is None
-            why = "was written by a release that kept no copy of its inputs" if older else "has no record of its inputs"
-            advice = " Solve it again to see them." * older
-            yield f"Which input sheets and cells differ cannot be told: the {side} run {why}.{advice}"
+        runs = "both runs" if len(inputs.unkept) > 1 else f"the {'old' if inputs.unkept[0] is found.old else 'new'} run"
+        older = all(run.record["edit_code"] is None for run in inputs.unkept)
+        why = "came from a release that kept no copy of the inputs" if older else "left no record of the inputs"
+        yield f"Which input sheets and cells differ cannot be told: {runs} {why}."
     if large := [sheet.name for sheet in inputs.sheets if sheet.state == "changed" and sheet.join is None]:
         yield f"Which cells of {listing(large)} differ cannot be told: results keep only the hash of so large a sheet."
 

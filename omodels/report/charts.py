@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._basics.text import number
+from omodels._basics.text import with_sign
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and then some more.
 _COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
@@ -154,7 +154,7 @@ def ranked_bars(labels: Sequence[str], values: Sequence[float]) -> dict[str, Any
         "orientation": "h",
         "y": list(range(len(labels))),
         "x": list(map(_short, values)),
-        "text": [f"{'+' * (value > 0)}{number(value, 4)}" for value in values],
+        "text": list(map(with_sign, values)),
         "hovertext": texts(labels),
         "hoverinfo": "text",
         "marker": {"color": [colour(int(value < 0)) for value in values]},

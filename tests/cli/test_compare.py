@@ -58,7 +58,7 @@ def test_a_failed_run_is_compared_by_its_own_stages_and_never_by_the_results_tha
     result(("t", [ROWS[0], ["x", 1.0, 7.0]], 1), status="infeasible", errors=["No way."], model="m").write("new")
     code, record, _ = command("compare", "old", "new", "--json")
     assert (code, cells(record), record["figures"][0]["new"]) == (0, [("x", "b", 2, 7)], None)
-    assert "Only its certified stages are compared." in record["warnings"][0]
+    assert "they are not an answer" in record["warnings"][0]
     assert cells(command("compare", "old", "new/previous", "--json")[1]) == [("y", "b", 4, 5)]
     result(status="invalid").write("new")
     record = command("compare", "old", "new", "--json")[1]

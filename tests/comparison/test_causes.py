@@ -87,6 +87,16 @@ def test_formulas_are_compared_by_what_they_say():
     assert record["same_inputs"]
 
 
+def test_own_variables_and_dropped_equations_are_edits():
+    def with_spare(upper, **settings):
+        variables = [["name", "lower", "upper"], ["spare", 0, upper]]
+        return run(tiny(own_variables=variables, constraints=[["formula"], ['cell["01", "a"] == spare']]), **settings)
+
+    record = compared(with_spare(1.5), with_spare(1, drop="row_meets_total[NA]"))
+    assert states(record, "edits") == {"spare": "changed", "line_1": "same", "drop row_meets_total[NA]": "added"}
+    assert (record["edits"][0]["new"], record["run"]) == ("spare: real, lower 0, upper 1", [])
+
+
 def test_a_file_is_compared_by_its_content():
     def extended(name, limit):
         Path(name).write_text(f"def extend(m):\n    m.cell['01', 'a'].setub({limit})\n")
@@ -139,4 +149,4 @@ def test_a_released_folder_is_compared_and_what_it_lacks_is_said():
     sheets["future_incomes"][1][-1] *= 1.1
     record = omodels.compare(RELEASE / "result", run(sheets)).to_dict()
     assert (record["same_inputs"], states(record)["flows"], states(record)["forecast"]) == (None, "same", "changed")
-    assert "the old run was written by a release that kept no copy of its inputs" in record["warnings"][0]
+    assert "the old run came from a release that kept no copy of the inputs" in record["warnings"][0]
