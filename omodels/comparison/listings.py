@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from typing import Any
 
+from omodels._basics.text import number
 from omodels.comparison.differences import Differences, TablePair
 from omodels.comparison.joining import Change, Join, difference, relative
-from omodels.comparison.tables import row_text
+from omodels.comparison.tables import Labelled, row_text
 
 Row = tuple[Any, ...]
+_MOST_CELLS_QUOTED = 8
 _CELL = ("row", "column", "old", "new", "change", "relative")
 _LONE = ("rows_only_in_old", "rows_only_in_new", "columns_only_in_old", "columns_only_in_new")
 
@@ -91,7 +93,7 @@ def listings(found: Differences, most: int) -> list[Listing]:
         Listing(
             "unmatched",
             f"The rows and columns that only one run has, up to {most:,} of each kind for each table and side.",
-            ("part", "table", "kind", "label", "only_in"),
+            ("part", "table", "kind", "label", "only_in", "holds"),
             4,
             [
                 *(("input", *row) for sheet in inputs if sheet.join for row in _lone(sheet.join, most)),
@@ -129,4 +131,16 @@ def _lone(joined: Join, most: int) -> Iterator[Row]:
         listed[side, kind] += 1
         if listed[side, kind] <= most:
             table = joined.old if side == "old" else joined.new
-            yield joined.new.name, kind, row_text(table.keys[place]) if kind == "row" else table.columns[place], side
+            label = row_text(table.keys[place]) if kind == "row" else table.columns[place]
+            yield joined.new.name, kind, label, side, _content(table, kind, place)
+
+
+def _content(table: Labelled, kind: str, place: int) -> str:
+    """The first few cells of a row or column."""
+    count = len(table.columns if kind == "row" else table.keys)
+    cells = [
+        (table.columns[n], table.shown(place, n)) if kind == "row" else (row_text(table.keys[n]), table.shown(n, place))
+        for n in range(min(count, _MOST_CELLS_QUOTED))
+    ]
+    texts = [f"{name}: {number(cell) if isinstance(cell, float) else cell}" for name, cell in cells if cell is not None]
+    return "; ".join(texts + ["…"] * (count > len(cells)))

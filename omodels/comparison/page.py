@@ -96,7 +96,7 @@ def _parts(found: Differences, rows: dict[str, list[Row]], findings: Findings) -
                 "meaning": pair.table.meaning,
                 "sentence": sentence[0].upper() + sentence[1:],
                 "charts": list(range(first, len(findings.charts))),
-                "grids": [Grid(_CELL, cells, 2), Grid(("kind", "label", "only in"), lone, 3)],
+                "grids": [Grid(_CELL, cells, 2), Grid(("kind", "label", "only in", "holds"), lone, 4)],
             }
         )
     return parts
@@ -116,7 +116,7 @@ def _causes(rows: dict[str, list[Row]]) -> list[tuple[str, Grid]]:
         ("Edits", Grid(("name", "kind", "state", "old", "new"), edits, 5, code=True)),
         ("Input sheets", Grid(("sheet", "state"), [row[:2] for row in rows["inputs"] if row[1] != "same"], 2)),
         ("Input cells", Grid(("cell", *_CELL), cells, 3)),
-        ("Input rows and columns", Grid(("sheet", "kind", "label", "only in"), lone, 4)),
+        ("Input rows and columns", Grid(("sheet", "kind", "label", "only in", "holds"), lone, 5)),
     ]
 
 

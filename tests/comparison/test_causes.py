@@ -1,5 +1,6 @@
 """What differs in the inputs, the settings and the edits. All data here are synthetic, but for the released folder."""
 
+import json
 from functools import partial
 from pathlib import Path
 
@@ -139,6 +140,23 @@ def test_changes_to_a_built_model_are_never_called_the_same():
     record = compared(bounded(1.5), bounded(1))
     assert states(record, "edits") == {"Python": "not known"}
     assert not any("are the same" in line for line in record["answer"])
+
+
+def test_an_edit_in_an_older_folder_is_the_same_only_if_its_workbook_is():
+    def older(name, limit):
+        Path("nothing.py").write_text("def extend(m): pass")
+        sheets = tiny(constraints=[["name", "formula"], ["cap", f'cell["01", "a"] <= {limit}']])
+        record = json.loads(
+            (path := omodels.run(sheets, extend="nothing.py").write(name, report=False)[-1]).read_text()
+        )
+        del record["input_sheets"], record["edit_code"]
+        path.write_text(json.dumps(record))
+        return name
+
+    for limit, state in ((1, "same"), (1.5, "not known")):
+        record = omodels.compare(older("a", 1), older("b", limit)).to_dict()
+        assert states(record, "edits") == {"cap": state, "nothing.py": "not known"}
+        assert "cannot be told" in record["warnings"][-1]
 
 
 def test_a_released_folder_is_compared_and_what_it_lacks_is_said():

@@ -25,6 +25,7 @@ def test_rows_and_columns_are_matched_by_label_and_ranked_by_change():
     assert cells(record) == [("01", "a", 1, -1), ("NA", "b", 6, 6.5)]
     assert [(each["change"], each["relative"]) for each in record["changes"]] == [(-2, -2), (0.5, 0.5 / 6)]
     assert lone(record) == {("row", "1", "old"), ("row", "001", "new"), ("column", "c", "old"), ("column", "d", "new")}
+    assert record["unmatched"][0]["holds"] == "a: 3; b: 4; c: 0"
 
 
 def test_a_year_is_the_same_as_number_and_as_text():

@@ -84,7 +84,7 @@ def test_markup_in_a_label_stays_text():
 
 def test_the_page_of_compare_draws_and_keeps_markup_as_text():
     def run(level):
-        rows = [["series", 2001, 2002, 2003], ["<u>x</u></script>", 1.0, 2.0, level]]
+        rows = [["series", 2001, 2002, 2003], ["<u>x</u></script>", 1.0, 2.0, level], ["y", level, 0.0, 0.0]]
         return result(("<u>t</u>", rows, 1), figures={"<u>f</u>": level})
 
     facts = opened(omodels.compare(run(3.0), run(4.0)).write("out")[1])
