@@ -1,6 +1,7 @@
 """A solved period, as arrays and tables."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -78,7 +79,10 @@ def _forecast(economy: Economy, period: Period, point: Point) -> Forecast:
     exports, imports = (by(variable, "region", "direction", "sector") for variable in (m.exports, m.imports))
     traded = {"exports": exports.sum(axis=1), "imports": imports.sum(axis=1)}
     flows = {"investment": invested, **traded}
-    indicators = _array(m.indicator, [list(m.indicators), economy.regions], year)
+    inputs = inputs_by_sector(m, year, output)
+    uses = [m.intermediate_use[r, i, year] for r in m.regions for i in m.sectors]
+    with _evaluated(uses, inputs.sum(axis=2).ravel().tolist()):
+        indicators = _array(m.indicator, [list(m.indicators), economy.regions], year)
 
     # The model has only each region's total of a kept flow. What kept_demand has beyond these flows is fixed demand.
     kept = period.kept
@@ -91,7 +95,7 @@ def _forecast(economy: Economy, period: Period, point: Point) -> Forecast:
     net_shipments = traded["imports"] - traded["exports"] - by_product(m.net_inflow)
     net_shipments[np.abs(net_shipments) < 1e-13 * (traded["imports"] + traded["exports"])] = 0.0
     tables = Tables(
-        intermediate=inputs_by_sector(m, year, output),
+        intermediate=inputs,
         final_demand=by_product(m.maximised_demand),
         fixed_demand=by_product(m.fixed_demand) + unassigned,
         shipping=by_product(m.shipping),
@@ -106,6 +110,19 @@ def _forecast(economy: Economy, period: Period, point: Point) -> Forecast:
     levels = Levels(output, dict(zip(m.indicators, indicators, strict=True)))
     shipments = by(m.shipment, "region", "to", "sector")
     return Forecast(period, tables, levels, handed_on, old, new, shipments, exports, imports, point)
+
+
+@contextmanager
+def _evaluated(expressions: Sequence[Component], levels: Sequence[float]) -> Iterator[None]:
+    """Their values stand in for them, since going through their many terms again would add a tenth to a run."""
+    terms = [each.expr for each in expressions]
+    for each, level in zip(expressions, levels, strict=True):
+        each.set_value(level)
+    try:
+        yield
+    finally:
+        for each, term in zip(expressions, terms, strict=True):
+            each.set_value(term)
 
 
 def _array(component: Component, axes: Sequence[Sequence[str]], year: int) -> Vector:
