@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pyomo.environ import Var, value
+from pyomo.environ import Objective, Var, maximize, value
 
 import omodels
 from tests.models.multiregional.support import line, prices, small, two_regions
@@ -154,8 +154,7 @@ def test_a_limit_that_the_data_lack_is_the_same_by_an_edit_as_in_the_workbook(sc
     level = share * before.tables["outputs"].output.xs((2030, "Services"), level=("year", "sector")).iloc[0]
 
     def limit(m):
-        if 2030 in m.years:
-            m.component(name)[m.regions.first(), "Services", 2030] = level
+        m.component(name)[m.regions.first(), "Services", 2030] = level
 
     sheets = small([*line(name, None, sector="Services", region="Coast" if scope == "regional" else None), level])
     sheets["coefficients"] = [[*row, None][:8] for row in sheets["coefficients"]]
@@ -174,8 +173,8 @@ def test_a_limit_that_follows_the_period_before_is_not_taken_for_a_number():
     assert both.objective < result.objective
     with pytest.raises(omodels.UsageError, match="no level before the solve"):
         edited(lambda m: value(m.old_capacity["nation", "Fuel", 2030]), scope="national")
-    with pytest.raises(omodels.UsageError, match="does nothing in 2020"):
-        edited(lambda m: m.old_capacity_ratio["Coast", "Fuel", 2020].set_value(0.5))
+    with pytest.raises(omodels.UsageError, match="does nothing in 2030"):
+        edited(lambda m: m.old_capacity_ratio["Coast", "Fuel", 2030].set_value(0.5))
 
 
 def test_prices_and_limits_hold_for_a_row_that_is_written_the_other_way_round():
@@ -200,6 +199,17 @@ def test_another_law_of_investment_has_no_error_of_chords():
     assert result.figures["investment_error"] == 0
     assert result.objective == pytest.approx(solved(small(), investment_law="linear").objective)
     assert result.settings["investment_law"] == "exponential, with period_investment edited"
+
+
+def test_a_period_with_no_final_demand_is_a_start_for_the_next():
+    def most_gdp(m):
+        m.total_demand.deactivate()
+        m.regional_demand.fix(0)
+        m.gdp = Objective(expr=sum(m.gross_product.values()), sense=maximize)
+
+    result = edited(most_gdp)
+    gdp = [result.tables[f"tables_{t}"].eval("value_added - shipping").sum() for t in (2020, 2030)]
+    assert result.objective == pytest.approx(sum(gdp))
 
 
 def test_a_reported_number_with_no_value_is_refused():

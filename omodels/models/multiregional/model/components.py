@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.environ import NonNegativeReals, Param, Set, Var
 
+from omodels._basics.arithmetic import ratio
 from omodels.algebra.declarations import declare_horizon
 from omodels.algebra.pyomo_internals import store_unchecked
 from omodels.algebra.sizes import declare_size
@@ -160,14 +161,17 @@ def declare_sizes(m: Model, economy: Economy, period: Period) -> None:
     supply = np.maximum(
         start.output + start.imports, start.output + start.imports - start.net_shipments - start.exports
     )
-    shares = start.output.sum(axis=1, keepdims=True) / start.output.sum()
-    usual = np.maximum(supply.sum(axis=0), 1e-6 * supply.sum()) * np.maximum(shares, 1e-6)
+    shares = ratio(start.output.sum(axis=1, keepdims=True), start.output.sum(), 1.0)
+    usual = np.maximum(supply.sum(axis=0), 1e-6 * supply.sum() or 1.0) * np.maximum(shares, 1e-6)
     cells = list(product(economy.regions, economy.sectors))
     size, invested_by = (
         dict(zip(cells, np.maximum(levels, share * usual).ravel().tolist(), strict=True))
         for levels, share in ((start.output, 0.3), (start.investment, 0.1))
     )
-    demand = dict(zip(economy.regions, start.final_demand.sum(axis=1).tolist(), strict=True))
+    # Under another objective, the period before may have had no final demand.
+    demands = start.final_demand.sum(axis=1)
+    demands = np.where(demands > 1e-6 * usual.sum(axis=1), demands, usual.sum(axis=1))
+    demand = dict(zip(economy.regions, demands.tolist(), strict=True))
     declare_size(m.old_output, lambda r, j, t: size[r, j])
     declare_size(m.new_output, lambda r, j, t: size[r, j])
     declare_size(m.shipment, lambda r, s, j, t: min(size[r, j], size[s, j]))

@@ -101,6 +101,9 @@ def _product_balances(m: Model) -> None:
 
 
 def _labour_and_capacity(m: Model) -> None:
+    # An edit can have a row written anew, at a time when m.years has the years of all solves.
+    years = m.years
+
     def working(r: str, j: str, t: int) -> Term:
         return m.old_output[r, j, t] + m.new_output[r, j, t]
 
@@ -117,7 +120,7 @@ def _labour_and_capacity(m: Model) -> None:
     @m.Constraint(m.regions, m.sectors, m.years)
     def old_capacity_suffices(m: Model, r: str, j: str, t: int) -> Relation:
         """Output on old capacity keeps to its limit (7)."""
-        carried = 0 if t == m.years.first() else m.old_capacity_ratio[r, j, t] * working(r, j, m.years.prev(t))
+        carried = 0 if t == years.first() else m.old_capacity_ratio[r, j, t] * working(r, j, m.years.prev(t))
         return m.old_output[r, j, t] - carried <= stated(m.old_capacity, r, j, t)
 
     @m.Constraint(m.regions, m.sectors, m.years)
@@ -125,7 +128,7 @@ def _labour_and_capacity(m: Model) -> None:
         """Output on new capacity keeps to its limit (7)."""
         if (r, j, t) not in m.new_capacity and not follows(m.new_capacity_ratio, r, j, t):
             return Constraint.Skip
-        carried = 0 if t == m.years.first() else m.new_capacity_ratio[r, j, t] * working(r, j, m.years.prev(t))
+        carried = 0 if t == years.first() else m.new_capacity_ratio[r, j, t] * working(r, j, m.years.prev(t))
         return m.new_output[r, j, t] - carried <= stated(m.new_capacity, r, j, t)
 
     @m.Constraint(m.regions, m.sectors, m.years)
@@ -133,7 +136,7 @@ def _labour_and_capacity(m: Model) -> None:
         """Output does not fall below its floor. This limit is not in the paper."""
         if (r, j, t) not in m.output_floor and not follows(m.output_floor_ratio, r, j, t):
             return Constraint.Skip
-        carried = 0 if t == m.years.first() else m.output_floor_ratio[r, j, t] * m.output[r, j, m.years.prev(t)]
+        carried = 0 if t == years.first() else m.output_floor_ratio[r, j, t] * m.output[r, j, m.years.prev(t)]
         return m.output[r, j, t] - carried >= stated(m.output_floor, r, j, t)
 
 

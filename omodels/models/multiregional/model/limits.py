@@ -54,7 +54,7 @@ def on_new_limit(name: str, given: Container[Any]) -> Callable[..., bool]:
 
     def take_effect(m: Model, level: float, *key: Any) -> bool:
         if key not in given and m.component(USED_BY[name]) is not None:
-            if key[-1] != m.years.first() and (ratio := m.component(f"{name}_ratio")) is not None:
+            if key[-1] != _first_year(m) and (ratio := m.component(f"{name}_ratio")) is not None:
                 ratio[key] = 0
             _write_row(m, name, key)
         return True
@@ -64,13 +64,18 @@ def on_new_limit(name: str, given: Container[Any]) -> Callable[..., bool]:
 
 def on_new_ratio(name: str) -> Callable[..., bool]:
     def take_effect(m: Model, ratio: float, *key: Any) -> bool:
-        if ratio and key[-1] == m.years.first():
+        if ratio and key[-1] == _first_year(m):
             raise UsageError(f"{name}_ratio does nothing in {key[-1]}, whose solve has no earlier period. Set {name}.")
         if ratio and key not in m.component(USED_BY[name]):
             _write_row(m, name, key)
         return True
 
     return take_effect
+
+
+def _first_year(m: Model) -> int:
+    """While a file runs, `m.years` has the years of all solves, but the component still has those of this one."""
+    return int(m.component("years").first())
 
 
 def _write_row(m: Model, name: str, key: tuple[Any, ...]) -> None:
