@@ -75,7 +75,10 @@ def _kind(element: Component, old: tuple[Any, ...] | None, new: tuple[Any, ...])
         return "freed" if old[0] and not new[0] else "bounded" if old[2] != new[2] else ""
     if old is None or old[0] != new[0]:
         return "" if element.ctype is Expression else "added" if new[0] else "dropped" if old else ""
-    return "replaced" if new[0] and (not _same(old[1], new[1]) or old[2] != new[2]) else ""
+    # An objective that is switched off may be a later solve's, or an agent's.
+    return (
+        "replaced" if (new[0] or element.ctype is Objective) and (not _same(old[1], new[1]) or old[2] != new[2]) else ""
+    )
 
 
 def _same(old: Any, new: Any) -> bool:

@@ -100,6 +100,24 @@ def declare_horizon(part: Component, whole: Iterable[Any]) -> None:
     _declared(part.model(), "declared_horizon").set_value(part, list(whole), expand=False)
 
 
+def declare_sequel(model: Model, sequel: Callable[[Model, Any], None]) -> None:
+    """Declares what is to follow the edits. It is handed the model, which may be a copy, and their changes."""
+    model._omodels_sequel = sequel
+
+
+def run_sequel(model: Model, changes: Any) -> None:
+    getattr(model, "_omodels_sequel", lambda *_: None)(model, changes)
+
+
+def declare_derived(block: Component, stated: Iterable[Component]) -> None:
+    """Declares that a block's rows were derived, and that these rows, now switched off, act through them."""
+    _declared(block.model(), "declared_derived").set_value(block, list(stated), expand=False)
+
+
+def derived_in(model: Model) -> list[tuple[Component, list[Component]]]:
+    return list((model.component("declared_derived") or {}).items())
+
+
 def horizons_of(model: Model) -> list[tuple[Component, list[Any]]]:
     return list((model.component("declared_horizon") or {}).items())
 

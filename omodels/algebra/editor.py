@@ -9,7 +9,7 @@ from pyomo.core import Var
 
 from omodels._basics.text import listing
 from omodels.algebra.changes import Change, Snapshot, changes_since, snapshot
-from omodels.algebra.declarations import horizons_of
+from omodels.algebra.declarations import horizons_of, run_sequel
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.sheet import Progress, SheetEdits, apply_sheet, conclude, unmet
@@ -85,6 +85,7 @@ class Editor:
         self._earlier += [Scope(model)] if self.sheet.lines or (self.extensions and self.sheet.in_parts) else []
         added = [variable for variable in model.component_objects(Var) if variable.name not in own]
         self._note_single_variables(model, added)
+        run_sequel(model, changes)
         return Edited(added, changes)
 
     def conclude(self) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pyomo.core import Constraint, value
 
 from omodels.algebra.changes import Change
+from omodels.algebra.declarations import derived_in
 from omodels.algebra.naming import labels
 from omodels.algebra.pairs import is_pair, read_pair
 from omodels.algebra.types import Component, Term
@@ -33,7 +34,12 @@ def effects(changes: Sequence[Change], solution: Solution) -> list[Effect]:
     if solution.point is None:
         return []
     # A procedure may switch an added equation off for one of its solves.
-    present = [each for each in changes if each.kind == "dropped" or getattr(each.element, "active", True)]
+    stated = {id(row) for _, rows in derived_in(solution.point.translation.model) for row in rows}
+    present = [
+        each
+        for each in changes
+        if each.kind == "dropped" or getattr(each.element, "active", True) or id(each.element) in stated
+    ]
     forms = RowForms()
     return [
         Effect(

@@ -15,6 +15,8 @@ from omodels.algebra.naming import labels, meaning
 from omodels.algebra.types import relation
 from omodels.blocks.ces import log_mean
 from omodels.models import BUILT_IN, find_model
+from omodels.models.iemcc.model.agents.household import isoelastic
+from omodels.models.iemcc.model.checks import present_value
 from tests.support import ROOT, RUSSIA, save, small
 from tools import make_reference
 
@@ -59,6 +61,7 @@ def test_a_printed_formula_run_as_python_is_the_models_own_row(name):
     names = {"log": log, "exp": exp, "log_mean": log_mean, "relation": relation, "complements": complements}
     names |= {"minimise": value, "maximise": value, "first": lambda s: s.first(), "prev": lambda s, t: s.prev(t)}
     names |= {"after": lambda t: min(t + 1, last), "is_end": lambda t: t == last, **m.component_map()}
+    names |= {"present_value": present_value, "isoelastic": isoelastic}
     names["data"] = m._omodels_origin.instance._data
     names["data"] = getattr(names["data"], "problem", names["data"])
     tested = 0

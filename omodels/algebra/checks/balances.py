@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 
 from omodels._basics.text import listing
 from omodels.algebra.checks.common import Finding, System
-from omodels.algebra.declarations import OUTSIDE, Account, Agent, agents_of
+from omodels.algebra.declarations import OUTSIDE, Account, Agent, agents_of, derived_in
 from omodels.algebra.types import Model
 
 _TOLERANCE = 1e-7
@@ -52,11 +52,13 @@ def unbalanced(model: Model, system: System) -> Iterator[Finding]:
     agents = agents_of(model)
     owners = {id(each): agent.name for agent in agents for each in agent.owned()}
     homes = np.array([owners.get(id(row.parent_component()), "") for row in system.rows], object)
+    derived = {id(block) for block, _ in derived_in(model)}
+    equal = system.equal & np.array([id(row.parent_block()) not in derived for row in system.rows], bool)
     noise = np.random.default_rng(0).uniform(0.01, 0.04, len(system.start))
     point = system.start + noise * np.where(np.abs(system.start) > 1e-3 * system.sizes, system.start, system.sizes)
     for agent in (None, *(each for each in agents if each.accounts)):
         subject = agent.name if agent else "the transfers"
-        if not _settle(system, system.equal & ((homes == "") | (homes == subject)), point):
+        if not _settle(system, equal & ((homes == "") | (homes == subject)), point):
             message = f"The balance of {subject} is not checked, since no point near the start meets its equations."
             yield Finding("balances", "warning", (subject,) if agent else (), message)
         elif agent is None:

@@ -9,6 +9,7 @@ from pyomo.core import Constraint, Objective
 from pyomo.core.expr.visitor import identify_variables
 
 from omodels._basics.text import listing
+from omodels.algebra.declarations import derived_in
 from omodels.algebra.naming import title
 from omodels.algebra.pairs import is_pair, pairs_of
 from omodels.algebra.pyomo_internals import sides_of_pair
@@ -40,6 +41,14 @@ class System:
 
 def active_rows(model: Model) -> list[Component]:
     return [*model.component_data_objects((Constraint, Objective), active=True), *pairs_of(model)]
+
+
+def stated_rows(model: Model) -> list[Component]:
+    """With the constraints that someone wrote, in place of what was derived from them."""
+    derived = derived_in(model)
+    blocks = {id(block) for block, _ in derived}
+    rows = [row for row in active_rows(model) if id(row.parent_block()) not in blocks]
+    return rows + [row for _, stated in derived for row in stated if row.ctype is Constraint]
 
 
 def sides_of(row: Component) -> tuple[Term, ...]:

@@ -10,7 +10,7 @@ from pyomo.core.expr import relational_expr as relations
 from pyomo.core.expr.numvalue import is_constant, is_fixed
 
 from omodels._basics.text import listing
-from omodels.algebra.checks.common import Finding, active_rows, sides_of, summary
+from omodels.algebra.checks.common import Finding, sides_of, stated_rows, summary
 from omodels.algebra.declarations import dimensions_of, powers_of, without_time
 from omodels.algebra.printing.notations import Text
 from omodels.algebra.printing.trees import Expansion
@@ -52,7 +52,7 @@ def mismatched(model: Model) -> Iterator[Finding]:
             yield Finding("dimensions", "error", (each.name,), message)
     walk = _Walk(declared)
     found: dict[tuple[str, Any], tuple[str, list[Component]]] = {}
-    for row in active_rows(model):
+    for row in stated_rows(model):
         walk.bare_limits.clear()
         try:
             for side in sides_of(row):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from omodels.algebra.checks.common import Finding, active_rows, summary, variables_in
+from omodels.algebra.checks.common import Finding, stated_rows, summary, variables_in
 from omodels.algebra.declarations import agents_of
 from omodels.algebra.types import Model
 
@@ -13,7 +13,7 @@ def overreaching(model: Model) -> Iterator[Finding]:
     owners = {id(each): agent.name for agent in agents for each in agent.owned()}
     signals = {agent.name: set(map(id, agent.signals)) for agent in agents}
     found = defaultdict(list)
-    for row in active_rows(model):
+    for row in stated_rows(model):
         agent = owners.get(id(row.parent_component()))
         for variable in variables_in(row, include_fixed=True) if agent else ():
             component = variable.parent_component()

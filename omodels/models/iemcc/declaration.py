@@ -25,6 +25,10 @@ class IemccSettings(Settings):
     closure: Literal["all_capital", "household_capital"] | None = Field(
         None, description="Whose own capital must end on its trend. If empty, all agents', unless c_OJ is not 0."
     )
+    conditions: Literal["auto", "derived"] = Field(
+        "auto",
+        description="Whose optimality conditions are derived from its problem: an edited agent's, or everyone's.",
+    )
 
 
 def _values(name: str, meaning: str, among: str) -> Sheet:

@@ -40,6 +40,7 @@ class Data:
     scenario: Scenario
     estimated: Mapping[str, tuple[float | None, float | None]]
     observed: Mapping[tuple[str, int], float]
+    always_derive: bool
 
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         return self.scenario.cells(_SERIES_OF[component], *index) if component in _SERIES_OF else []
@@ -96,7 +97,10 @@ def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
         raise reader.error() from None
     state = initial_state(reader, balanced, stated, stated_cells, float(scenario.expected(1, horizon)["Df"][0]))
     keep = values["c_OJ"] == 0 if settings.closure is None else settings.closure == "all_capital"
-    return Data(calendar, quarters, horizon, keep, values, cells, fitted, balanced, state, scenario, estimated, seen)
+    derive = settings.conditions == "derived"
+    return Data(
+        calendar, quarters, horizon, keep, values, cells, fitted, balanced, state, scenario, estimated, seen, derive
+    )
 
 
 def _calibrate(

@@ -54,7 +54,7 @@ def is_count(text: str) -> bool:
 
 @dataclass(frozen=True)
 class Shock:
-    """`level` is detrended."""
+    """`level` is detrended. `in_levels` says that it was not given so."""
 
     symbol: str
     start: int
@@ -62,6 +62,7 @@ class Shock:
     announced: int
     level: float
     cell: str
+    in_levels: bool = True
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,8 @@ def read_shocks(
             detrended = (
                 factor * levels[each.symbol] if math.isnan(level) else level / float(calendar.trend(each, start))
             )
-            found.append(Shock(each.symbol, start, end, known, detrended, shocks.cell(row, int(math.isnan(factor)))))
+            cell = shocks.cell(row, int(math.isnan(factor)))
+            found.append(Shock(each.symbol, start, end, known, detrended, cell, math.isnan(factor)))
     times = calendar.times(reader, paths, 0, 0)
     for row, column, level in paths.given():
         if (t := times[row]) is not None:

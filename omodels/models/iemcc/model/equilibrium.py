@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from pyomo.environ import Block, ConcreteModel, Expression, Param, Set, Var, exp, log, minimize
 
-from omodels.algebra.declarations import declare_dimension, powers_of
+from omodels.algebra.declarations import declare_dimension, declare_sequel, powers_of
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Component, Model, Relation, Term
 from omodels.kernels.margins import Vector
+from omodels.models.iemcc.model import checks
 from omodels.models.iemcc.model.agents import (
     bank,
     central_bank,
@@ -21,6 +23,7 @@ from omodels.models.iemcc.model.agents import (
     trader,
 )
 from omodels.models.iemcc.model.clock import Clock
+from omodels.models.iemcc.model.edited import follow_edits
 from omodels.models.iemcc.model.symbols import CES, EXOGENOUS, PARAMETERS, PRICES, Symbol
 
 AGENTS = {
@@ -46,6 +49,7 @@ class Inputs:
     balanced: Mapping[str, float]
     estimated: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
     observed: Mapping[tuple[str, int], float] = field(default_factory=dict)
+    always_derive: bool = False
 
 
 def unknown(m: Model, symbol: str) -> Component:
@@ -69,6 +73,7 @@ def build(inputs: Inputs) -> Model:
     for each in EXOGENOUS:
         levels = dict(zip(m.dates, inputs.exogenous[each.symbol].tolist(), strict=True))
         _declared(m.given, each, Param(m.dates, initialize=levels, mutable=True, doc=each.doc))
+    _trends(m)
     _unknowns(m, inputs)
     for agent in AGENTS.values():
         agent.add(m, clock)
@@ -80,8 +85,16 @@ def build(inputs: Inputs) -> Model:
         """The Bank offers the new loans that the Producer demands: B20 (s6.11.8) [money/time]."""
         return m.bank.new_loans[t] == m.producer.new_loans[t]
 
-    if inputs.estimated:
-        _fit(m, inputs.observed)
+    if clock.balanced:
+        return m
+    _national_accounts(m)
+    m.checks = Block()
+    checks.add(m, clock)
+    if observed := {key: level for key, level in inputs.observed.items() if key[1] in m.quarters}:
+        _fit(m, observed, bool(inputs.estimated))
+    roles = {name: agent.ROLES for name, agent in AGENTS.items() if hasattr(agent, "ROLES")}
+    built = [(each, each.name) for each in m.component_objects()]
+    declare_sequel(m, partial(follow_edits, clock=clock, roles=roles, built=built, always=inputs.always_derive))
     return m
 
 
@@ -107,6 +120,50 @@ def _parameters(p: Model, inputs: Inputs) -> None:
     p.money_growth = Expression(expr=exp(p.growth + p.inflation), doc="That of money and currency: gm [1].")
 
 
+def _trends(m: Model) -> None:
+    @m.Expression(m.quarters)
+    def product_trend(m: Model, t: int) -> Term:
+        """What turns a detrended product into its level [1]."""
+        return m.parameters.real_growth**t
+
+    @m.Expression(m.quarters)
+    def money_trend(m: Model, t: int) -> Term:
+        """What turns detrended money or currency into its level. A price's trend is this over that of products [1]."""
+        return m.parameters.money_growth**t
+
+
+def _national_accounts(m: Model) -> None:
+    market, firm = m.market, m.producer
+    uses = {
+        "gdp": (firm.output, market.gdp_price),
+        "household_consumption": (m.household.consumption, market.consumer_price),
+        "public_consumption": (m.given.public_consumption, market.consumer_price),
+        "investment": (firm.investment, market.investment_price),
+        "exports": (m.trader.exports, market.export_price),
+        "imports": (m.trader.imports, market.import_price),
+    }
+    incomes = {
+        "wages": lambda t: m.money_trend[t] * market.wage[t] * m.given.employment[t],
+        "taxes": lambda t: m.money_trend[t] * firm.taxes[t],
+        "gross_profit": lambda t: m.nominal_use["gdp", t] - m.primary_income["wages", t] - m.primary_income["taxes", t],
+    }
+
+    @m.Expression(list(uses), m.quarters)
+    def nominal_use(m: Model, item: str, t: int) -> Term:
+        """GDP and its uses, in levels and at current prices [money/time]."""
+        return m.money_trend[t] * uses[item][0][t] * uses[item][1][t]
+
+    @m.Expression(list(uses), m.quarters)
+    def real_use(m: Model, item: str, t: int) -> Term:
+        """GDP and its uses, in levels and at base prices [product/time]."""
+        return m.product_trend[t] * uses[item][0][t]
+
+    @m.Expression(list(incomes), m.quarters)
+    def primary_income(m: Model, item: str, t: int) -> Term:
+        """The incomes that GDP pays, in levels [money/time]."""
+        return incomes[item](t)
+
+
 def _unknowns(m: Model, inputs: Inputs) -> None:
     balanced, before = inputs.balanced, inputs.clock.first - 1
     gdp = balanced["Y"] * balanced["p_y"]
@@ -127,19 +184,23 @@ def is_logged(symbol: str) -> bool:
     return bool(powers_of(UNKNOWNS[symbol][1].dimension).keys() - {"time"})
 
 
-def _fit(m: Model, observed: Mapping[tuple[str, int], float]) -> None:
+def _fit(m: Model, observed: Mapping[tuple[str, int], float], estimated: bool) -> None:
     m.observations = Set(dimen=2, initialize=list(observed), doc="The symbols and quarters that are observed.")
     m.observed = Param(m.observations, initialize=observed, mutable=True, doc="An observation, detrended.")
+
+    @m.Expression(m.observations)
+    def fit_error(m: Model, name: str, t: int) -> Term:
+        """The model less the observation: in logarithms, unless it is a rate or a pure number [1]."""
+        level = unknown(m, name)[t]
+        return log(level / m.observed[name, t]) if is_logged(name) else level - m.observed[name, t]
+
+    if not estimated:
+        return
 
     @m.Objective(sense=minimize)
     def squared_errors(m: Model) -> Term:
         """The squared errors in logarithms, and 100 times those of rates (s7.3) [1]."""
-        return sum(
-            log(unknown(m, name)[t] / m.observed[name, t]) ** 2
-            if is_logged(name)
-            else 100 * (unknown(m, name)[t] - m.observed[name, t]) ** 2
-            for name, t in m.observations
-        )
+        return sum((1 if is_logged(name) else 100) * m.fit_error[name, t] ** 2 for name, t in m.observations)
 
     declare_size(m.squared_errors, 0.01)
     m.squared_errors.deactivate()

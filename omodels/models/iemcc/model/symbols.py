@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from omodels.algebra.declarations import powers_of
+from omodels.algebra.types import Term
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Symbol:
     def doc(self) -> str:
         return f"{self.meaning}: {self.symbol} [{self.dimension}]."
 
-    def trend(self, growth: float, inflation: float) -> float:
+    def trend(self, growth: Term, inflation: Term) -> Term:
         """The logarithm of its growth per quarter on a balanced path."""
         powers = powers_of(self.dimension)
         nominal = powers.get("money", 0) + powers.get("currency", 0)

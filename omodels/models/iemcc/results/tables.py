@@ -17,7 +17,7 @@ from omodels.models.iemcc.model import UNKNOWNS, is_logged
 from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, Symbol
 from omodels.models.iemcc.results import charts
 from omodels.models.iemcc.results.fit import add_fit
-from omodels.models.iemcc.results.path import TOLERANCE, Check, Path, accounts
+from omodels.models.iemcc.results.path import TOLERANCE, UNDECLARED, Check, Path, accounts, levels_of
 from omodels.report.content import Figure, Findings, ResultTable, Style, crossed, listed
 
 NUMERAIRE = (
@@ -43,10 +43,18 @@ def _realised(data: Data, paths: Sequence[Path]) -> dict[str, Vector]:
 def add_findings(findings: Findings, data: Data, paths: Sequence[Path], found: Sequence[list[Check]]) -> None:
     series, times = _realised(data, paths), np.arange(1.0, data.quarters + 1)
     quarters = [data.calendar.label(t) for t in range(1, data.quarters + 1)]
-    levels = {symbol: series[symbol] * data.calendar.trend(each, times) for symbol, each in _SYMBOLS.items()}
+    spans = _spans(data, paths)
+    levels = {
+        symbol: series[symbol] * np.concatenate([path.trend(each)[: len(own)] for path, own in spans])
+        for symbol, each in _SYMBOLS.items()
+    }
     baseline = {**data.values, **data.balanced}
     gaps = {
-        symbol: ratio(series[symbol], baseline[symbol] * (abs(baseline[symbol]) > 1e-9)) - 1
+        symbol: ratio(
+            levels[symbol] / data.calendar.trend(_SYMBOLS[symbol], times),
+            baseline[symbol] * (abs(baseline[symbol]) > 1e-9),
+        )
+        - 1
         if is_logged(symbol)
         else series[symbol] - baseline[symbol]
         for symbol in UNKNOWNS
@@ -62,7 +70,7 @@ def add_findings(findings: Findings, data: Data, paths: Sequence[Path], found: S
     findings.source += f" {NUMERAIRE}"
     if data.observed:
         add_fit(findings, data, paths, _SYMBOLS)
-    add("national_accounts", "GDP and its uses, at current and at base prices.", _national_accounts(levels), "amount")
+    add("national_accounts", "GDP and its uses, at current and at base prices.", _national_accounts(spans), "amount")
     add("levels", "Every unknown and exogenous series, in levels. The sheet symbols explains them.", levels)
     add("detrended", "The unknowns, with their trends taken out.", {each: series[each] for each in UNKNOWNS}, by="t")
     about = "The share above the balanced path; for rates and pure numbers, the difference."
@@ -97,18 +105,12 @@ def cautions(data: Data, paths: Sequence[Path]) -> list[str]:
     return texts + ([f"On a bound, so set by it and not by the data: {listing(bounded)}."] if bounded else [])
 
 
-def _national_accounts(v: Mapping[str, Vector]) -> dict[str, Vector]:
-    uses = {
-        "gdp": ("Y", "p_y"),
-        "household_consumption": ("C", "p_c"),
-        "public_consumption": ("G", "p_c"),
-        "investment": ("J", "p_j"),
-        "exports": ("E", "p_e"),
-        "imports": ("I", "p_i"),
+def _national_accounts(spans: Sequence[tuple[Path, list[int]]]) -> dict[str, Vector]:
+    return {
+        prefix + item: levels_of(path.model.component(name)[item, t] for path, times in spans for t in times)
+        for prefix, name in (("", "nominal_use"), ("", "primary_income"), ("real_", "real_use"))
+        for item in next(spans[0][0].model.component(name).index_set().subsets())
     }
-    current = {name: v[volume] * v[price] for name, (volume, price) in uses.items()}
-    incomes = {"wages": v["s"] * v["R"], "taxes": v["Tax"], "gross_profit": current["gdp"] - v["s"] * v["R"] - v["Tax"]}
-    return current | incomes | {f"real_{name}": v[volume] for name, (volume, _) in uses.items()}
 
 
 def _binding(data: Data, paths: Sequence[Path], quarters: Sequence[str]) -> ResultTable:
@@ -134,7 +136,7 @@ def _add_accounts(findings: Findings, data: Data, paths: Sequence[Path], quarter
     flows: dict[tuple[str, ...], list[float]] = {}
     holdings: dict[tuple[str, ...], list[float]] = {}
     for path, times in _spans(data, paths):
-        trend = data.calendar.trend(_SYMBOLS["L"], np.array(times, float))
+        trend = path.money_trend[: len(times)]
         for agent, asset, name, party, levels in accounts(path, times):
             flows.setdefault((agent, asset, name, party), []).extend((trend * levels).tolist())
         for each in agents_of(path.model):
@@ -153,7 +155,7 @@ def _add_accounts(findings: Findings, data: Data, paths: Sequence[Path], quarter
     rows = [(*key, *row) for key, row in holdings.items()]
     findings.add_rows("balance_sheets", about, ["agent", "item", *quarters], rows, 2)
     about = "What each agent gets, and with a minus sign what it pays or keeps. Each account adds up to 0."
-    rows = [(*key, *row) for key, row in flows.items()]
+    rows = [(*key, *row) for key, row in flows.items() if key[2] != UNDECLARED or any(row)]
     findings.add_rows("flows", about, ["agent", "asset", "flow", "party", *quarters], rows, 4)
 
 
@@ -170,7 +172,8 @@ def _add_checks(findings: Findings, data: Data, paths: Sequence[Path], found: Se
 
 def _add_symbols(findings: Findings, data: Data, path: Path) -> None:
     def origin(symbol: str) -> str:
-        kinds = {"estimated": data.estimated, "calibrated": data.calibrated, "given": data.cells}
+        edited = [each for each, level in path.parameters.items() if level != data.values[each]]
+        kinds = {"estimated": data.estimated, "edited": edited, "calibrated": data.calibrated, "given": data.cells}
         return next((kind for kind, symbols in kinds.items() if symbol in symbols), "default")
 
     def row(block: str, each: Symbol, source: str, values: Mapping[str, float]) -> tuple[Any, ...]:

@@ -3,8 +3,10 @@
 from pyomo.mpec import complements
 
 from omodels.algebra.declarations import declare_account, declare_agent
+from omodels.algebra.pairs import read_pair
 from omodels.algebra.types import Model, Relation, Term
 from omodels.models.iemcc.model.agents.holdings import declare_holdings
+from omodels.models.iemcc.model.agents.problem import Carried, Problem, Roles, at
 from omodels.models.iemcc.model.clock import Clock
 from omodels.models.iemcc.model.symbols import MONEY, PAYMENT, RATE, Symbol
 
@@ -66,7 +68,7 @@ def foreign_inflow(m: Model, clock: Clock, t: int) -> Term:
     return clock.change(m.given.foreign_deposits, t) - m.market.deposit_rate[t] * m.given.foreign_deposits[t]
 
 
-def _net_worth(m: Model, t: int, following: int) -> Term:
+def net_worth(m: Model, t: int, following: int) -> Term:
     b, rate = m.bank, m.given.exchange_rate
     assets = b.reserves[t] + b.currency[t] * rate[t + 1] / rate[t] + b.loan_value[following] * m.producer.loans[t]
     return assets + at_central_bank(m, t) - b.funds[t]
@@ -119,12 +121,12 @@ def _money(b: Model, m: Model, clock: Clock) -> None:
     @b.Constraint(m.quarters)
     def own_capital_is_valued(b: Model, t: int) -> Relation:
         """Own capital is the stocks at next quarter's shadow prices: B19 (6.36) [money]."""
-        return b.own_capital[t] == _net_worth(m, t, clock.after(t))
+        return b.own_capital[t] == net_worth(m, t, clock.after(t))
 
     @b.Constraint(clock.closing)
     def own_capital_is_kept(b: Model, t: int) -> Relation:
         """Over the horizon the Bank's own capital grows with the trend: Z2 (6.35) [money]."""
-        return b.own_capital[t] == _net_worth(m, clock.first - 1, clock.first)
+        return b.own_capital[t] == net_worth(m, clock.first - 1, clock.first)
 
 
 def _requirements(b: Model, m: Model) -> None:
@@ -191,6 +193,22 @@ def _returns(b: Model, m: Model, clock: Clock) -> None:
         future = (1 - rho[t]) * b.loan_value[clock.after(t)]
         return (1 + given.loan_repayment[t] + p.write_offs) * b.loan_value[t] == future + service
 
+    @b.Expression(m.quarters)
+    def lending_cost(b: Model, t: int) -> Term:
+        """What is lost on a rouble more of new loans [1]."""
+        return 1 - b.loan_value[t]
+
+    @b.Expression(m.quarters)
+    def central_debt_cost(b: Model, t: int) -> Term:
+        """What is lost on a rouble more of debt to the Central Bank [1/time]."""
+        return given.central_lending_rate[t] - b.central_rate[t]
+
+    @b.Expression(m.quarters)
+    def account_gain(b: Model, t: int) -> Term:
+        """What is gained on a rouble more of current accounts: phi_N (6.32) [1/time]."""
+        eased = p.withdrawal_cover * given.deposit_withdrawal[t] - p.account_cover
+        return m.market.deposit_rate[t] + eased * liquidity[t]
+
 
 def _choices(b: Model, m: Model) -> None:
     p, given = m.parameters, m.given
@@ -223,7 +241,7 @@ def _choices(b: Model, m: Model) -> None:
     @b.Complementarity(m.quarters)
     def new_loans_are_chosen(b: Model, t: int) -> Relation:
         """Lending falls with the value of a loan, down to 0: B15 (6.33) [money/time]."""
-        return falling_line(b.new_loans[t], t, p.loan_supply_intercept, p.loan_supply_slope, 1 - b.loan_value[t])
+        return falling_line(b.new_loans[t], t, p.loan_supply_intercept, p.loan_supply_slope, b.lending_cost[t])
 
     @b.Complementarity(m.quarters)
     def central_deposits_are_chosen(b: Model, t: int) -> Relation:
@@ -233,4 +251,51 @@ def _choices(b: Model, m: Model) -> None:
     @b.Complementarity(m.quarters)
     def central_debt_is_chosen(b: Model, t: int) -> Relation:
         """It borrows only at the Central Bank's lending rate: B17 (6.25) [1/time]."""
-        return complements(b.central_debt[t] >= 0, given.central_lending_rate[t] - b.central_rate[t] >= 0)
+        return complements(b.central_debt[t] >= 0, b.central_debt_cost[t] >= 0)
+
+
+def _problem(m: Model, clock: Clock) -> Problem:
+    """It makes the most of dividends whose time profile the Owner sets, and chooses the stocks that it shares."""
+    b, firm, saver = m.bank, m.producer, m.household
+    costs = [
+        (b.spare_liquidity, at(b.liquidity_price)),
+        (b.spare_capital, at(b.capital_price)),
+        (b.spare_funds, at(b.funding_price)),
+        (b.currency, at(b.currency_cost)),
+        (b.new_loans, at(b.lending_cost)),
+        (b.central_deposits, lambda t: b.central_rate[t] - m.given.central_deposit_rate[t]),
+        (b.central_debt, at(b.central_debt_cost)),
+        (firm.current_account, lambda t: -b.account_gain[t]),
+    ]
+    shared = [firm.loans, firm.new_loans, saver.deposits, saver.new_deposits]
+    return Problem(
+        plans=[b.funds, b.reserves, *shared, *(plan for plan, _ in costs)],
+        costs=costs,
+        open_prices=[b.lending_cost, b.central_debt_cost, b.account_gain],
+        carried=[Carried(b.reserves, lambda _: 1), Carried(firm.loans, at(b.loan_value))],
+        rate_of_return=b.rate_of_return,
+        net_worth=lambda: net_worth(m, clock.last, clock.last),
+        gains=lambda t: b.reserve_price[t] * _spare_reserves(b, t),
+    )
+
+
+def _spare_reserves(b: Model, t: int) -> Term:
+    pair = read_pair(b.reserves_are_kept[t])
+    return pair.function if pair.level is b.reserve_price[t] else pair.level - pair.lower
+
+
+ROLES = Roles(
+    constraints=(
+        *("money_is_balanced", "funds_add_up", "liquidity_is_kept", "capital_is_adequate", "lending_is_funded"),
+        *(
+            "reserves_are_kept",
+            "producer.loans_accumulate",
+            "household.deposits_accumulate",
+            "market.loan_market_clears",
+        ),
+    ),
+    conditions=("reserves_pay", "central_deposits_pay", "deposits_pay", "currency_is_valued", "loans_are_valued"),
+    also_derived=("lending_cost", "central_debt_cost", "account_gain"),
+    identities=("W5",),
+    problem=_problem,
+)

@@ -1,11 +1,12 @@
 """The Household works, consumes, saves and holds cash (s6.4)."""
 
-from pyomo.environ import exp, log
+from pyomo.environ import exp, log, maximize, value
 from pyomo.mpec import complements
 
 from omodels.algebra.declarations import declare_account, declare_agent
-from omodels.algebra.types import Model, Relation, Term
+from omodels.algebra.types import Model, Relation, Term, shown_by_name
 from omodels.models.iemcc.model.agents.holdings import declare_holdings
+from omodels.models.iemcc.model.agents.problem import Carried, Problem, Roles, Utility, at
 from omodels.models.iemcc.model.clock import Clock
 from omodels.models.iemcc.model.symbols import FLOW, MONEY, PAYMENT, RATE, Symbol
 
@@ -25,8 +26,31 @@ PLANS = (
 def add(m: Model, clock: Clock) -> None:
     b, market = m.household, m.market
     declare_agent(b, [market.consumer_price, market.wage, market.deposit_rate])
+    _utility(b, m)
     _stocks(b, m, clock)
+    _prices(b, m)
     _optimality(b, m, clock)
+
+
+def _utility(b: Model, m: Model) -> None:
+    p = m.parameters
+
+    @b.Objective(sense=maximize)
+    def utility(b: Model) -> Term:
+        """The discounted utility of the stock of goods, in levels. It acts through the conditions (6.41) [1]."""
+        return sum(
+            exp(-p.impatience * t) * isoelastic(m.product_trend[t] * b.goods[t], p.risk_aversion) for t in m.quarters
+        )
+
+    b.utility.deactivate()
+
+
+@shown_by_name
+def isoelastic(amount: Term, curvature: Term) -> Term:
+    """Of x and e, it is x^(1 - e) / (1 - e), or ln x where e is 1."""
+    if curvature.is_parameter_type() and value(curvature) == 1:
+        return log(amount)
+    return amount ** (1 - curvature) / (1 - curvature)
 
 
 def _stocks(b: Model, m: Model, clock: Clock) -> None:
@@ -60,15 +84,34 @@ def _stocks(b: Model, m: Model, clock: Clock) -> None:
         return (1 + given.deposit_withdrawal[t]) * b.deposits[t] == carried + b.new_deposits[t]
 
 
+def _prices(b: Model, m: Model) -> None:
+    @b.Expression(m.quarters)
+    def cash_cost(b: Model, t: int) -> Term:
+        """What it costs to hold a rouble more of cash [1/time]."""
+        return b.rate_of_return[t]
+
+    @b.Expression(m.quarters)
+    def deposit_cost(b: Model, t: int) -> Term:
+        """What is lost on a rouble more of new deposits [1]."""
+        return b.deposit_discount[t]
+
+    @b.Expression(m.quarters)
+    def goods_price(b: Model, t: int) -> Term:
+        """The shadow price of the stock of goods [money/product]."""
+        return m.market.consumer_price[t]
+
+
+def net_worth(m: Model, t: int, following: int) -> Term:
+    b = m.household
+    goods = m.parameters.price_growth * b.goods_price[following] * b.goods[t]
+    return b.cash[t] + (1 - b.deposit_discount[following]) * b.deposits[t] + goods
+
+
 def _optimality(b: Model, m: Model, clock: Clock) -> None:
     p, given, price, rho = m.parameters, m.given, m.market.consumer_price, b.rate_of_return
 
     def real_discount(t: int) -> Term:
         return (1 - rho[t]) * p.price_growth * price[clock.after(t)] / price[t]
-
-    def net_worth(t: int, following: int) -> Term:
-        goods = p.price_growth * price[following] * b.goods[t]
-        return b.cash[t] + (1 - b.deposit_discount[following]) * b.deposits[t] + goods
 
     @b.Constraint(m.quarters)
     def deposits_are_valued(b: Model, t: int) -> Relation:
@@ -80,12 +123,12 @@ def _optimality(b: Model, m: Model, clock: Clock) -> None:
     @b.Complementarity(m.quarters)
     def new_deposits_are_chosen(b: Model, t: int) -> Relation:
         """A deposit is worth less than par only while none is made: H5 (s6.4.2) [money/time]."""
-        return complements(b.deposit_discount[t] >= 0, b.new_deposits[t] >= 0)
+        return complements(b.deposit_cost[t] >= 0, b.new_deposits[t] >= 0)
 
     @b.Constraint(m.quarters)
     def cash_is_chosen(b: Model, t: int) -> Relation:
         """Cash goes with spending, and falls as the return rises: H6 (6.39) [money]."""
-        return b.cash[t] == p.cash_intercept * price[t] * b.consumption[t] * exp(-rho[t] / p.cash_slope)
+        return b.cash[t] == p.cash_intercept * price[t] * b.consumption[t] * exp(-b.cash_cost[t] / p.cash_slope)
 
     @b.Constraint(m.quarters)
     def goods_are_valued(b: Model, t: int) -> Relation:
@@ -96,7 +139,7 @@ def _optimality(b: Model, m: Model, clock: Clock) -> None:
     def consumption_is_smoothed(b: Model, t: int) -> Relation:
         """Marginal utility falls at the real return: H8 (6.41) [1]. At the end, own capital is kept: Z3 (6.40)."""
         if clock.is_end(t):
-            return b.own_capital[t] == net_worth(clock.first - 1, clock.first)
+            return b.own_capital[t] == net_worth(m, clock.first - 1, clock.first)
         following, q = clock.after(t), b.inverse_user_cost
         growth = log(b.goods[following] / b.goods[t]) + p.growth
         return log(q[following] / q[t]) - p.risk_aversion * growth - p.impatience == log(real_discount(t))
@@ -104,4 +147,35 @@ def _optimality(b: Model, m: Model, clock: Clock) -> None:
     @b.Constraint(m.quarters)
     def own_capital_is_valued(b: Model, t: int) -> Relation:
         """Own capital is the stocks at next quarter's shadow prices: H9 (s6.4.2) [money]."""
-        return b.own_capital[t] == net_worth(t, clock.after(t))
+        return b.own_capital[t] == net_worth(m, t, clock.after(t))
+
+
+def _problem(m: Model, clock: Clock) -> Problem:
+    b, p = m.household, m.parameters
+
+    def slope_growth(t: int) -> Term:
+        return p.growth - p.risk_aversion * (log(b.goods[t + 1] / b.goods[t]) + p.growth) - p.impatience
+
+    return Problem(
+        plans=[b.consumption, b.goods, b.deposits, b.new_deposits, b.cash],
+        costs=[(b.cash, at(b.cash_cost)), (b.new_deposits, at(b.deposit_cost))],
+        open_prices=[b.cash_cost, b.deposit_cost, b.goods_price],
+        carried=[
+            Carried(b.cash, lambda _: 1),
+            Carried(b.deposits, lambda t: 1 - b.deposit_discount[t]),
+            Carried(b.goods, lambda t: p.price_growth * b.goods_price[t]),
+        ],
+        rate_of_return=b.rate_of_return,
+        net_worth=lambda: net_worth(m, clock.last, clock.last),
+        utility=Utility(b.goods, slope_growth),
+    )
+
+
+ROLES = Roles(
+    constraints=("money_is_balanced", "goods_accumulate", "deposits_accumulate"),
+    conditions=("deposits_are_valued", "consumption_is_smoothed"),
+    closing="consumption_is_smoothed",
+    also_derived=("goods_are_valued", "cash_cost", "deposit_cost", "goods_price"),
+    identities=("W6",),
+    problem=_problem,
+)

@@ -5,6 +5,7 @@ from pyomo.mpec import complements
 from omodels.algebra.declarations import declare_account, declare_agent
 from omodels.algebra.types import Model, Relation, Term
 from omodels.models.iemcc.model.agents.holdings import declare_holdings
+from omodels.models.iemcc.model.agents.problem import Carried, Problem, Roles, at
 from omodels.models.iemcc.model.clock import Clock
 from omodels.models.iemcc.model.symbols import FLOW, MONEY, PAYMENT, PRICE, RATE, Symbol
 
@@ -124,32 +125,72 @@ def _optimality(b: Model, m: Model, clock: Clock) -> None:
         future = (1 - rho[t]) * (1 + b.debt_premium[clock.after(t)])
         return (1 + given.loan_repayment[t] + p.write_offs) * (1 + b.debt_premium[t]) == future + service
 
+    @b.Expression(m.quarters)
+    def liquidity_cost(b: Model, t: int) -> Term:
+        """What it costs to hold a rouble more of spare liquidity [1/time]."""
+        return rho[t]
+
+    @b.Expression(m.quarters)
+    def borrowing_cost(b: Model, t: int) -> Term:
+        """What is lost on a rouble more of new loans [1]."""
+        return b.debt_premium[t]
+
     @b.Complementarity(m.quarters)
     def spare_liquidity_is_chosen(b: Model, t: int) -> Relation:
         """Spare liquidity falls as the return rises, down to 0: J11 (6.16) [money]."""
-        wanted = (
-            market.gdp_price[t] * b.output[t] * (p.producer_liquidity_intercept - p.producer_liquidity_slope * rho[t])
-        )
+        share = p.producer_liquidity_intercept - p.producer_liquidity_slope * b.liquidity_cost[t]
+        wanted = market.gdp_price[t] * b.output[t] * share
         return complements(b.spare_liquidity[t] >= 0, b.spare_liquidity[t] - wanted >= 0)
 
     @b.Complementarity(m.quarters)
     def new_loans_are_chosen(b: Model, t: int) -> Relation:
         """Borrowing falls as debt grows dearer, down to 0: J12 (6.17) [money/time]."""
-        wanted = market.gdp_price[t] * b.output[t] * (p.loan_demand_intercept - p.loan_demand_slope * b.debt_premium[t])
+        share = p.loan_demand_intercept - p.loan_demand_slope * b.borrowing_cost[t]
+        wanted = market.gdp_price[t] * b.output[t] * share
         return complements(b.new_loans[t] >= 0, b.new_loans[t] - wanted >= 0)
 
     @b.Constraint(m.quarters)
     def own_capital_is_valued(b: Model, t: int) -> Relation:
         """Own capital is the stocks at next quarter's shadow prices: J13 (6.15) [money]."""
-        return b.own_capital[t] == _net_worth(m, t, clock.after(t))
+        return b.own_capital[t] == net_worth(m, t, clock.after(t))
 
     @b.Constraint(clock.closing)
     def own_capital_is_kept(b: Model, t: int) -> Relation:
         """Over the horizon the Producer's own capital grows with the trend: Z1 (6.18) [money]."""
-        return b.own_capital[t] == _net_worth(m, clock.first - 1, clock.first)
+        return b.own_capital[t] == net_worth(m, clock.first - 1, clock.first)
 
 
-def _net_worth(m: Model, t: int, following: int) -> Term:
+def net_worth(m: Model, t: int, following: int) -> Term:
     b = m.producer
     plant = m.parameters.price_growth * b.capital_price[following] * b.fixed_capital[t]
     return b.current_account[t] + plant - (1 + b.debt_premium[following]) * b.loans[t]
+
+
+def _problem(m: Model, clock: Clock) -> Problem:
+    """It makes the most of dividends whose time profile the Owner sets. The wage makes it want the given labour."""
+    b = m.producer
+    stocks = [b.fixed_capital, b.loans, b.current_account]
+    return Problem(
+        plans=[b.output, b.investment, b.new_loans, b.spare_liquidity, b.taxes, *stocks, m.given.employment],
+        costs=[(b.spare_liquidity, at(b.liquidity_cost)), (b.new_loans, at(b.borrowing_cost))],
+        open_prices=[b.liquidity_cost, b.borrowing_cost],
+        carried=[
+            Carried(b.current_account, lambda _: 1),
+            Carried(b.fixed_capital, lambda t: m.parameters.price_growth * b.capital_price[t]),
+            Carried(b.loans, lambda t: -(1 + b.debt_premium[t])),
+        ],
+        rate_of_return=b.rate_of_return,
+        net_worth=lambda: net_worth(m, clock.last, clock.last),
+    )
+
+
+ROLES = Roles(
+    constraints=(
+        *("output_is_produced", "capital_accumulates", "money_is_balanced"),
+        *("loans_accumulate", "taxes_are_due", "payments_are_covered"),
+    ),
+    conditions=("labour_pays", "investment_pays", "capital_is_valued", "debt_is_valued"),
+    also_derived=("liquidity_cost", "borrowing_cost"),
+    identities=("W4",),
+    problem=_problem,
+)

@@ -6,6 +6,7 @@ from omodels.algebra.declarations import declare_account, declare_agent
 from omodels.algebra.types import Model, Relation, Term
 from omodels.blocks.ces import Ces
 from omodels.models.iemcc.model.agents.owner import arrears
+from omodels.models.iemcc.model.agents.problem import Roles
 from omodels.models.iemcc.model.clock import Clock
 from omodels.models.iemcc.model.symbols import FLOW, Symbol
 
@@ -14,6 +15,8 @@ PLANS = (
     Symbol("exports", "E", FLOW, "Exports"),
     Symbol("imports", "I", FLOW, "Imports"),
 )
+# It has no budget, and its technology is stated only through its conditions.
+ROLES = Roles(identities=("W2", "W3"))
 
 
 def add(m: Model, clock: Clock) -> None:
