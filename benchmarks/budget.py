@@ -1,18 +1,27 @@
 """The budget block's figures in the docs. Run it as python -m benchmarks.budget."""
 
 import statistics
+from functools import partial
 
 import omodels
 from benchmarks.real_data import russian_budget as russia
 from omodels.models import find_model
 
 
-def errors():
-    for variable, until, last in russia.SAMPLES:
-        tables = omodels.run(russia.sheets(variable, until, last)).tables
+def errors(sheets, samples):
+    for variable, until, last in samples:
+        tables = omodels.run(sheets(variable, until, last)).tables
         found, fit = tables["regressions"].loc[variable], tables["fit"].loc[variable]
         spans = f"{found.first_year:.0f}-{until} | {until + 1}-{tables['simulated_history'].columns[-1]}"
         print(f"| `{variable}` | {spans} | {found.r2:.3f} | {fit.error:.1%} | {fit.held_out_error:.1%} |")
+
+
+def forecast_errors():
+    for variable, until, last in (("vat", 2014, 2019), ("income_tax", 2014, 2017), ("profit_tax", 2008, 2010)):
+        sheets = russia.forecast_from(russia.error_correction(variable, until, last), variable, until)
+        found = omodels.run(sheets).tables["paths"].loc["baseline", variable]
+        observed = russia.series().loc[variable, found.index]
+        print(f"{variable}, forecast from {until}: {(found - observed).abs().sum() / observed.sum():.1%}")
 
 
 def speed():
@@ -24,5 +33,10 @@ def speed():
 
 
 if __name__ == "__main__":
-    errors()
+    errors(russia.sheets, russia.SAMPLES)
+    print("With error correction:")
+    errors(russia.error_correction, russia.SAMPLES[:3])
+    print("With a free long-run elasticity:")
+    errors(partial(russia.error_correction, free_elasticity=True), russia.SAMPLES[:1])
+    forecast_errors()
     speed()

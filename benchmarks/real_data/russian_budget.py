@@ -44,6 +44,29 @@ def sheets(variable, until, last):
     return {"settings": settings, "history": as_sheet(series().loc[:, :last], "variable")}
 
 
+def error_correction(variable, until, last, free_elasticity=False):
+    """The sheets, with the tax's equation replaced as in the docs."""
+    base = {"vat": "value_added", "income_tax": "wages", "profit_tax": "profit"}[variable]
+    now, before = (f"log({base}[{t}] * {variable}_rate[{t}])" for t in ("t", "t - 1"))
+    constant, growth, gap = (f'coefficient["{variable}", "{term}"]' for term in ("constant", "growth", "gap"))
+    formula = (
+        f"log({variable}[t]) - log({variable}[t - 1]) = "
+        f"{constant} + {growth} * ({now} - {before}) + {gap} * (log({variable}[t - 1]) - {before})"
+    )
+    formula += f' + coefficient["{variable}", "level"] * {before}' * free_elasticity
+    found = sheets(variable, until, last)
+    found["settings"]["drop"] = f"{variable}_follows_base"
+    return found | {"constraints": [["name", "for", "formula"], ["corrects", "t in years", formula]]}
+
+
+def forecast_from(found, variable, until):
+    """The years after `until` become those of a forecast, which starts from the tax that was observed in `until`."""
+    header, *rows = found["history"]
+    split = [str(each) for each in header].index(str(until)) + 1
+    inputs = [[row[0], *row[split:]] for row in (header, *rows) if row[0] != variable]
+    return found | {"history": [row[:split] for row in (header, *rows)], "inputs": inputs}
+
+
 # Each equation, the last year of its estimation, and the last year that is held out.
 SAMPLES = [
     ("vat", 2014, 2019),

@@ -75,7 +75,11 @@ def _duals(stage: Stage) -> list[tuple[Any, ...]]:
 
 def _variables(stage: Stage) -> list[tuple[Any, ...]]:
     return [
-        (variable.name, _joined(element), np.nan if element.value is None else float(element.value))
+        (
+            variable.name,
+            _joined(element),
+            np.nan if (level := stage.kept.get(id(element), element.value)) is None else float(level),
+        )
         for variable in stage.added
         for element in variable.values()
     ]

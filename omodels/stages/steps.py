@@ -3,7 +3,7 @@
 import re
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -44,6 +44,8 @@ class Stage:
     added: Sequence[Component] = ()
     preliminary: bool = False
     effects: Sequence[Effect] = ()
+    # The values of `added`, by element, where the model no longer has them.
+    kept: Mapping[int, float | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -204,6 +206,11 @@ class Steps:
         """For a stage whose model has since gained values, as a forecast gives them."""
         stage = self.stages[place]
         self.stages[place] = replace(stage, effects=effects(self.changes, stage.solution))
+
+    def keep_added_values(self) -> None:
+        """For a model that is solved again, or put back as it was, before the results are written."""
+        kept = {id(each): each.value for variable in self.stages[-1].added for each in variable.values()}
+        self.stages[-1] = replace(self.stages[-1], kept=kept)
 
     def set_aside_last(self) -> None:
         """Marks the last solve as one that only prepares the next."""

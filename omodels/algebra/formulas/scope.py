@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from pyomo.core import Block, Constraint, Objective, Suffix
+from pyomo.core.expr.visitor import identify_variables
 
 from omodels._basics.spelling import Spellings
 from omodels._basics.text import listing, nearest
 from omodels.algebra.naming import index_names
-from omodels.algebra.types import Component, Model
+from omodels.algebra.types import Component, Model, Term
 
 
 class Absent(Exception):
@@ -22,6 +23,11 @@ def matched(known: Spellings, label: Any, where: str, place: int | None = None) 
     if (found := known.find(str(label))) is None:
         raise Absent(f'"{label}" is not a label of {where}. {known.advice(str(label))}'.strip(), place)
     return found
+
+
+def may_move(term: Term) -> bool:
+    """A variable that admits new elements is one that the model's procedure frees, for the solves that decide it."""
+    return any(not each.fixed or hasattr(each.parent_component(), "admit") for each in identify_variables(term))
 
 
 class Scope:
@@ -49,10 +55,12 @@ class Scope:
         return f"omodels show lists them: {listing(names, most=5)}."
 
     def key(self, component: Component, labels: Sequence[Any]) -> Any:
-        """The index of the element with these labels."""
+        """The index of the element with these labels. A variable with the method `admit` may make it."""
         key = tuple(labels) if len(labels) > 1 else labels[0]
         if key in component:
             return key
+        if hasattr(component, "admit") and (made := component.admit(key)) is not None:
+            return made
         places = self.spellings(component)
         if places and len(places) != len(labels):
             wanted = ", ".join(index_names(component) or ["label"] * len(places))

@@ -16,7 +16,7 @@ from omodels.algebra.changes import Change
 from omodels.algebra.declarations import agents_of, horizons_of
 from omodels.algebra.formulas.additions import OwnVariable, add_variable, flattened, home_of
 from omodels.algebra.formulas.labels import BeyondTheEnd, Missing, NotGiven, names_in
-from omodels.algebra.formulas.scope import Scope
+from omodels.algebra.formulas.scope import Scope, may_move
 from omodels.algebra.formulas.syntax import FormulaError
 from omodels.algebra.formulas.terms import Interpreter
 from omodels.algebra.naming import labels, title
@@ -145,7 +145,7 @@ def _objective(
     interpreter.in_objective, states = True, progress.rows.setdefault(line.name, {})
     try:
         interpreter.refuse_if_large((), formula)
-        if is_fixed(goal := interpreter.term(formula.args[0])):
+        if not may_move(goal := interpreter.term(formula.args[0])):
             raise Missing(formula.args[0], "this has no free variable, so it cannot be an objective.")
     except Missing as missing:
         states.setdefault((), line.fault(missing))

@@ -3,27 +3,33 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from omodels._basics.text import listing, number, plain_name, suggest
+from omodels._basics.text import listing, nearest, number, plain_name, suggest
+from omodels.algebra.formulas.scope import Absent
+from omodels.errors import Fault
 from omodels.models.budget import declaration as sheets
+from omodels.models.budget.defaults import fill_defaults
+from omodels.models.budget.model.open_variables import term_named
 from omodels.models.budget.model.structure import needs
-from omodels.models.budget.model.variables import BLOCKS, FUNCTIONS, NEGATIVE_INPUTS, PRINTED, VARIABLES
+from omodels.models.budget.model.variables import BLOCKS, DUTY_RATES, FUNCTIONS, NEGATIVE_INPUTS, PRINTED, VARIABLES
+from omodels.models.budget.names import Names, declared_variables, has_formulas
 from omodels.workbook.reader import Reader
-from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
 
 Key = tuple[str, int]
-_NAME_OF = {alias: name for name, each in VARIABLES.items() for alias in (name, each.slide) if alias}
-_REFORM_YEAR = 2005
+Cells = dict[tuple[str, str, Any], str]
 RESERVED_SCENARIOS = ("baseline", "steered", "history")
 
 
 @dataclass(frozen=True)
 class Data:
-    """`running` are the variables whose equations run, and `unknowns` those that they decide. NaN is "not given"."""
+    """`running` are the variables whose equations run, and `unknowns` those that they decide. NaN is "not given".
+
+    `own_series` has the cell of each further row of history and inputs. `declared` are named in own_variables.
+    """
 
     settings: sheets.BudgetSettings
     past: Sequence[int]
@@ -37,11 +43,22 @@ class Data:
     scenarios: Mapping[str, Sequence[tuple[str, int, str, float]]]
     targets: Mapping[Key, float]
     steering: Mapping[str, Sequence[float]]
-    cells: Mapping[tuple[str, str, int], str]
+    cells: Cells
+    own_series: Mapping[str, str]
+    declared: Sequence[str]
+
+    @property
+    def has_both_sides_of_transfer(self) -> bool:
+        return "funds_transfer" in self.running and "transfer_spending" in self.running
+
+    @property
+    def pays_funds(self) -> bool:
+        return self.has_both_sides_of_transfer and any(name == "funds_transfer_share" for name, _ in self.values)
 
     @property
     def instruments(self) -> list[str]:
-        return [name for name in self.steering if name not in self.unknowns]
+        aimed = {name for name, _ in self.targets}
+        return [name for name in self.steering if name not in self.unknowns and name not in aimed]
 
     @property
     def steered_years(self) -> list[int]:
@@ -51,26 +68,46 @@ class Data:
         """A target with no weight is met exactly."""
         return target not in self.steering or math.isnan(self.steering[target][2])
 
+    def gaps(self, name: str, years: Sequence[int], user: str, advice: str) -> Iterator[Fault]:
+        """Asks for the values that `user` needs."""
+        for sheet in ("history", "inputs"):
+            if absent := [str(t) for t in years if (t in self.future) == (sheet == "inputs")]:
+                yield Fault(sheet, f"{name} has no value in {listing(absent, most=3)}. {user} needs it. {advice}")
+
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         keys: list[Any] = [(sheet, component, *index) for sheet in ("targets", "held", "inputs", "history")]
         return [self.cells[key] for key in keys if key in self.cells][:1]
 
 
 def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
-    reader.sets["variables"] = LabelSet(_NAME_OF, "variable", "this model")
-    tables = dict(zip((sheet.name for sheet in sheets.SHEETS), map(reader.table, sheets.SHEETS), strict=True))
-    running = _running(reader, settings)
+    """What only the edited equations can tell is checked when the model has been built."""
+    reader.sets["variables"] = names = Names()
+    tables = {sheet.name: reader.table(sheet) for sheet in (sheets.HISTORY, sheets.INPUTS)}
+    own = {
+        name: table.label_cell(row)
+        for table in reversed(tables.values())
+        for row, _, _ in table.given()
+        if (name := names.of(table.labels[row])) not in VARIABLES
+    }
+    declared = declared_variables(reader)
+    names.close([*own, *declared])
+    explained = replace(sheets.COEFFICIENTS.labels[0], choices=dict.fromkeys([*VARIABLES, *own, *declared], ()))
+    for sheet in sheets.SHEETS[2:]:
+        widened = replace(sheet, labels=(explained, *sheet.labels[1:])) if sheet is sheets.COEFFICIENTS else sheet
+        tables[sheet.name] = reader.table(widened)
+    running, edited = _running(reader, settings), has_formulas(reader) or bool(own)
     swapped = {"spending": "internal_financing"} if settings.closure == "spending" else {}
     unknowns = [swapped.get(name, name) for name in running]
     past, future = _years(reader, tables["history"], tables["inputs"])
-    cells: dict[tuple[str, str, int], str] = {}
-    used = {*unknowns, *running, *(other for name in running for other, _ in needs()[name])}
+    cells: Cells = {}
+    used = {*unknowns, *running, *(other for name in running for other, _ in needs()[name]), "funds_transfer_share"}
+    used |= {*VARIABLES, *own, *declared} if edited else set()
 
-    def series(sheet: str, allowed: Any = VARIABLES, otherwise: str = "") -> dict[Key, float]:
+    def series(sheet: str, allowed: Any, otherwise: str = "") -> dict[Key, float]:
         table, found = tables[sheet], {}
         for row, column, level in table.given():
-            name, year, cell = _NAME_OF[table.labels[row]], table.columns[column], table.cell(row, column)
-            if name not in allowed:
+            name, year, cell = names.of(table.labels[row]), table.columns[column], table.cell(row, column)
+            if name in VARIABLES and name not in allowed:
                 reader.fault(table.label_cell(row), f"{name} {otherwise}")
             elif sheet != "history" and year not in future:
                 reader.fault(table.header_cell(column), f"{year} is not a year of the sheet inputs.")
@@ -82,9 +119,10 @@ def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
         return found
 
     follows = "follows from an equation. To set it, use the sheet held, or the setting closure."
-    values = series("history") | series("inputs", VARIABLES.keys() - unknowns, follows)
-    _fill_defaults(values, [*past, *future])
+    values = series("history", VARIABLES) | series("inputs", VARIABLES.keys() - unknowns, follows)
+    fill_defaults(values, [*past, *future])
     steering, no_equation = tables["steering"], "has no equation that runs here."
+    decided, regressed = (VARIABLES, VARIABLES) if edited else (unknowns, PRINTED.keys() & running)
     data = Data(
         settings,
         past,
@@ -92,13 +130,15 @@ def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
         running,
         unknowns,
         values,
-        _coefficients(reader, tables["coefficients"]),
-        series("add_factors", PRINTED.keys() & running, "has no regression that runs here."),
-        series("held", unknowns, no_equation),
-        _scenarios(reader, tables["scenarios"], future, used, unknowns),
-        series("targets", unknowns, no_equation),
-        {_NAME_OF[name]: line for name, line in zip(steering.labels, steering.values.tolist(), strict=True)},
+        _coefficients(reader, tables["coefficients"], cells),
+        series("add_factors", regressed, "has no regression that runs here."),
+        series("held", decided, no_equation),
+        _scenarios(reader, tables["scenarios"], future, used, () if edited else unknowns, cells),
+        series("targets", decided, no_equation),
+        {names.of(name): line for name, line in zip(steering.labels, steering.values.tolist(), strict=True)},
         cells,
+        own,
+        declared,
     )
     reader.stop_if_faults()
     _check_inputs(reader, data)
@@ -132,6 +172,8 @@ def _years(reader: Reader, history: Table, inputs: Table) -> tuple[list[int], li
 
 
 def _implausible(name: str, level: float) -> str:
+    if name not in VARIABLES:
+        return ""
     if name.endswith(("_rate", "_share")) and not 0 <= level <= 1:
         return f"{number(level)} is not a fraction. Write 0.18 or 18% for 18 percent."
     if name in NEGATIVE_INPUTS[1:] and level > 0:
@@ -140,41 +182,29 @@ def _implausible(name: str, level: float) -> str:
     return "this must be above 0." if divides and level <= 0 else ""
 
 
-def _fill_defaults(values: dict[Key, float], years: Sequence[int]) -> None:
-    for year in years:
-        values.setdefault(("reform", year), float(year == _REFORM_YEAR))
-        total = values.get(("spending", year))
-        for name in FUNCTIONS:
-            share, spent = f"{name}_share", values.get((f"{name}_spending", year))
-            if spent is not None and total:
-                values.setdefault((share, year), spent / total)
-            elif (share, year - 1) in values:
-                values.setdefault((share, year), values[share, year - 1])
-
-
-def _coefficients(reader: Reader, table: Table) -> dict[tuple[str, str], Sequence[float]]:
-    found = {}
-    for row, ((equation, term), (level, lower, upper)) in enumerate(
+def _coefficients(reader: Reader, table: Table, cells: Cells) -> dict[tuple[str, str], Sequence[float]]:
+    found: dict[tuple[str, str], Sequence[float]] = {}
+    for row, ((equation, typed), (level, lower, upper)) in enumerate(
         zip(table.keys, table.values.tolist(), strict=True)
     ):
-        if (known := LabelSet(PRINTED[equation], "term", equation).find(term)) is None:
-            reader.fault(
-                table.label_cell(row, 1), f'"{term}" is not a term of {equation}. {suggest(term, PRINTED[equation])}'
-            )
-        elif lower > upper or level < lower or level > upper:
+        try:
+            term = term_named(equation, typed)
+        except Absent as slip:
+            reader.fault(table.label_cell(row, 1), slip.message)
+            continue
+        if lower > upper or level < lower or level > upper:
             reader.fault(table.label_cell(row), "these bounds and this value contradict one another.")
-        else:
-            found[equation, known] = level, lower, upper
-    return dict(found)
+        found[equation, term], cells["coefficients", equation, term] = (level, lower, upper), table.label_cell(row, 1)
+    return found
 
 
 def _scenarios(
-    reader: Reader, table: Table, future: Sequence[int], used: set[str], unknowns: Sequence[str]
+    reader: Reader, table: Table, future: Sequence[int], used: set[str], unknowns: Sequence[str], cells: Cells
 ) -> dict[str, list[tuple[str, int, str, float]]]:
-    scenarios = defaultdict(list)
+    scenarios, given = defaultdict(list), {name for _, name, _ in cells}
     for row, column, level in table.given():
         (scenario, alias, change), year = table.keys[row], table.columns[column]
-        name = _NAME_OF[alias]
+        name = Names.of(alias)
         if scenario.casefold() in RESERVED_SCENARIOS:
             reader.fault(table.label_cell(row), f'"{scenario}" is the name of a run of the model. Choose another.')
         elif year not in future:
@@ -183,16 +213,18 @@ def _scenarios(
             reader.fault(table.label_cell(row, 1), f"no equation that runs here uses {name}.")
         elif change == "add" and name in unknowns and name not in PRINTED:
             reader.fault(table.label_cell(row, 2), f"{name} follows from an identity, which takes no add-factor.")
+        elif name in DUTY_RATES and name not in given and change != "factor":
+            reader.fault(table.label_cell(row, 2), f"give {name} in history and inputs, or else change it by a factor.")
         scenarios[scenario].append((name, year, change, level))
     return dict(scenarios)
 
 
-def lacking(data: Data, years: Sequence[int]) -> dict[str, tuple[str, list[int]]]:
-    """The values that a simulation over these years needs and has not: by variable, its equation and its years."""
+def _lacking(data: Data) -> dict[str, tuple[str, list[int]]]:
+    """The values that the printed equations need for the forecast and have not: by variable, an equation and years."""
     found: dict[str, tuple[str, list[int]]] = {}
     for name in data.running:
         for other, lag in [(name, 0), *needs()[name]]:
-            wanted = [t - lag for t in years if other not in data.unknowns or t - lag < years[0]]
+            wanted = [t - lag for t in data.future if other not in data.unknowns or t - lag < data.future[0]]
             if absent := [t for t in wanted if (other, t) not in data.values]:
                 equation, known = found.get(other, (name, []))
                 found[other] = equation, sorted({*known, *absent})
@@ -200,19 +232,23 @@ def lacking(data: Data, years: Sequence[int]) -> dict[str, tuple[str, list[int]]
 
 
 def _check_inputs(reader: Reader, data: Data) -> None:
-    for name, (equation, years) in lacking(data, data.future).items():
-        block = VARIABLES[equation].block
-        for sheet, absent in (
-            ("history", [t for t in years if t not in data.future]),
-            ("inputs", [t for t in years if t in data.future]),
-        ):
-            if absent:
-                gap = f"{name} has no value in {listing(list(map(str, absent)), most=3)}."
-                need = f"The equation of {equation} needs it{' as a lag' * (sheet == 'history')}."
-                reader.fault(sheet, f"{gap} {need} Or leave {block} out of blocks.")
+    lacking = {} if has_formulas(reader) else _lacking(data)
+    slips = {name: near for name in data.own_series if (near := nearest(name, lacking))}
+    for name, near in slips.items():
+        if nearest(name, lacking, cutoff=0.75) or len(name) == len(near) <= 4:
+            reader.fault(data.own_series[name], f'"{name}" is not a variable of this model. Did you mean "{near}"?')
+    # A series of the user's own may have taken the place of one that is lacking.
+    for name, (equation, years) in lacking.items() if reader.faults or not data.own_series else ():
+        advice = f"Or leave {VARIABLES[equation].block} out of blocks."
+        for fault in data.gaps(name, years, f"The equation of {equation}", advice):
+            reader.fault(fault.where, fault.message)
     for year in data.future if "other_spending" in data.running else ():
         if (total := sum(data.values.get((f"{name}_share", year), 0) for name in FUNCTIONS)) > 1 + 1e-6:
             reader.fault("inputs", f"the shares of spending add up to {number(total)} in {year}, which is above 1.")
+    for (_, name, _), cell in data.cells.items() if data.settings.coefficients == "printed" else ():
+        if (duty := DUTY_RATES.get(name)) and math.isnan(data.coefficients.get((duty, "base"), [math.nan])[0]):
+            message = f"the printed coefficient of {duty} includes the rate. Give its term base in coefficients."
+            reader.fault(cell.partition("!")[0], message)
 
 
 def _check_steering(reader: Reader, data: Data, table: Table, used: set[str]) -> None:
@@ -224,6 +260,8 @@ def _check_steering(reader: Reader, data: Data, table: Table, used: set[str]) ->
             )
         elif name not in used:
             reader.fault(table.label_cell(row), f"no equation that runs here uses {name}, so it moves no target.")
+        elif name in DUTY_RATES and not any(name == each for _, each, _ in data.cells):
+            reader.fault(table.label_cell(row), f"give {name} in history and inputs before you steer with it.")
         elif lower > upper or weight < 0:
             reader.fault(
                 table.label_cell(row), "the lower bound must not exceed the upper, nor the weight be negative."
@@ -237,7 +275,7 @@ def _check_steering(reader: Reader, data: Data, table: Table, used: set[str]) ->
         where = data.cells["targets", names[0], year]
         if len(exact) > len(data.instruments) or not data.instruments:
             reader.fault(where, f"the targets {listing(names)} need as many instruments in steering, or weights there.")
-        elif len(free) > len(names):
+        elif len(free) > len(names) and not has_formulas(reader):
             reader.fault(
                 where, f"the instruments {listing(free)} outnumber the targets. Give them weights in steering."
             )

@@ -29,7 +29,11 @@ def _by_year(name: str, meaning: str, *labels: Labels) -> Sheet:
     return Sheet(name, meaning, labels or (_VARIABLE,), _VALUE, _YEAR)
 
 
-HISTORY = _by_year("history", "The observed values, for estimation, for lags and for the fit. Money is in one unit.")
+HISTORY = _by_year(
+    "history",
+    "The observed values, for estimation, for lags and for the fit. Money is in one unit. A row with a new name is a "
+    "series of your own, for your formulas.",
+)
 INPUTS = _by_year("inputs", "The inputs in the years of the forecast, which follow those of history.")
 COEFFICIENTS = Sheet(
     "coefficients",

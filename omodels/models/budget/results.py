@@ -1,14 +1,15 @@
 """The estimates and the runs, as figures, tables and charts."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pyomo.common.collections import ComponentMap
 
 from omodels._basics.arithmetic import ratio
-from omodels.algebra.types import Model
+from omodels.algebra.types import Component
 from omodels.kernels.margins import Vector
 from omodels.models.budget.data import Data, Key
 from omodels.models.budget.model.variables import ACCOUNT_LINES, PRINTED, VARIABLES
@@ -28,6 +29,12 @@ class Run:
     values: Mapping[Key, float | None]
     add_factors: Mapping[Key, float]
     misses: Mapping[str, float]
+    decided: Collection[Key]
+
+    @property
+    def names(self) -> list[str]:
+        """The variables that have a value."""
+        return list(dict.fromkeys(name for (name, _), level in self.values.items() if level is not None))
 
     def table(self, names: Sequence[str]) -> Vector:
         return np.array([[self.values[name, t] for t in self.years] for name in names], float).reshape(len(names), -1)
@@ -35,34 +42,45 @@ class Run:
 
 @dataclass(frozen=True)
 class Regression:
-    """`errors` are the standard errors, by term, of the coefficients that are estimated and on no bound."""
+    """`observed` is the explained side as it is written, such as a logarithm, and `misses` is that less its fit.
+
+    `count` is the number of coefficients, less the bounds and restrictions that bind. `errors` are the standard
+    errors of those that can move.
+    """
 
     years: list[int]
     observed: Vector
+    misses: Vector
     residuals: Vector
-    estimated: list[str]
-    errors: dict[str, float]
+    count: int
+    estimated: list[Component]
+    errors: ComponentMap
 
     def statistics(self) -> list[float]:
         """R2 about the mean, adjusted R2, Durbin-Watson, RHO and the residuals' standard error."""
         count, squares = len(self.years), self.residuals @ self.residuals
-        freedom = count - len(self.errors)
+        freedom = count - self.count
         with np.errstate(all="ignore"):
-            unexplained = squares / (count * self.observed.var())
+            unexplained = self.misses @ self.misses / (count * self.observed.var())
             watson = (np.diff(self.residuals) ** 2).sum() / squares
         adjusted = 1 - unexplained * (count - 1) / freedom
         return list(map(float, (1 - unexplained, adjusted, watson, 1 - watson / 2, np.sqrt(squares / freedom))))
 
 
 def add_findings(
-    findings: Findings, data: Data, m: Model, regressions: Mapping[str, Regression], runs: Mapping[str, Run]
+    findings: Findings,
+    data: Data,
+    observed: Mapping[Key, float],
+    coefficients: Mapping[tuple[str, str], Component],
+    regressions: Mapping[str, Regression],
+    runs: Mapping[str, Run],
 ) -> None:
     ahead = {name: run for name, run in runs.items() if name != "history"}
     if ahead:
-        _add_forecast(findings, data, ahead)
-    _add_estimates(findings, data, m, regressions)
+        _add_forecast(findings, data, observed, ahead)
+    _add_estimates(findings, coefficients, regressions)
     if "history" in runs:
-        _add_fit(findings, data, runs["history"])
+        _add_fit(findings, data, observed, runs["history"])
     worst: dict[str, float] = {}
     for run in runs.values():
         worst |= {name: max(miss, worst.get(name, 0.0)) for name, miss in run.misses.items()}
@@ -74,15 +92,14 @@ def add_findings(
         )
 
 
-def _add_forecast(findings: Findings, data: Data, runs: Mapping[str, Run]) -> None:
+def _add_forecast(findings: Findings, data: Data, observed: Mapping[Key, float], runs: Mapping[str, Run]) -> None:
     years, baseline = data.future, runs["baseline"]
-    present = [name for name in VARIABLES if baseline.values[name, years[0]] is not None]
+    present = baseline.names
     shown = [name for name in _HEADLINES if name in present]
     shown = shown if set(shown) & set(data.unknowns) else list(data.unknowns)
     rows: list[tuple[Any, ...]] = []
     for scenario, run in runs.items():
-        levels = run.table(shown)
-        units = {"level": levels} | ({"% of GDP": 100 * levels / run.table(["gdp"])} if "gdp" in present else {})
+        units = {"level": run.table(shown)} | ({"% of GDP": 100 * _to_gdp(run, shown)} if "gdp" in present else {})
         rows += [
             (scenario, unit, name, *line)
             for unit, table in units.items()
@@ -103,7 +120,8 @@ def _add_forecast(findings: Findings, data: Data, runs: Mapping[str, Run]) -> No
     by_scenario("paths", "Every variable.", present, {name: run.table(present) for name, run in runs.items()})
     gaps = {name: run.table(present) - baseline.table(present) for name, run in runs.items() if run is not baseline}
     by_scenario("against_baseline", "Each scenario less the baseline.", present, gaps)
-    regressed = [name for name in PRINTED if any(run.add_factors[name, t] for run in runs.values() for t in years)]
+    adjustable = dict.fromkeys(name for name, _ in baseline.add_factors)
+    regressed = [name for name in adjustable if any(run.add_factors[name, t] for run in runs.values() for t in years)]
     factors = {
         scenario: np.array([[run.add_factors[name, t] for t in years] for name in regressed])
         for scenario, run in runs.items()
@@ -124,18 +142,31 @@ def _add_forecast(findings: Findings, data: Data, runs: Mapping[str, Run]) -> No
             findings.figures.append(
                 Figure(name, baseline.table([name])[0, -1], f"In {years[-1]}, in the baseline.", share=True)
             )
-    findings.charts += _charts(data, runs, shown, "gdp" in present)
+    findings.charts += _charts(data, observed, runs, shown, "gdp" in present)
 
 
-def _charts(data: Data, runs: Mapping[str, Run], names: Sequence[str], with_gdp: bool) -> Iterator[Chart]:
+def _to_gdp(run: Run, names: Sequence[str]) -> Vector:
+    """The model's own ratio, where it has one."""
+    own = [f"{name}_to_gdp" if (f"{name}_to_gdp", run.years[0]) in run.decided else "" for name in names]
+    return np.vstack(
+        [
+            run.table([shown]) if shown else run.table([name]) / run.table(["gdp"])
+            for name, shown in zip(names, own, strict=True)
+        ]
+    )
+
+
+def _charts(
+    data: Data, observed: Mapping[Key, float], runs: Mapping[str, Run], names: Sequence[str], with_gdp: bool
+) -> Iterator[Chart]:
     def view(name: str, relative: bool) -> dict[str, Any]:
-        sources: dict[str, tuple[Sequence[int], Mapping[Key, Any]]] = {"history": (data.past, data.values)}
+        sources: dict[str, tuple[Sequence[int], Mapping[Key, Any]]] = {"history": (data.past, observed)}
         sources |= {scenario: (run.years, run.values) for scenario, run in runs.items()}
         series = {
             label: {
-                t: values[name, t] / (values.get(("gdp", t), math.nan) if relative else 1)
+                t: values[name, t] / ((values.get(("gdp", t)) or math.nan) if relative else 1)
                 for t in years
-                if (name, t) in values
+                if values.get((name, t)) is not None
             }
             for label, (years, values) in sources.items()
         }
@@ -150,16 +181,18 @@ def _charts(data: Data, runs: Mapping[str, Run], names: Sequence[str], with_gdp:
     yield Chart("In money", about, {name: view(name, False) for name in reversed(names)}, ("year", "{}, <unit>"))
 
 
-def _add_estimates(findings: Findings, data: Data, m: Model, regressions: Mapping[str, Regression]) -> None:
-    rows = []
-    for (name, term), coefficient in m.coefficient.items():
-        if name in data.running:
-            found, level, printed = regressions.get(name), coefficient.value, PRINTED[name][term]
-            source = "printed" if level == printed else "given"
-            if found and term in found.estimated:
-                source = "estimated" if term in found.errors else "on a bound"
-            error = found.errors.get(term, math.nan) if found else math.nan
-            rows.append((name, term, level, error, float(ratio(level, error)), source, printed))
+def _add_estimates(
+    findings: Findings, coefficients: Mapping[tuple[str, str], Component], regressions: Mapping[str, Regression]
+) -> None:
+    errors = ComponentMap((term, each.errors.get(term)) for each in regressions.values() for term in each.estimated)
+    rows, order = [], list(dict.fromkeys(name for name, _ in coefficients))
+    for (name, term), coefficient in sorted(coefficients.items(), key=lambda each: order.index(each[0][0])):
+        level, printed, error = coefficient.value, PRINTED.get(name, {}).get(term, math.nan), errors.get(coefficient)
+        source = "printed" if level == printed else "given"
+        if coefficient in errors:
+            source = "on a bound" if error is None else "estimated"
+        level, error = (math.nan if each is None else each for each in (level, error))
+        rows.append((name, term, level, error, float(ratio(level, error)), source, printed))
     if rows:
         header = ["equation", "term", "value", "standard_error", "t", "source", "printed"]
         findings.add_rows("coefficients", "The coefficients that the runs use.", header, rows, 2, "general")
@@ -172,12 +205,15 @@ def _add_estimates(findings: Findings, data: Data, m: Model, regressions: Mappin
         findings.add_rows("regressions", "The statistics of each regression.", header, lines_, 1, "general")
 
 
-def _add_fit(findings: Findings, data: Data, run: Run) -> None:
-    names = [name for name in data.unknowns if any((name, t) in data.values for t in run.years)]
+def _add_fit(findings: Findings, data: Data, history: Mapping[Key, float], run: Run) -> None:
+    compared = {key: history[key] for key in run.decided if key in history}
+    names = [
+        name for name in dict.fromkeys((*data.unknowns, *run.names)) if any((name, t) in compared for t in run.years)
+    ]
     if not names:
         return
     simulated = run.table(names)
-    observed = np.array([[data.values.get((name, t), math.nan) for t in run.years] for name in names])
+    observed = np.array([[compared.get((name, t), math.nan) for t in run.years] for name in names])
     later = np.array(run.years) > (data.settings.estimate_until or math.inf)
     spans = {"error": ~later} | ({"held_out_error": later} if later.any() else {})
     errors = [
@@ -194,6 +230,6 @@ def _add_fit(findings: Findings, data: Data, run: Run) -> None:
     views = {
         name: lines_over(run.years, {"observed": observed[n], "simulated": simulated[n]})
         for n, name in reversed(list(enumerate(names)))
-        if name in PRINTED or name in _HEADLINES
+        if (name, run.years[0]) in run.add_factors or name in _HEADLINES
     }
     findings.charts += [Chart("The fit", "A dynamic simulation over history.", views, ("year", "{}"))] if views else []

@@ -5,6 +5,7 @@ from tests import support
 
 TARGET = [["variable", 2009, 2010, 2011], ["balance_to_gdp", -0.03, -0.03, -0.03]]
 HEADER = ["variable", "lower", "upper", "weight"]
+DUTIES = {"blocks": "import_duties", "drop": "import_duties_follow_base"}
 
 
 def example(years=3, **changes):
@@ -33,3 +34,17 @@ def solved(sheets, solver="auto", **settings):
 
 def path(result, scenario="baseline"):
     return result.tables["paths"].loc[scenario]
+
+
+def edited(*formulas, **sheets):
+    """A formula holds in every year, unless it comes after its own loops."""
+    lines = [("t in years", each) if isinstance(each, str) else each for each in formulas]
+    return (
+        example(constraints=[["name", "for", "formula"], *([f"mine_{n}", *each] for n, each in enumerate(lines))])
+        | sheets
+    )
+
+
+def series(sheets):
+    """History and inputs, with a column for each variable."""
+    return pd.concat([table(sheets[name]).T for name in ("history", "inputs")])

@@ -1,6 +1,6 @@
 import pytest
 
-from omodels.models.budget.model.variables import VARIABLES
+from omodels.models.budget.model.variables import FURTHER_INPUTS, VARIABLES
 from tests.models.budget.support import example, path, solved, table
 
 
@@ -11,7 +11,7 @@ def by_hand():
     inputs = {
         name: 0.05 if name.endswith("_share") else usual.get(each.dimension)
         for name, each in VARIABLES.items()
-        if not each.block
+        if not each.block and name not in FURTHER_INPUTS
     }
     inputs |= {
         "pension": 4000,

@@ -40,6 +40,8 @@ def test_what_cannot_be_estimated_or_steered_is_named(sheets, words):
         (example(inputs=[["variable", 2009], ["vat_rate", 18]]), "inputs!B2", "not a fraction"),
         (example(inputs=[["variable", 2009], ["vat", 18]]), "inputs!A2", "sheet held"),
         (example(inputs=[["variable", 2010], ["gdp", 18]]), "inputs!B1", "2009, is missing"),
+        (example(inputs=[["variable", 2009], ["gpd", 18]]), "inputs!A2", 'Did you mean "gdp"'),
+        (example(inputs=[["variable", 2009], ["oil price", 18]]), "inputs!A2", "letters, digits and _"),
         (example(targets=TARGET), "targets!D2", "instruments"),
         (example(coefficients=[["equation", "term", "value"], ["vat", "bass", 1]]), "coefficients!B2", '"base"'),
         (example(settings={"model": "budget", "blocks": "taxs"}), "settings!B3", '"taxes"'),

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
-from tests.models.budget.support import example, path, solved, with_row
+from tests.models.budget.support import example, path, series, solved, with_row
+from tests.support import faults
 
 
 def test_the_two_closures_undo_each_other(baseline):
@@ -36,3 +38,45 @@ def test_one_block_runs_on_its_own_data():
     history = [row for row in example()["history"] if row[0] in ("variable", "vat", "value_added", "vat_rate")]
     result = solved({"settings": {"model": "budget", "blocks": "vat"}, "history": history})
     assert list(result.tables["fit"].index) == ["vat"]
+
+
+def scenario(*line):
+    return [["scenario", "variable", "change", 2009, 2010, 2011], ["other", *line]]
+
+
+def test_what_the_funds_need_comes_out_of_the_budget():
+    result, past = solved(example(scenarios=scenario("pension", "factor", 1.5))), series(example()).loc[2008]
+    moves, usual = result.tables["against_baseline"][2009]["other"], path(result)[2009]
+    assert moves.funds_transfer > 1000
+    assert [moves.transfer_spending, -moves.other_spending] == pytest.approx([moves.funds_transfer] * 2)
+    to_funds = past.pension_spending + past.other_funds_spending - past.funds_social_tax - past.other_funds_revenue
+    to_others = (past.transfer_spending - to_funds) / past.spending * usual.spending
+    assert usual.transfer_spending == pytest.approx(usual.funds_transfer + to_others)
+    assert any("other: other_spending is negative" in each for each in result.warnings) == (
+        usual.other_spending < moves.funds_transfer
+    )
+
+
+def test_a_transfer_with_no_known_share_is_pointed_out():
+    result = solved(example(history=with_row(example()["history"], "other_funds_revenue", None)))
+    assert any("reaches no budget line" in each for each in result.warnings)
+
+
+def test_empty_reserve_funds_are_pointed_out():
+    """They hold 6,600, and gain about 600 a year."""
+    result = solved(example(scenarios=scenario("oil_gas_transfer", "value", 3000, 3000, 3000)), blocks="reserve_funds")
+    assert [each.split(",")[0] for each in result.warnings] == ["other: the reserve funds are empty in 2011"]
+
+
+def test_duties_follow_their_rate_where_one_is_given():
+    sheets, rates = example(), np.linspace(0.14, 0.08, 14)
+    sheets["history"] = with_row(sheets["history"], "import_duty_rate", rates)
+    assert "import_duty_rate has no value in 2009" in faults(sheets)["inputs"]
+    sheets["inputs"] = with_row(sheets["inputs"], "import_duty_rate", [0.05] * 3)
+    data = series(sheets)
+    base = data.imports * data.import_duty_rate
+    slope = np.linalg.lstsq(base.loc[:2008].to_frame(), data.import_duties.loc[:2008])[0]
+    found = path(solved(sheets, blocks="import_duties")).loc["import_duties"]
+    assert found.tolist() == pytest.approx((slope * base.loc[2009:]).tolist())
+    assert "includes the rate" in faults(sheets, settings={"coefficients": "printed"})["history"]
+    assert "by a factor" in faults(example(scenarios=scenario("import_duty_rate", "value", 0.05)))["scenarios!C2"]

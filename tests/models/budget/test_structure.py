@@ -13,4 +13,4 @@ def test_the_structure_is_read_whenever_garbage_is_collected(monkeypatch):
         return found
 
     monkeypatch.setattr(structure, "equations_of", collecting)
-    assert structure.needs.__wrapped__() == expected
+    assert structure._printed.__wrapped__()[0] == expected

@@ -5,30 +5,41 @@ An equation's left side is the variable that it gives. Inputs are variables too,
 
 from collections.abc import Sequence
 
-from pyomo.environ import ConcreteModel, Set, Var
+from pyomo.environ import ConcreteModel, Set
 
 from omodels.algebra.types import Model
 from omodels.models.budget.model import behaviour, identities
+from omodels.models.budget.model.open_variables import AddFactors, Coefficients, Series
 from omodels.models.budget.model.variables import PRINTED, VARIABLES
 
 LONGEST_LAG = 2
-_PARTS = (
-    *(behaviour.add_taxes, identities.add_revenue, identities.add_financing, identities.add_functions),
-    *(behaviour.add_funds, identities.add_funds, identities.add_accounts),
-    *(behaviour.add_consumption, behaviour.add_deflators, identities.add_consumption),
-)
 
 
-def build(years: Sequence[int]) -> Model:
+def build(past: Sequence[int], future: Sequence[int] = (), pays_funds: bool = False) -> Model:
+    """With `pays_funds`, the transfer to the funds is a part of the spending on transfers."""
+    years = [*past, *future]
     m: Model = ConcreteModel("budget")
     m.years = Set(initialize=years, doc="The years of history and of the forecast.")
-    m.dates = Set(initialize=range(years[0] - LONGEST_LAG, years[-1] + 1), doc="With those that lags reach.")
+    m.history_years = Set(initialize=past, dimen=1, doc="The years of history.")
+    m.forecast_years = Set(initialize=future, dimen=1, doc="The years of the forecast.")
+    dates = range(years[0] - LONGEST_LAG, years[-1] + 1)
+    m.dates = Set(initialize=dates, ordered=Set.SortedOrder, doc="The years, with those that lags reach.")
     m.behavioural = Set(initialize=list(PRINTED), doc="The variables that a regression gives.")
     m.terms = Set(dimen=2, initialize=[(name, term) for name in PRINTED for term in PRINTED[name]], doc="Their terms.")
-    m.coefficient = Var(m.terms, doc="A regression's coefficient. It is fixed except while it is estimated.")
-    m.add_factor = Var(m.behavioural, m.years, doc="What is added to a regression. In estimation it is the residual.")
+    m.coefficient = Coefficients(m.terms, doc="A regression's coefficient. It is fixed except while it is estimated.")
+    m.add_factor = AddFactors(
+        m.behavioural, m.years, doc="What is added to a regression. In estimation it is the residual."
+    )
     for name, each in VARIABLES.items():
-        m.add_component(name, Var(m.dates, doc=f"{each.meaning}."))
-    for add in _PARTS:
-        add(m)
+        m.add_component(name, Series(m.dates, doc=f"{each.meaning}."))
+    behaviour.add_taxes(m)
+    identities.add_revenue(m)
+    identities.add_financing(m)
+    identities.add_functions(m, pays_funds)
+    behaviour.add_funds(m)
+    identities.add_funds(m)
+    identities.add_accounts(m)
+    behaviour.add_consumption(m)
+    behaviour.add_deflators(m)
+    identities.add_consumption(m)
     return m

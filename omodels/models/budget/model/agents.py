@@ -22,7 +22,7 @@ def _agent_of(name: str) -> str:
 
 
 def declare(m: Model) -> None:
-    """Inputs are open to all. Only the accountant sees what the others decide."""
+    """Inputs are open to all. The accountant sees what the others decide, and the treasury what the funds need."""
     for name, each in VARIABLES.items():
         declare_dimension(m.component(name), each.dimension)
     for (name, term), coefficient in m.coefficient.items():
@@ -36,7 +36,8 @@ def declare(m: Model) -> None:
         m.add_component(agent, Block())
         members = [each for each in decided if _agent_of(each.name) == agent]
         members += [equation for name, equation in gives if _agent_of(name) == agent]
-        declare_agent(m.component(agent), decided if agent == "accountant" else (), members)
+        signals = {"accountant": decided, "treasury": [m.funds_transfer]}.get(agent, [])
+        declare_agent(m.component(agent), signals, members)
 
 
 def declare_accounts(m: Model, years: Sequence[int], running: Collection[str]) -> None:

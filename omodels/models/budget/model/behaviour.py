@@ -46,13 +46,14 @@ def add_taxes(m: Model) -> None:
 
     @m.Constraint(m.years)
     def export_duties_follow_base(m: Model, t: int) -> Relation:
-        """Export duties follow exports (2)."""
-        return m.export_duties[t] == _regression(m, "export_duties", t, constant=1, base=m.exports[t])
+        """Export duties follow exports (2), times their rate where one is given."""
+        base = m.exports[t] * m.export_duty_rate[t]
+        return m.export_duties[t] == _regression(m, "export_duties", t, constant=1, base=base)
 
     @m.Constraint(m.years)
     def import_duties_follow_base(m: Model, t: int) -> Relation:
-        """Import duties follow imports (2)."""
-        return m.import_duties[t] == _regression(m, "import_duties", t, base=m.imports[t])
+        """Import duties follow imports (2), times their rate where one is given."""
+        return m.import_duties[t] == _regression(m, "import_duties", t, base=m.imports[t] * m.import_duty_rate[t])
 
 
 def add_funds(m: Model) -> None:

@@ -63,10 +63,19 @@ def _defines(m: Model, name: str, says: str, formula: Callable[..., Term]) -> No
     )
 
 
-def add_functions(m: Model) -> None:
+def add_functions(m: Model, pays_funds: bool) -> None:
     for name in FUNCTIONS:
         share = m.component(f"{name}_share")
-        _defines(m, f"{name}_spending", "takes_its_share", lambda t, share=share: share[t] * m.spending[t])
+        if name != "transfer" or not pays_funds:
+            _defines(m, f"{name}_spending", "takes_its_share", lambda t, share=share: share[t] * m.spending[t])
+    if pays_funds:
+
+        @m.Constraint(m.years)
+        def transfer_spending_takes_its_share(m: Model, t: int) -> Relation:
+            """Transfers are what the funds need, and a share of spending for the other budgets."""
+            to_others = (m.transfer_share[t] - m.funds_transfer_share[t]) * m.spending[t]
+            return m.transfer_spending[t] == m.funds_transfer[t] + to_others
+
     parts = [m.component(f"{name}_spending") for name in FUNCTIONS]
     _defines(m, "other_spending", "is_the_rest", lambda t: m.spending[t] - sum(part[t] for part in parts))
 

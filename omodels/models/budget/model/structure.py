@@ -1,33 +1,56 @@
 """Which variable each equation gives, and which it uses. This is read from the model, so it follows any edit."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 from pyomo.core.expr.visitor import identify_variables
-from pyomo.environ import Constraint
+from pyomo.environ import Constraint, Objective
 
-from omodels.algebra.types import Component, Model
+from omodels.algebra.checks.common import active_rows, sides_of, variables_in
+from omodels.algebra.naming import labels
+from omodels.algebra.pairs import is_pair
+from omodels.algebra.types import Component, Model, Term
 from omodels.models.budget import model
+from omodels.models.budget.model.open_variables import REACH
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Equation:
-    """`year` is the latest that it uses, or None. `residual` is its add-factor, if it is a regression."""
+    """An active row or objective. `series` are its variables that have a year, and `constants` those that have none.
+
+    A regression has a `residual`, the add-factor of the variable that it gives, and belongs to the year of that.
+    Any other row belongs to the latest year that it uses. `sides` are those of an equality.
+    """
 
     constraint: Component
+    sides: tuple[Term, ...]
     series: list[Component]
-    coefficients: list[Component]
-    residual: Component | None
-    year: int | None
+    constants: list[Component]
+    add_factors: list[Component]
+    year: int | None = None
+    gives: Component | None = None
+    residual: Component | None = None
+
+    @cached_property
+    def name(self) -> str:
+        return name_of(self.constraint)
 
     @property
-    def gives(self) -> Component | None:
-        left = self.constraint.expr.args[0]
-        return left if any(left is each for each in self.series) else None
+    def decides_one(self) -> bool:
+        return bool(self.sides) or is_pair(self.constraint)
+
+    @property
+    def variables(self) -> list[Component]:
+        return [*self.series, *self.constants, *self.add_factors]
+
+    @property
+    def miss(self) -> Term:
+        return self.sides[0] - self.sides[1]
 
 
 def name_of(element: Component) -> str:
-    return str(element.parent_component().local_name)
+    component = element.parent_component()
+    return str(component.local_name if component.parent_block().parent_block() is None else component.name)
 
 
 def given_by(constraint: Component) -> str:
@@ -35,24 +58,74 @@ def given_by(constraint: Component) -> str:
     return name_of(constraint[constraint.model().years.first()].expr.args[0])
 
 
+def among(element: Component | None, elements: list[Component]) -> bool:
+    return any(element is each for each in elements)
+
+
+def variables_of(side: Term) -> list[Component]:
+    return list(identify_variables(side))
+
+
+class Calendar:
+    """The year of an element is the last of its labels that can be one."""
+
+    def __init__(self, m: Model) -> None:
+        self._timeless, self._span = m.coefficient, range(m.years.first() - REACH, m.years.last() + REACH + 1)
+
+    def __call__(self, element: Component) -> int | None:
+        if isinstance(index := element.index(), int):
+            return index if index in self._span else None
+        own = () if element.parent_component() is self._timeless else reversed(labels(element))
+        return next((each for each in own if isinstance(each, int) and each in self._span), None)
+
+
 def equations_of(m: Model) -> list[Equation]:
-    """The active ones."""
-    found, dates = [], set(m.dates)
-    for constraint in m.component_data_objects(Constraint, active=True):
-        kinds: dict[str, list[Component]] = {"coefficient": [], "add_factor": [], "": []}
-        for variable in identify_variables(constraint.expr):
-            kinds.get(name_of(variable), kinds[""]).append(variable)
-        year = max((each.index() for each in kinds[""] if each.index() in dates), default=None)
-        found.append(Equation(constraint, kinds[""], kinds["coefficient"], next(iter(kinds["add_factor"]), None), year))
+    year_of = Calendar(m)
+    return [_read(m, row, year_of) for row in active_rows(m)]
+
+
+def _read(m: Model, row: Component, year_of: Calendar) -> Equation:
+    sides = row.expr.args[:2] if row.ctype is Constraint and row.equality else ()
+    sides = (row.body, row.upper) if sides and row.expr.nargs() == 3 else sides
+    found, years = Equation(row, tuple(sides), [], [], []), {}
+    for each in variables_in(row, include_fixed=True):
+        if (year := year_of(each)) is None:
+            found.constants.append(each)
+        else:
+            (found.add_factors if each.parent_component() is m.add_factor else found.series).append(each)
+            years[id(each)] = year
+    found.year = max(years.values(), default=None)
+    if row.ctype is Objective or not found.decides_one:
+        return found
+    # The variable that stands alone, or else the first of the row's year on the left.
+    left, right = sides or sides_of(row)
+    alone = [side for side in (left, right) if among(side, found.series)]
+    on_left = alone[:1] if alone and alone[0] is left else [v for v in variables_of(left) if among(v, found.series)]
+    for each in (*sorted(on_left, key=lambda v: -years[id(v)]), *found.series):
+        own = [factor for factor in found.add_factors if factor.index() == (name_of(each), each.index())]
+        if own and sides and not any(name_of(v) == name_of(each) and years[id(v)] > each.index() for v in on_left):
+            found.year, found.gives, found.residual = each.index(), each, own[0]
+            return found
+    found.gives = next((each for each in (*alone, *on_left) if years[id(each)] == found.year), None)
     return found
 
 
 @cache
-def needs() -> dict[str, list[tuple[str, int]]]:
-    """For each variable that has an equation, the others in it with their lags."""
+def _printed() -> tuple[dict[str, list[tuple[str, int]]], frozenset[str]]:
     m = model.build([0])  # Held by name, since its elements refer to it only weakly.
+    rows = equations_of(m)
     return {
         name_of(each.gives): [(name_of(other), -other.index()) for other in each.series if other is not each.gives]
-        for each in equations_of(m)
+        for each in rows
         if each.gives is not None
-    }
+    }, frozenset(each.name for each in rows)
+
+
+def needs() -> dict[str, list[tuple[str, int]]]:
+    """For each variable that has an equation, the others in it with their lags."""
+    return _printed()[0]
+
+
+def is_own(equation: Equation) -> bool:
+    """Whether the user has added it."""
+    return equation.name not in _printed()[1]

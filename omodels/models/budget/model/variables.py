@@ -62,6 +62,9 @@ _GIVEN_LINES = ("production_taxes_paid", "capital_consumption", "transfers_paid"
 # Lines 3, 7 and 15 are inputs that the accounts subtract.
 NEGATIVE_INPUTS = _GIVEN_LINES[:3]
 _PRICE = "money/product"
+DUTY_RATES = {"export_duty_rate": "export_duties", "import_duty_rate": "import_duties"}
+# Inputs that the slides do not have.
+FURTHER_INPUTS = (*DUTY_RATES, "funds_transfer_share")
 
 
 def _by_industry(block: str, dimension: str, name: str, meaning: str, slide: str = "") -> dict[str, Variable]:
@@ -158,6 +161,9 @@ VARIABLES = {
         social_tax_rate="The rate of the single social tax: rESN",
         profit_tax_rate="The rate of profit tax: rtaxprofit",
         income_tax_rate="The rate of personal income tax: rtaxinc",
+        export_duty_rate="The rate of export duties. It is 1 if it is given in no year",
+        import_duty_rate="The rate of import duties. It is 1 if it is given in no year",
+        funds_transfer_share="The part of transfer_share that went to the funds. By default the last one known",
         reform="1 in the year of the social tax reform. By default that is 2005: dummy",
         oil_gas_share="Oil and gas in resource payments and export duties",
         **{f"{name}_share": f"The share of {name}_spending. By default the last one known" for name in FUNCTIONS},

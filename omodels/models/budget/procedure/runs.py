@@ -1,20 +1,23 @@
 """Estimates, simulates history, forecasts the baseline and each scenario, and steers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from pyomo.environ import Var, value
+from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.environ import value
 
-from omodels._basics.text import listing
-from omodels.algebra.types import Model
+from omodels._basics.text import listing, number
+from omodels.algebra.types import Component
 from omodels.errors import Fault, InputError
 from omodels.models.budget import results
-from omodels.models.budget.data import Data, lacking
-from omodels.models.budget.model.structure import Equation, equations_of, name_of
-from omodels.models.budget.model.variables import PRINTED, VARIABLES
-from omodels.models.budget.procedure import staging
+from omodels.models.budget.data import Data
+from omodels.models.budget.model.structure import Equation, is_own, name_of
+from omodels.models.budget.model.variables import VARIABLES
+from omodels.models.budget.procedure import adjustments, history, staging
 from omodels.models.budget.procedure.estimation import estimate
+from omodels.models.budget.procedure.samples import term_of
 from omodels.models.budget.procedure.steering import steer
+from omodels.models.budget.procedure.system import System
 from omodels.models.budget.results import Run
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps
@@ -22,99 +25,176 @@ from omodels.stages.steps import Steps
 
 def run_block(data: Data, steps: Steps, findings: Findings) -> None:
     m = steps.prepare(partial(staging.build, data))
-    with steps.timed("build", "Reading the equations"):
-        equations = equations_of(m)
-    unestimated = [each for each in m.coefficient.values() if not each.fixed]
-    runs: dict[str, Run] = {}
-    regressions = estimate(m, data, equations, steps)
-    simulate = partial(_simulate, m, data, equations, steps)
+    # A file that defines a variable for a row of history means that row.
+    replaced = tuple(f"Pyomo: Implicitly replacing the Component attribute {name} " for name in data.own_series)
+    steps.warnings[:] = [each for each in steps.warnings if not each.startswith(replaced)]
+    with staging.restored(m):
+        with steps.timed("build", "Reading the equations"):
+            system = staging.read_system(m, data)
+        try:
+            _run(system, steps, findings)
+        finally:
+            for constraint, relation in system.rewritten.items():
+                constraint.set_value(relation)
+        estimates = [(each, each.value) for each in system.coefficients if each.value is not None]
+    for coefficient, level in estimates:
+        coefficient.set_value(level, skip_validation=True)
+
+
+def _run(system: System, steps: Steps, findings: Findings) -> None:
+    data, runs = system.data, dict[str, Run]()
+    given = ComponentMap((each, each.value) for each in system.m.add_factor.values())
+    regressions = estimate(system, steps)
+    history.complete_with_estimates(system)
     try:
-        if years := _years_with_inputs(data, steps):
-            runs["history"] = simulate("history", years)
         if data.future:
-            runs["baseline"] = baseline = simulate("baseline", data.future)
+            _check_forecast(system, steps)
+        years, lacking = history.longest_span(system)
+        if years:
+            runs["history"] = _simulate_history(system, steps, years, given)
+        elif len(data.past) > 3:
+            steps.warnings.append(f"History is not simulated, since it lacks {listing(lacking)}.")
+        if data.future:
+            runs["baseline"] = baseline = _forecast(system, steps, "baseline")
             for name in data.scenarios:
-                runs[name] = simulate(name, data.future, baseline, partial(_change, m, data, name))
+                runs[name] = _forecast(system, steps, name, baseline, partial(adjustments.change, system, name))
             if data.targets:
-                runs["steered"] = simulate("steered", data.future, baseline, lambda _: steer(m, data))
+                runs["steered"] = _forecast(system, steps, "steered", baseline, partial(steer, system.m, data, steps))
         if not steps.stages:
             raise InputError("the tables", [Fault("inputs", "there is nothing to estimate or to simulate.")])
+        _refuse_idle_edits(system)
     finally:
-        results.add_findings(findings, data, m, regressions, runs)
-        for coefficient in unestimated:
-            coefficient.unfix()
+        observed = {(name_of(each), each.index()): level for each, level in system.observed.items()}
+        results.add_findings(findings, data, observed, _coefficients(system), regressions, runs)
 
 
-def _years_with_inputs(data: Data, steps: Steps) -> Sequence[int]:
-    """The longest span of history that can be simulated, and of those the latest."""
-    years: Sequence[int] = []
-    first = 0
-    for end in range(1, len(data.past) + 1):
-        while first < end and lacking(data, data.past[first:end]):
-            first += 1
-        years = max(data.past[first:end], years, key=len)
-    if not years and len(data.past) > 3:
+def _check_forecast(system: System, steps: Steps) -> None:
+    data, (rows, decided) = system.data, staging.forecast_of(system)
+    staging.refuse_gaps(system, rows, decided)
+    ahead = [system.m.component(name)[t] for name in data.unknowns for t in data.future]
+    if loose := _names(each for each in ahead if each in system.free and each not in decided):
+        text = f"No equation has {loose}, which is therefore undetermined. Add one, or narrow the setting blocks."
+        steps.stop("failed", text, "baseline")
+    if freed := _names(each for each in decided if each not in system.free and each.value is not None):
+        steps.warnings.append(f"An equation of yours gives {freed}, so the values in inputs are not used.")
+    if data.has_both_sides_of_transfer and not data.pays_funds:
         steps.warnings.append(
-            f"History is not simulated, since it lacks {listing(list(lacking(data, data.past[-1:])))}."
+            "The transfer to the funds reaches no budget line, since its share of spending is not known. "
+            "Give funds_transfer and spending in history, or funds_transfer_share in inputs."
         )
-    return years
+    adjustments.check(system, rows, decided, steps.warnings)
 
 
-def _simulate(
-    m: Model,
-    data: Data,
-    equations: Sequence[Equation],
-    steps: Steps,
-    stage: str,
-    years: Sequence[int],
-    start: Run | None = None,
-    change: Callable[[Sequence[Equation]], None] = lambda _: None,
+def _names(elements: Iterable[Component]) -> str:
+    return listing(list(dict.fromkeys(map(name_of, elements))))
+
+
+def _simulate_history(system: System, steps: Steps, years: Sequence[int], add_factors: ComponentMap) -> Run:
+    """A variable that no equation of its year decides keeps its history. A limit that lacks a value is left out."""
+    data, rows = system.data, [each for each in system.behind if each.year in years]
+    decided = ComponentSet(system.decides[each] for each in rows if each in system.decides)
+    rows = [each for each in rows if all(v.value is not None or v in decided for v in each.variables)]
+    if not data.future and (loose := [name for name in data.unknowns if name not in set(map(name_of, decided))]):
+        text = f"No equation gives {listing(loose)}, which is therefore undetermined. Add one, or narrow blocks."
+        steps.stop("failed", text, "history")
+    with staging.only(system, rows):
+        for (_, t), each in system.m.add_factor.items():
+            if t in years:
+                each.set_value(add_factors[each], skip_validation=True)
+        _free(system, decided, None)
+        with steps.advising("If a formula is meant for the forecast alone, loop over forecast_years."):
+            steps.solve(system.m, data.sources, "history", preliminary=bool(data.future))
+        steps.keep_added_values()
+        return _read_run(system, years, rows, decided)
+
+
+def _forecast(
+    system: System, steps: Steps, stage: str, start: Run | None = None, change: Callable[[], None] = lambda: None
 ) -> Run:
-    ahead = years is data.future
-    own = [each for each in equations if each.year in years or (ahead and each.year is None)]
-    with staging.only(m, equations, own):
-        used = {id(variable) for each in own for variable in each.series}
-        inside, outside = set(years), set(m.dates) - set(years)
-        for component in m.component_objects(Var):
-            name = component.local_name
-            freed = name in data.unknowns and not ahead
-            for t, variable in component.items():
-                if freed and t in inside:
-                    variable.fixed = False
-                elif id(variable) not in used or t in outside:
-                    variable.fixed = True
-                if not variable.fixed and name in VARIABLES and (start or variable.value is None):
-                    variable.set_value(start.values[name, t] if start else 1.0, skip_validation=True)
+    data, (rows, decided) = system.data, staging.forecast_of(system)
+    with staging.only(system, rows):
+        _free(system, decided, start)
         off = [
-            key for key, level in data.held.items() if ahead and staging.hold(m.component(key[0])[key[1]], level, own)
+            system.m.component(name)[t]
+            for (name, t), level in data.held.items()
+            if adjustments.hold(system, name, t, level)
         ]
         if off:
-            steps.warnings.append(
-                f"Holding {listing(list(dict.fromkeys(name for name, _ in off)))} switches an identity off."
-            )
-        change(own)
-        steps.solve(m, data.sources, stage, preliminary=not ahead and bool(data.future))
-        values = {(name, t): each.value for name in VARIABLES for t, each in m.component(name).items() if t in inside}
-        factors = {(name, t): m.add_factor[name, t].value for name in PRINTED for t in years}
-        return Run(years, values, factors, _misses(own))
+            steps.warnings.append(f"Holding {_names(off)} switches an identity off.")
+        change()
+        steps.solve(system.m, data.sources, stage)
+        steps.keep_added_values()
+        run = _read_run(system, data.future, rows, decided)
+    steps.warnings += _shortages(system, stage, run)
+    return run
 
 
-def _change(m: Model, data: Data, scenario: str, equations: Sequence[Equation]) -> None:
-    for name, t, change, amount in data.scenarios[scenario]:
-        variable = m.component(name)[t]
-        if change == "add" and not variable.fixed:
-            m.add_factor[name, t].value += amount
-            continue
-        level = {"value": amount, "factor": variable.value * amount, "add": variable.value + amount}[change]
-        staging.hold(variable, level, [] if variable.fixed else equations)
+def _free(system: System, variables: Iterable[Component], start: Run | None) -> None:
+    """Each starts from an earlier run, from its own history, or from the value that it was declared with."""
+    for each in variables:
+        name, index = name_of(each), each.index()
+        before = [level for t in system.data.past[-1:] if (level := _level(each.parent_component(), t))]
+        levels = [start and start.values.get((name, index)), each.value]
+        levels += [system.starts.get(each), *before, 1.0] if name in VARIABLES else [*before, system.starts.get(each)]
+        each.set_value(next((level for level in levels if level is not None), None), skip_validation=True)
+        each.fixed = False
 
 
-def _misses(equations: Sequence[Equation]) -> dict[str, float]:
+def _level(series: Component, t: int) -> float | None:
+    return series[t].value if t in series else None
+
+
+def _read_run(system: System, years: Sequence[int], rows: Sequence[Equation], decided: ComponentSet) -> Run:
+    m = system.m
+    values = {(name, t): _level(m.component(name), t) for name in system.by_year() for t in years}
+    factors = {(name, t): m.add_factor[name, t].value for name in m.behavioural for t in years}
+    return Run(years, values, factors, _misses(rows), {(name_of(each), each.index()) for each in decided})
+
+
+def _misses(rows: Sequence[Equation]) -> dict[str, float]:
     """Each identity's largest residual, over its largest term."""
     misses: dict[str, float] = {}
-    for each in equations:
-        if each.residual is None and each.constraint.active and (gives := each.gives) is not None:
-            size = max(abs(variable.value) for variable in each.series) or 1.0
-            miss, name = abs(gives.value - value(each.constraint.expr.args[1])) / size, name_of(each.constraint)
-            misses[name] = max(misses.get(name, 0.0), miss)
+    for each in rows:
+        if each.residual is None and each.sides and each.constraint.active:
+            left, right = map(value, each.sides)
+            size = max([abs(left), *(abs(variable.value) for variable in each.series)]) or 1.0
+            misses[each.name] = max(misses.get(each.name, 0.0), abs(left - right) / size)
     return misses
+
+
+def _shortages(system: System, stage: str, run: Run) -> Iterable[str]:
+    funds = {t: run.values["reserve_funds", t] for t in run.years if ("reserve_funds", t) in run.decided}
+    for t, level in funds.items():
+        drawn = run.values["oil_gas_transfer", t] or 0.0
+        if level is not None and (level < -1e-9 * abs(drawn) or level <= 1e-9 * drawn > 0):
+            lowest = min(each for each in funds.values() if each is not None)
+            deficit = f", and fall to {number(lowest)}. The transfer from them cannot be paid" * (
+                lowest < -1e-9 * drawn
+            )
+            yield f"{stage}: the reserve funds are empty in {t}{deficit}."
+            break
+    rest = [
+        t for t in run.years if (run.values["other_spending", t] or 0) < -1e-9 * abs(run.values["spending", t] or 0)
+    ]
+    if rest and system.data.pays_funds:
+        yield f"{stage}: other_spending is negative in {rest[0]}, since the transfer to the funds takes too much."
+
+
+def _refuse_idle_edits(system: System) -> None:
+    own = dict.fromkeys(each.name for each in (*system.rows, *system.objectives) if is_own(each))
+    reason = "this takes part in no solve. Its years are not simulated, or history lacks a value that it needs."
+    if faults := [Fault(name, reason) for name in own if name not in system.used]:
+        raise InputError("the equations", faults)
+
+
+def _coefficients(system: System) -> dict[tuple[str, str], Component]:
+    """Those that an active equation has, by equation and term."""
+    used = ComponentSet(v for row in system.rows for v in row.constants)
+    found = {key: each for key, each in system.m.coefficient.items() if each in used}
+    listed = ComponentSet(found.values())
+    for row in sorted(system.rows, key=lambda each: each.residual is None):
+        for each in (v for v in row.constants if v in system.coefficients and v not in listed):
+            name = row.name if row.gives is None else name_of(row.gives)
+            found[name, term_of(each, name)] = each
+            listed.add(each)
+    return found

@@ -1,96 +1,193 @@
-"""Sets the one model up for the baseline forecast, and for a while for each other solve."""
+"""Builds the one model, and sets it up for a while for each solve."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from pyomo.environ import Constraint, Objective, Var
+from pyomo.common.collections import ComponentSet
+from pyomo.environ import Constraint, Var
 
+from omodels._basics.text import nearest
+from omodels.algebra.declarations import dimensions_of
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Component, Model
+from omodels.errors import Fault, InputError
 from omodels.models.budget import model
 from omodels.models.budget.data import Data
 from omodels.models.budget.model import agents
-from omodels.models.budget.model.structure import Equation, equations_of, given_by, name_of
+from omodels.models.budget.model.open_variables import Series
+from omodels.models.budget.model.structure import Equation, among, given_by, name_of
 from omodels.models.budget.model.variables import PRINTED, VARIABLES
+from omodels.models.budget.procedure.history import complete
+from omodels.models.budget.procedure.system import System
 
 
 def build(data: Data) -> Model:
     """The equations that run are active in every year. The unknowns are free in the years of the forecast."""
-    m = model.build([*data.past, *data.future])
+    m = model.build(data.past, data.future, data.pays_funds)
     for constraint in m.component_objects(Constraint):
         if given_by(constraint) not in data.running:
             constraint.deactivate()
     agents.declare(m)
-    money = [abs(level) for (name, _), level in data.values.items() if VARIABLES[name].dimension == "money" and level]
+    own = [name for name in data.own_series if name not in data.declared]
+    for name in own:
+        if hasattr(m, name):
+            message = f'the model uses the name "{name}" already. Choose another.'
+            raise InputError("the tables", [Fault(data.own_series[name], message)])
+        m.add_component(name, Series(m.dates, doc="A series of your own."))
+    money = [abs(level) for (name, _), level in data.values.items() if _dimension(name) == "money" and level]
     usual = sorted(money)[len(money) // 2] if money else 1.0
     sizes = {}
-    for name, each in VARIABLES.items():
+    for name in (*VARIABLES, *own):
         variable, known = m.component(name), [abs(data.values.get((name, t), 0.0)) for t in m.dates]
-        sizes[name] = max(known) or (usual if each.dimension in ("money", "product") else 1.0)
+        sizes[name] = max(known) or (usual if _dimension(name) in ("money", "product") else 1.0)
         declare_size(variable, sizes[name])
         for t, element in variable.items():
             free = name in data.unknowns and t in data.future
             element.set_value(sizes[name] if free else data.values.get((name, t)), skip_validation=True)
             element.fixed = not free
-    for (name, term), coefficient in m.coefficient.items():
+    m.terms.update([key for key in data.coefficients if key not in m.terms])
+    for name, term in m.terms:
+        coefficient, printed = m.coefficient[name, term], PRINTED.get(name, {}).get(term)
         level, lower, upper = data.coefficients.get((name, term), [math.nan] * 3)
-        coefficient.fix(PRINTED[name][term] if math.isnan(level) else level)
-        if math.isnan(level) and data.settings.coefficients == "estimated":
+        coefficient.fix(printed if math.isnan(level) else level)
+        if math.isnan(level) and (data.settings.coefficients == "estimated" or printed is None):
             coefficient.unfix()
             coefficient.bounds = tuple(None if math.isnan(side) else side for side in (lower, upper))
-    for key, add_factor in m.add_factor.items():
-        add_factor.fix(data.add_factors.get(key, 0.0))
-    declare_size(m.add_factor, lambda name, t: sizes[name])
+    m.behavioural.update(dict.fromkeys(name for name, _ in data.add_factors if name not in m.behavioural))
+    for key in m.behavioural * m.years:
+        m.add_factor[key].fix(data.add_factors.get(key, 0.0))
+    declare_size(m.add_factor, lambda name, t: sizes.get(name, 1.0))
     return m
 
 
+def _dimension(name: str) -> str:
+    return VARIABLES[name].dimension if name in VARIABLES else ""
+
+
 @contextmanager
-def only(m: Model, equations: Iterable[Equation], wanted: Iterable[Equation]) -> Iterator[None]:
-    """Switches the other equations off. Afterwards every variable and equation is as it was."""
+def restored(m: Model) -> Iterator[None]:
+    """Afterwards every variable is as it was."""
     states = [(each, each.value, each.fixed, each.lower, each.upper) for each in m.component_data_objects(Var)]
-    kept, equations = {id(each) for each in wanted}, list(equations)
-    objectives = list(m.component_data_objects(Objective, active=True))
-    for each in equations:
-        if id(each) not in kept:
-            each.constraint.deactivate()
     try:
         yield
     finally:
-        for name in ("squared_residuals", "distance"):
-            m.del_component(name)
-        for active in (*(each.constraint for each in equations), *objectives):
-            active.activate()
         for variable, level, fixed, lower, upper in states:
-            variable.set_value(level, skip_validation=True)
+            if variable.value is not level:
+                variable.set_value(level, skip_validation=True)
             variable.fixed = fixed
             if variable.lower is not lower or variable.upper is not upper:
                 variable.bounds = lower, upper
 
 
-def hold(variable: Component, level: float, equations: Iterable[Equation]) -> bool:
-    """A regression's add-factor then follows. An identity is switched off, and True says so."""
-    variable.fix(level)
-    # Financing has no equation of its own: it follows from that of the balance.
-    own = variable.model().balance[variable.index()] if name_of(variable) == "internal_financing" else variable
-    equation = next((each for each in equations if each.gives is own), None)
-    if equation is not None and equation.residual is not None:
-        equation.residual.unfix()
-    elif equation is not None:
-        equation.constraint.deactivate()
-    return equation is not None and equation.residual is None
+@contextmanager
+def only(system: System, wanted: Iterable[Equation] = ()) -> Iterator[None]:
+    """Switches the other equations and objectives off. Afterwards every variable and equation is as it was."""
+    kept, everything = set(wanted), [*system.rows, *system.objectives]
+    system.used.update(each.name for each in kept)
+    for each in everything:
+        if each not in kept:
+            each.constraint.deactivate()
+    try:
+        with restored(system.m):
+            yield
+    finally:
+        for name in ("squared_residuals", "distance"):
+            system.m.del_component(name)
+        for each in everything:
+            each.constraint.activate()
+
+
+def read_system(m: Model, data: Data) -> System:
+    """With the history that the identities give. Refuses a row of a sheet that no equation uses, as a slip."""
+    system = System(m, data)
+    used = ComponentSet(v for each in (*system.rows, *system.objectives) for v in each.variables)
+    names, faults = set(map(name_of, used)), []
+    for name, cell in data.own_series.items():
+        if name not in names:
+            advice = f' Did you mean "{near}"?' if (near := nearest(name, VARIABLES)) else ""
+            faults.append(Fault(cell, f'"{name}" is not a variable of this model, and no equation uses it.{advice}'))
+    for name, term in data.coefficients:
+        if term not in PRINTED.get(name, ()) and m.coefficient[name, term] not in used:
+            faults.append(
+                Fault(data.cells["coefficients", name, term], f'no equation has the term "{term}" of {name}.')
+            )
+    if faults:
+        raise InputError("the tables", faults)
+    complete(system)
+    return system
+
+
+def forecast_of(system: System) -> tuple[list[Equation], ComponentSet]:
+    """The rows and objectives of the forecast, and the variables that it decides."""
+    rows = [*system.ahead, *(each for each in system.objectives if not system.is_estimation(each))]
+    decided = ComponentSet(system.decides[each] for each in system.ahead if each in system.decides)
+    for each in (v for row in rows for v in row.variables if v in system.free):
+        year = system.year_of(each)
+        if each in system.choices or (year is not None and not system.is_past(year)):
+            decided.add(each)
+    return rows, decided
+
+
+def refuse_gaps(system: System, rows: Sequence[Equation], decided: Iterable[Component]) -> None:
+    """Asks for each value that the rows need, and that is neither given, worked out nor decided."""
+    lacking: dict[str, tuple[str, set[int]]] = {}
+    decided = ComponentSet(decided)
+    for row in rows:
+        for each in (v for v in row.variables if v.value is None and v not in decided):
+            # What is pinned has no value only because its own row lacks one.
+            behind = system.pinned[each].series if each in system.pinned else [each]
+            for other in (v for v in behind if v.value is None):
+                if (year := system.year_of(other)) is not None:
+                    lacking.setdefault(name_of(other), (row.name, set()))[1].add(year)
+            if each in system.pinned and all(v.value is not None for v in behind):
+                raise InputError("the equations", [Fault(system.pinned[each].name, "this has no finite value.")])
+    faults = [
+        fault
+        for name, (user, years) in lacking.items()
+        for fault in system.data.gaps(name, sorted(years), f"The equation {user}", _advice(system, name, years))
+    ]
+    if faults:
+        raise InputError("the tables", faults)
+
+
+def _advice(system: System, name: str, years: set[int]) -> str:
+    over_history = " If the formula is not meant for history, loop over forecast_years."
+    return f"Give it in a row {name}.{over_history * (sum(map(system.is_past, years)) > 3)}"
 
 
 def pose(data: Data, m: Model) -> None:
-    """As in the baseline forecast, or with no forecast the last year of history, with the printed coefficients."""
+    """As in the baseline forecast, or with no forecast the last year of history. A coefficient has its start."""
+    system = read_system(m, data)
+    for each in system.coefficients:
+        each.set_value(system.starts[each] or 0.01, skip_validation=True)
+    complete(system)
     years = data.future or data.past[-1:]
-    m.coefficient.fix()
-    for equation in equations_of(m):
-        if equation.year not in (*years, None):
-            equation.constraint.deactivate()
-    for name in VARIABLES:
-        for t, element in m.component(name).items():
-            if element.value is None and element.fixed:
-                element.value = 1.0
-            element.fixed = element.fixed and (bool(data.future) or name not in data.unknowns or t not in years)
+    rows, decided = forecast_of(system)
+    if data.future:
+        refuse_gaps(system, rows, decided)
+        decided.update(
+            m.component(name)[t] for name in data.unknowns for t in years if m.component(name)[t] in system.free
+        )
+    else:
+        rows = [each for each in system.behind if each.year in years]
+        decided = ComponentSet(m.component(name)[t] for name in data.unknowns for t in years)
+        decided.update(system.decides[each] for each in rows if each in system.decides)
+    for each in {*system.rows, *system.objectives} - set(rows):
+        each.constraint.deactivate()
+    for variable in m.component_data_objects(Var):
+        variable.fixed = variable not in decided
+        if variable.value is None:
+            variable.set_value(system.starts.get(variable) or 1.0, skip_validation=True)
+    _forget_dimensions(system)
     agents.declare_accounts(m, years, data.running)
+
+
+def _forget_dimensions(system: System) -> None:
+    """The printed dimensions of coefficients and add-factors do not suit a regression in logarithms or ratios."""
+    changed = {
+        name_of(row.gives) for row in system.rows if row.residual is not None and not among(row.gives, [*row.sides])
+    }
+    for each, _ in dimensions_of(system.m):
+        if name_of(each) in ("coefficient", "add_factor") and each.index()[0] in changed:
+            system.m.declared_dimension.clear_value(each)

@@ -10,10 +10,11 @@ from omodels.algebra.types import Component, Model
 from omodels.errors import Fault, InputError
 from omodels.models.budget.data import Data
 from omodels.problem.translation import translate
+from omodels.stages.steps import Steps
 
 
-def steer(m: Model, data: Data) -> None:
-    """The model holds the baseline."""
+def steer(m: Model, data: Data, steps: Steps) -> None:
+    """The model holds the baseline. An objective of the user's own takes the place of the weighted distance."""
     instruments = [m.component(name)[t] for name in data.instruments for t in data.steered_years]
     _check_reach(m, data, instruments)
     terms = []
@@ -26,7 +27,11 @@ def steer(m: Model, data: Data) -> None:
             m.component(name)[t].fix(target)
         else:
             terms.append(data.steering[name][2] * (m.component(name)[t] - target) ** 2)
-    if terms:
+    if terms and (own := [each.name for each in m.component_objects(Objective, active=True)]):
+        steps.warnings.append(
+            f"steered: your objective {listing(own)} replaces the weights and the targets that have one."
+        )
+    elif terms:
         m.distance = Objective(expr=sum(terms), doc="The weighted squared distance from the targets and the inputs.")
 
 
@@ -40,11 +45,15 @@ def _check_reach(m: Model, data: Data, instruments: list[Component]) -> None:
     problem, column_of = translation.problem, {id(each): n for n, each in enumerate(translation.variables)}
     free = [column_of[id(each)] for each in instruments if id(each) in column_of]
     rest = np.delete(np.arange(problem.shape[1]), free)
-    if len(rest) != problem.shape[0]:
+    equal = np.flatnonzero(problem.row_lower == problem.row_upper)
+    if len(rest) != len(equal):
         return  # An edit has changed the count, so only the solver can tell.
-    jacobian = (problem.jacobian(problem.start) * problem.sizes).tocsc()
+    jacobian = (problem.jacobian(problem.start) * problem.sizes).tocsr()[equal].tocsc()
     effects = np.zeros((problem.shape[1], len(free)))
-    effects[rest] = splu(jacobian[:, rest]).solve(jacobian[:, free].toarray())
+    try:
+        effects[rest] = splu(jacobian[:, rest]).solve(jacobian[:, free].toarray())
+    except RuntimeError:
+        return  # Or it has made the equations singular.
     reach = {key: effects[column_of[id(m.component(key[0])[key[1]])]] for key in data.targets}
     names = listing(data.instruments)
     faults = {
