@@ -122,6 +122,15 @@ def horizons_of(model: Model) -> list[tuple[Component, list[Any]]]:
     return list((model.component("declared_horizon") or {}).items())
 
 
+def declare_follow_up(model: Model, follow: Callable[[Model], object]) -> None:
+    """Declares what is called after the edits, to renew what the builder derived from parameters that they may set."""
+    _declared(model, "declared_follow_up").set_value(model, [*follow_ups_of(model), follow], expand=False)
+
+
+def follow_ups_of(model: Model) -> list[Callable[[Model], object]]:
+    return list((model.component("declared_follow_up") or {}).get(model, ()))
+
+
 def agents_of(model: Model) -> list[Agent]:
     return list((model.component("declared_agent") or {}).values())
 

@@ -7,10 +7,10 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[1]
 # Change one only if the kernel still solves the new equations, which tests/models/balance/test_kernel.py checks.
 CERTIFIED = {
-    "blocks/balancing.py": "8b79648248a96510",
+    "blocks/balancing.py": "c5f3e111f86089bd",
     "models/balance/model.py": "7aa26df4699afcdb",
-    "models/supply_use/model.py": "65f718ec9a245ba5",
-    "models/convert/model.py": "804d036d4eb6054a",
+    "models/supply_use/model.py": "091a31b80087cd49",
+    "models/convert/model.py": "8bf64ef1e741be91",
 }
 
 

@@ -1,52 +1,69 @@
 """Solves one balancing problem, by the kernel or as a Pyomo model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import cast
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.environ import ConcreteModel, Objective, value
 
-from omodels.algebra.types import Model
+from omodels.algebra.declarations import declare_follow_up
+from omodels.algebra.naming import title
+from omodels.algebra.types import Component, Model
+from omodels.balancing.as_solved import as_solved, common_factor
 from omodels.balancing.fingerprint import changed_equations
 from omodels.balancing.shortcut import KernelRun, kernel_obstacle
 from omodels.blocks.balancing import add_balancing
 from omodels.blocks.balancing_data import Balancing
+from omodels.errors import UsageError
 from omodels.problem.point import Point
 from omodels.proofs.explanation import Sources
 from omodels.proofs.least_duals import with_least_duals
-from omodels.stages.steps import Shortcut, Steps
+from omodels.stages.steps import Shortcut, Steps, first_model
 
 _TRACE = 1e-9
 
 
 @dataclass(frozen=True)
 class Balanced:
-    """`duals` and `totals` are those of the rows, then the columns. `point` is None after the kernel."""
+    """`problem` is as the edits left it. `duals` are the rows', then the columns'. `point` is None after the kernel."""
 
     table: NDArray[np.float64]
     duals: NDArray[np.float64]
-    totals: NDArray[np.float64]
+    problem: Balancing
     point: Point | None = None
+
+    @property
+    def edited_model(self) -> Model | None:
+        """None if no edit can have reached it. Its expressions then say no more than the table."""
+        return self.point.translation.model if self.point is not None and self.problem.editable else None
+
+
+Builder = Callable[[Balancing], Model]
 
 
 def solve_balancing(
-    problem: Balancing, build: Callable[[], Model], sources: Sources, steps: Steps, model: str, stage: str = ""
+    problem: Balancing, build: Builder, sources: Sources, steps: Steps, model: str, stage: str = ""
 ) -> Balanced:
     """`model` names the folder that `build` is from: the kernel steps aside if the equations there are edited."""
     kernel, changed = KernelRun(problem, sources), changed_equations(model)
-    if steps.try_shortcut(Shortcut("scaling", "NLP", kernel_obstacle(problem), changed, kernel, _sketch), build, stage):
+    problem = replace(problem, editable=steps.edited or bool(changed))
+    shortcut = Shortcut("scaling", "NLP", kernel_obstacle(problem), changed, kernel, _sketch)
+    if steps.try_shortcut(shortcut, partial(build, problem), stage):
         assert kernel.scaled is not None
-        return Balanced(np.asarray(kernel.scaled.table), _least_logs(kernel.scaled.logs, problem), problem.totals)
-    m = steps.prepare(build, stage)
+        return Balanced(np.asarray(kernel.scaled.table), _least_logs(kernel.scaled.logs, problem), problem)
+    m = steps.prepare(partial(build, problem), stage)
     moves = [move for kind in (m.row_move, m.column_move, m.sum_move) for move in kind.values() if not move.fixed]
     try:
-        if moves:
-            _settle_conflicts(m, sources, steps, stage)
-            for move in moves:
-                move.fix(move.value or 0.0)
+        if moves and "drop strain" not in steps.editor.names:
+            _settle_conflicts(m, moves, sources, steps, stage)
         solution = steps.solve(m, sources, stage)
+        for move in moves:
+            move.fix(move.value or 0.0)
+        solved = as_solved(m, problem) if problem.editable else problem
     finally:
         for move in moves:
             move.unfix()
@@ -56,9 +73,7 @@ def solve_balancing(
     table = np.array([[m.cell[i, j].value for j in problem.columns] for i in problem.rows], float)
     sides = (("row", problem.rows), ("column", problem.columns))
     duals = [dual_of(m, point, f"{noun}_meets_total", label) for noun, labels in sides for label in labels]
-    given = [(m.component(f"{noun}_total"), label) for noun, labels in sides for label in labels]
-    totals = [value(total[label]) if label in total else np.nan for total, label in given]
-    return Balanced(table, np.array(duals), np.array(totals, float), point)
+    return Balanced(table, np.array(duals), solved, point)
 
 
 def _sketch() -> Model:
@@ -66,21 +81,66 @@ def _sketch() -> Model:
     return cast(Model, m)
 
 
-def balanced_table(
-    problem: Balancing, build: Callable[[], Model], sources: Sources, steps: Steps, model: str, stage: str
-) -> NDArray[np.float64]:
-    """A table that can be a later stage's prior: a solver's trace of a cell that is really 0 would count as a flow."""
-    answer = solve_balancing(problem, build, sources, steps, model, stage)
-    if answer.point is None:
-        return answer.table
-    return np.where(np.abs(answer.table) < _TRACE * np.abs(problem.prior), 0.0, answer.table)
+def solve_stage(problem: Balancing, build: Builder, sources: Sources, steps: Steps, model: str, stage: str) -> Balanced:
+    """For a table that can be a later stage's prior: a solver's trace of a cell that is 0 would count as a flow."""
+
+    def builder(problem: Balancing) -> Model:
+        declare_follow_up(m := build(problem), _keep_distance)
+        return m
+
+    answer = solve_balancing(problem, builder, sources, steps, model, stage)
+    if answer.point is not None:
+        m = answer.point.translation.model
+        dropped = (each.element for each in steps.changes if each.kind == "dropped")
+        if any(each.ctype is Objective and each.active for each in dropped):
+            steps.warnings.append("The solves in which the edited objective has no variable keep distance.")
+        for i, j in np.argwhere(np.abs(answer.table) < _TRACE * np.abs(answer.problem.prior)).tolist():
+            answer.table[i, j] = 0.0
+            m.cell[problem.rows[i], problem.columns[j]].set_value(0.0, skip_validation=True)
+    return answer
+
+
+def _keep_distance(m: Model) -> None:
+    """An objective that sums over what another stage decides is a constant here, and would leave the table open."""
+    objectives, distance = list(m.component_data_objects(Objective, active=True)), m.component("distance")
+    if len(objectives) != 1 or distance is None or objectives[0] is distance:
+        return
+    if next(identify_variables(objectives[0].expr), None) is None:
+        objectives[0].deactivate()
+        distance.activate()
+
+
+def level_of(m: Model, name: str, index: tuple[Any, ...]) -> float:
+    """The value of an expression that the results report."""
+    component = m.component(name)
+    if component is None or index not in component:
+        raise UsageError(f"An edit has deleted {name}, which the results need. Change it with set_value instead.")
+    try:
+        level = value(component[index], exception=False)
+    except (ArithmeticError, ValueError):
+        level = None
+    if not (isinstance(level, int | float) and np.isfinite(level)):
+        raise UsageError(f"As edited, {title(component[index])} has no value at the answer.")
+    return float(level)
+
+
+def first_stage(procedure: Callable[[Steps], object]) -> Model:
+    """The model that an edited run solves first."""
+
+    def edited(steps: Steps) -> None:
+        steps.edited = True
+        procedure(steps)
+
+    return first_model(edited)
 
 
 def dual_of(m: Model, point: Point, equation: str, label: object) -> float:
-    """0 for an equation that is absent or switched off."""
+    """Per unit of the total, even if an edit has multiplied the equation through. 0 if it is absent or dropped."""
     component = m.component(equation)
     row = point.row(component[label]) if component is not None and label in component else None
-    return 0.0 if row is None else float(point.duals[row])
+    if row is None:
+        return 0.0
+    return float(point.duals[row]) * (common_factor(component[label]) if m.prior.mutable else 1.0)
 
 
 def _least_logs(logs: NDArray[np.float64], problem: Balancing) -> NDArray[np.float64]:
@@ -91,9 +151,12 @@ def _least_logs(logs: NDArray[np.float64], problem: Balancing) -> NDArray[np.flo
     return np.asarray(logs - signs * np.nanmean(signs * logs))
 
 
-def _settle_conflicts(m: Model, sources: Sources, steps: Steps, stage: str) -> None:
-    """As in KRAS, totals move only as far as their conflict demands, whatever that costs in distance."""
+def _settle_conflicts(m: Model, moves: list[Component], sources: Sources, steps: Steps, stage: str) -> None:
+    """As in KRAS, totals move only as far as their conflict demands, unless an edited objective prices the moves."""
     objectives = list(m.component_data_objects(Objective, active=True))
+    priced = {id(each) for goal in objectives if steps.edited for each in identify_variables(goal.expr)}
+    if not (moves := [move for move in moves if id(move) not in priced]):
+        return
     for objective in objectives:
         objective.deactivate()
     m.strain.activate()
@@ -103,3 +166,5 @@ def _settle_conflicts(m: Model, sources: Sources, steps: Steps, stage: str) -> N
         m.strain.deactivate()
         for objective in objectives:
             objective.activate()
+    for move in moves:
+        move.fix(move.value or 0.0)

@@ -7,9 +7,11 @@ import math
 
 from pyomo.environ import NonNegativeReals, Param, Set, Var, log, minimize
 
-from omodels.algebra.sizes import declare_size
+from omodels.algebra.declarations import declare_follow_up
 from omodels.algebra.types import Model, Relation, Term, relation
-from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, Cell
+from omodels.blocks.balancing_edits import PriorFollower
+from omodels.blocks.balancing_sizes import declare_sizes
 
 
 def add_balancing(m: Model, data: Balancing) -> None:
@@ -23,7 +25,21 @@ def add_balancing(m: Model, data: Balancing) -> None:
         _least_squares(m)
     else:
         _least_absolute(m)
-    _typical_sizes(m, data)
+    declare_sizes(m, data)
+    if data.editable:
+        declare_follow_up(m, PriorFollower(data, weight_of, bounds_of).watch(m))
+
+
+def weight_of(data: Balancing, cell: Cell, prior: float) -> float:
+    power = 0 if data.method in ENTROPY_METHODS else data.weight_power
+    return float(data.reliability.get(cell, 1.0) / abs(prior) ** power)
+
+
+def bounds_of(data: Balancing, cell: Cell, prior: float) -> tuple[float, float]:
+    lower, upper = data.bounds.get(cell, (-math.inf, math.inf))
+    if data.keep_signs and prior and cell not in data.known:
+        return (max(lower, 0.0), upper) if prior > 0 else (lower, min(upper, 0.0))
+    return lower, upper
 
 
 def _cells(m: Model, data: Balancing) -> None:
@@ -33,22 +49,18 @@ def _cells(m: Model, data: Balancing) -> None:
         for j, level in zip(data.columns, levels, strict=True)
     }
     free = [cell for cell, level in prior.items() if level and cell not in data.known]
-    power = 0 if data.method in ENTROPY_METHODS else data.weight_power
-    weights = {cell: data.reliability.get(cell, 1.0) / abs(prior[cell]) ** power for cell in free}
+    weights = {cell: weight_of(data, cell, prior[cell]) for cell in free}
     m.rows = Set(initialize=data.rows, doc="The rows of the table.")
     m.columns = Set(initialize=data.columns, doc="The columns of the table.")
     m.free_cells = Set(dimen=2, initialize=free, doc="The cells that are neither known nor 0 in the prior.")
-    m.prior = Param(m.rows, m.columns, initialize=prior, doc="The table to start from: a.")
-    m.weight = Param(m.free_cells, initialize=weights, doc="What a change in the cell costs: w.")
+    m.prior = Param(m.rows, m.columns, initialize=prior, mutable=data.editable, doc="The table to start from: a.")
+    m.weight = Param(m.free_cells, initialize=weights, mutable=data.editable, doc="What a change in the cell costs: w.")
     m.cell = Var(m.rows, m.columns, doc="The balanced table, in the prior's units: x.")
 
     for index, cell in m.cell.items():
-        lower, upper = data.bounds.get(index, (-math.inf, math.inf))
+        cell.bounds = bounds_of(data, index, prior[index])
         if index not in weights:
             cell.fix(data.known.get(index, 0.0))
-        elif data.keep_signs:
-            lower, upper = (max(lower, 0.0), upper) if prior[index] > 0 else (lower, min(upper, 0.0))
-        cell.bounds = lower, upper
 
 
 def _totals(m: Model, data: Balancing) -> None:
@@ -90,9 +102,9 @@ def _block_sums(m: Model, data: Balancing) -> None:
 
 
 def _strain(m: Model, data: Balancing) -> None:
-    m.row_sd = Param(m.soft_rows, initialize=data.row_sd, doc="The standard deviation of a row's total.")
-    m.column_sd = Param(m.soft_columns, initialize=data.column_sd, doc="That of a column's total.")
-    m.sum_sd = Param(m.soft_sums, initialize=data.sum_sd, doc="That of a block's total.")
+    m.row_sd = Param(m.soft_rows, initialize=data.row_sd, mutable=True, doc="The standard deviation of a row's total.")
+    m.column_sd = Param(m.soft_columns, initialize=data.column_sd, mutable=True, doc="That of a column's total.")
+    m.sum_sd = Param(m.soft_sums, initialize=data.sum_sd, mutable=True, doc="That of a block's total.")
 
     @m.Objective(sense=minimize)
     def strain(m: Model) -> Term:
@@ -136,30 +148,3 @@ def _least_absolute(m: Model) -> None:
     def distance(m: Model) -> Term:
         """The weighted sum of absolute changes."""
         return sum(m.weight[cell] * (m.rise[cell] + m.fall[cell]) for cell in m.free_cells)
-
-
-def _typical_sizes(m: Model, data: Balancing) -> None:
-    """A cell is about its prior, grown as the table grows. The prior may be in other units, or be coefficients."""
-    wanted = sum(map(abs, data.row_totals.values())) + sum(map(abs, data.column_totals.values()))
-    gross = abs(data.prior)
-    held = sum(size for i, size in zip(data.rows, gross.sum(axis=1), strict=True) if i in data.row_totals)
-    held += sum(size for j, size in zip(data.columns, gross.sum(axis=0), strict=True) if j in data.column_totals)
-    growth = float(wanted / held) if wanted and held else 1.0
-    sizes = {cell: growth * abs(m.prior[cell]) for cell in m.free_cells}
-    typical = sum(sizes.values()) / len(sizes) if sizes else 1.0
-    for cell in sizes:
-        m.cell[cell].set_value(growth * m.prior[cell], skip_validation=True)
-    for move, deviations, totals in (
-        (m.row_move, data.row_sd, m.row_total),
-        (m.column_move, data.column_sd, m.column_total),
-        (m.sum_move, data.sum_sd, m.sum_total),
-    ):
-        reach = {key: abs(totals[key].value) or typical for key in deviations}
-        declare_size(
-            move, {key: min(max(sd, 1e-3 * reach[key]), reach[key]) for key, sd in deviations.items()}.__getitem__
-        )
-    # With other weights, a small cell can change as much as a large one.
-    proportional = data.method in ENTROPY_METHODS or (data.method == "least_squares" and data.weight_power >= 1)
-    declare_size(
-        m.cell, lambda i, j: sizes.get((i, j), typical) if proportional else max(sizes.get((i, j), 0), typical)
-    )

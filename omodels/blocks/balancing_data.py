@@ -23,7 +23,10 @@ class BlockSum:
 
 @dataclass(frozen=True)
 class Balancing:
-    """Totals that are not given are left out. The `_sd` mappings hold those that may move."""
+    """Totals that are not given are left out. The `_sd` mappings hold those that may move.
+
+    A model that no edit will reach need not be `editable`, and is then quicker to build and to translate.
+    """
 
     rows: Sequence[Any]
     columns: Sequence[Any]
@@ -40,6 +43,7 @@ class Balancing:
     reliability: Mapping[Cell, float] = field(default_factory=dict)
     keep_signs: bool = True
     weight_power: float = 1.0
+    editable: bool = True
 
     def place(self, cell: Cell) -> tuple[int, int]:
         row_of, column_of = self._places

@@ -10,7 +10,7 @@ import click
 
 from omodels._basics.text import counted, number
 from omodels.cli import options, terminal
-from omodels.errors import OutputError
+from omodels.errors import InputError, OutputError, SolverRefuses, UnknownOption, UsageError
 from omodels.result import Result
 
 
@@ -31,24 +31,29 @@ def solve(
 
     folder = options.folder_for(instance, out)
     refuse_to_overwrite(folder, instance)
+    begun: list[str] = []
+    slip = False
     with terminal.output_to_stderr() if as_json else nullcontext():
         try:
             with terminal.progress(not request["verbose"]) as doing:
-                result = _solved(instance, settings, request, doing)
+                result = _solved(instance, settings, request, doing, begun)
                 doing("Writing")
                 unwritten = _write(result, folder, not no_report)
         except Exception as error:
             if request["verbose"]:
                 traceback.print_exc()
             result = terminal.reported(error)
-            # A mistyped name must not leave a folder behind.
-            unwritten = _write(result, folder, False) if instance.exists() or folder.exists() else None
+            # A mistyped name must not leave a folder behind, and no slip may set earlier results aside.
+            slip = not instance.exists() or (folder.exists() and _is_slip(error, bool(begun)))
+            unwritten = None if slip else _write(result, folder, False)
         else:
             _summarise(result, instance, as_json)
     if unwritten:
         click.echo(unwritten, err=True)
         result.errors.append(unwritten)
         result.status = "invalid" if result.certified else result.status
+    elif slip and folder.exists():
+        click.echo(f"Nothing was written. {folder} is as the last run left it.", err=True)
     elif not result.certified and (folder / "previous").is_dir():
         click.echo(f"Earlier results are in {folder / 'previous'}.", err=True)
     if as_json:
@@ -56,10 +61,23 @@ def solve(
     return result.exit_code
 
 
-def _solved(path: Path, settings: dict[str, str], request: dict[str, Any], doing: Callable[[str], object]) -> Result:
+def _solved(
+    path: Path, settings: dict[str, str], request: dict[str, Any], doing: Callable[[str], object], begun: list[str]
+) -> Result:
     from omodels.runner import run
 
-    return run(options.loaded(path, request.pop("model"), settings), progress=doing, **request)
+    def progress(text: str) -> None:
+        begun.append(text)
+        doing(text)
+
+    return run(options.loaded(path, request.pop("model"), settings), progress=progress, **request)
+
+
+def _is_slip(error: Exception, begun: bool) -> bool:
+    """Whether the mistake lies in the command, and not in the files that it names."""
+    if isinstance(error, InputError):
+        return all(fault.where.startswith("--set") or "no such file" in fault.message for fault in error.faults)
+    return isinstance(error, SolverRefuses | UnknownOption) or (isinstance(error, UsageError) and not begun)
 
 
 def _write(result: Result, folder: Path, report: bool) -> str | None:

@@ -186,6 +186,18 @@ class Steps:
         del self.stages[stages:], self.warnings[warnings:]
         return None
 
+    def checkpoint(self) -> Callable[[], None]:
+        """Returns a function that forgets every solve from now on, and what the edits have seen of them."""
+        lists: list[list[Any]] = [self.stages, self.warnings, self.exported]
+        editor, counts = self.editor.copy(), [len(each) for each in lists]
+
+        def go_back() -> None:
+            self.editor = editor
+            for each, count in zip(lists, counts, strict=True):
+                del each[count:]
+
+        return go_back
+
     @contextmanager
     def advising(self, advice: str) -> Iterator[None]:
         """Adds a line to the explanation of an infeasible solve."""

@@ -67,3 +67,18 @@ def test_nothing_needs_a_module_or_call_that_windows_lacks():
     posix += r"|os\.(fork|getuid|geteuid|setsid|killpg|uname)\b|SIG(KILL|ALRM|HUP)|preexec_fn"
     sources = Path(omodels.__file__).parent.rglob("*.py")
     assert [path.name for path in sources if re.search(posix, path.read_text(encoding="utf-8"))] == []
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [("--solver", "ipotp"), ("--set", "lamda=1"), ("--extend", "absent.py"), ("--time-limit", "-1"), ("--model", "x")],
+)
+def test_a_slip_in_the_command_leaves_earlier_results_where_they_are(command, slip):
+    path = save(small(), "a.xlsx")
+    assert command("solve", path, "--no-report")[0] == 0
+    before = {each.name: each.read_bytes() for each in Path("reports/a").iterdir()}
+    assert command("solve", path, *slip)[0] == 2
+    assert {each.name: each.read_bytes() for each in Path("reports/a").iterdir()} == before
+    save(small(uses=None), path)
+    assert command("solve", path)[0] == 2
+    assert Path("reports/a/previous/results.xlsx").is_file()

@@ -1,6 +1,6 @@
 """Balances the table and reports on it."""
 
-from functools import partial
+from dataclasses import replace
 
 from omodels.balancing.solving import solve_balancing
 from omodels.models.balance import results
@@ -11,6 +11,8 @@ from omodels.stages.steps import Steps
 
 
 def balance(data: Data, steps: Steps, findings: Findings) -> None:
-    answer = solve_balancing(data.problem, partial(build, data), data.sources, steps, "balance")
+    answer = solve_balancing(
+        data.problem, lambda problem: build(replace(data, problem=problem)), data.sources, steps, "balance"
+    )
     results.add_findings(findings, data, answer)
     steps.warnings += results.far_moves(findings)

@@ -4,14 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
-from pyomo.environ import value
+from pyomo.core.expr.compare import compare_expressions
 
 from omodels._basics.text import listing
 from omodels.balancing import measures
 from omodels.balancing.solving import Balanced, dual_of
-from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, BlockSum
 from omodels.kernels.margins import sums_by_line
 from omodels.models.balance.data import Data
+from omodels.problem.entropy import split_entropy
 from omodels.report.charts import difference_views
 from omodels.report.content import Chart, Figure, Findings, ResultTable, Style, crossed, listed
 
@@ -20,14 +21,14 @@ _FAR_SD = 3
 
 
 def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
-    problem, table = data.problem, answer.table
+    problem, table = answer.problem, answer.table
     labels = problem.rows, problem.columns
     findings.tables += [
         ResultTable("balanced", "The balanced table.", crossed(table, *labels)),
         _totals(data, answer),
         _multipliers(problem, answer),
         _largest("largest_changes", "prior", "change", problem, problem.prior, table),
-        *([_sums(problem, answer)] if problem.sums else []),
+        *([_sums(data, answer)] if data.problem.sums else []),
         *([_bounds(problem, table)] if problem.bounds else []),
     ]
     measured = {"from_prior": measures.distances(table, problem.prior)}
@@ -68,14 +69,15 @@ def _lines(problem: Balancing) -> list[tuple[str, Any]]:
 
 
 def _totals(data: Data, answer: Balanced) -> ResultTable:
-    problem, rows = data.problem, []
+    problem, rows = answer.problem, []
+    deviations = {"row": problem.row_sd, "column": problem.column_sd}
     numbers = np.array(
-        [sums_by_line(problem.prior), problem.totals, answer.totals, sums_by_line(answer.table)]
+        [sums_by_line(problem.prior), data.problem.totals, problem.totals, sums_by_line(answer.table)]
     ).tolist()
     for (axis, label), before, read, solved, after in zip(_lines(problem), *numbers, strict=True):
-        # A total that an edit changed counts as given so. One that was reconciled counts as moved.
+        # An edited total counts as given so, a dropped one as not given, and a reconciled one as moved.
         given = data.totals[axis].given.get(label, math.nan) if solved == read else solved
-        sd = data.totals[axis].sd.get(label, math.nan)
+        sd = deviations[axis].get(label, math.nan)
         rows.append((axis, label, before, given, sd, after, after - given, (after - given) / sd))
     header = ["axis", "label", "prior", "total", "sd", "balanced", "moved", "moved_in_sd"]
     about = "Each row's and column's sum before and after, and how far its given total moved."
@@ -86,14 +88,29 @@ def _multipliers(problem: Balancing, answer: Balanced) -> ResultTable:
     duals = answer.duals
     header, columns = ["axis", "label", "dual"], [duals.tolist()]
     about = "The dual of each total: the change in the objective per unit of it."
-    if problem.method in ENTROPY_METHODS:
+    if problem.method in ENTROPY_METHODS and not _has_own_distance(answer):
+        header.insert(2, "multiplier")
+        columns.insert(0, [math.nan] * len(duals))
+        about += " There are no multipliers, since the objective is edited."
+    elif problem.method in ENTROPY_METHODS:
         header.insert(2, "multiplier")
         with np.errstate(over="ignore"):
             columns.insert(0, np.nan_to_num(np.exp(duals), nan=0.0, posinf=np.inf).tolist())
         about += " A cell is its prior times the multipliers of its row and column, or if negative over them,"
-        about += " unless it is known, bounded, weighted or in a block sum."
+        about += " unless it is known, bounded, weighted, or in a block sum or an edited equation."
     rows = [(*line, *numbers) for line, *numbers in zip(_lines(problem), *columns, strict=True)]
     return ResultTable("multipliers", about, listed(header, rows, 2), "general")
+
+
+def _has_own_distance(answer: Balanced) -> bool:
+    """Whether the objective is the method's, term by term."""
+    if answer.point is None or not answer.problem.editable:
+        return True
+    m, objective = answer.point.translation.model, answer.point.translation.objective
+    if objective is None or objective is not m.component("distance") or not objective.is_minimizing():
+        return False
+    own = objective.rule and objective.rule(m, None)
+    return bool(compare_expressions(objective.expr, own)) and bool(split_entropy(own)[0])
 
 
 def _largest(name: str, source: str, noun: str, problem: Balancing, reference: Any, table: Any) -> ResultTable:
@@ -110,15 +127,16 @@ def _largest(name: str, source: str, noun: str, problem: Balancing, reference: A
     return ResultTable(name, f"The cells with the largest {noun}s.", listed(header, rows, 2), styles)
 
 
-def _sums(problem: Balancing, answer: Balanced) -> ResultTable:
+def _sums(data: Data, answer: Balanced) -> ResultTable:
     assert answer.point is not None
-    m, rows = answer.point.translation.model, []
-    for name, block in problem.sums.items():
-        total, cells = float(value(m.sum_total[name])), [m.cell[cell].value for cell in block.cells]
-        sd, moved = problem.sum_sd.get(name, math.nan), m.sum_move[name].value if name in m.soft_sums else 0.0
-        binding = abs(sum(cells) - moved - total) <= 1e-6 * sum(map(abs, cells))
+    m, problem, rows = answer.point.translation.model, answer.problem, []
+    for name, typed in data.problem.sums.items():
+        block = problem.sums.get(name, BlockSum(typed.cells, "", math.nan))
+        cells, sd = [m.cell[cell].value for cell in block.cells], problem.sum_sd.get(name, math.nan)
+        moved = m.sum_move[name].value if name in problem.sum_sd else 0.0 if block.sense else math.nan
+        binding = abs(sum(cells) - moved - block.total) <= 1e-6 * sum(map(abs, cells))
         dual = dual_of(m, answer.point, "sum_holds", name)
-        rows.append((name, block.sense, total, sd, float(sum(cells)), moved, moved / sd, binding, dual))
+        rows.append((name, block.sense, block.total, sd, float(sum(cells)), moved, moved / sd, binding, dual))
     header = ["name", "sense", "total", "sd", "balanced", "moved", "moved_in_sd", "binding", "dual"]
     about = "Each block's sum, whether its limit binds, and how far its total moved."
     return ResultTable("sums", about, listed(header, rows, 1), _amounts(header[2:6], moved_in_sd="share"))

@@ -20,7 +20,10 @@ _ROUNDING = 2e-3
 
 @dataclass(frozen=True)
 class Side:
-    """The rows or the columns. `known` and `start` are shares by old and new label; NaN is not known or not given."""
+    """The rows or the columns. `known` and `start` are shares by old and new label; NaN is not known or not given.
+
+    `unheld` are the old labels whose shares need not add up to 1, since an edit has dropped that.
+    """
 
     noun: str
     old: Sequence[str]
@@ -31,6 +34,7 @@ class Side:
     totals: Vector
     links: Table
     controls: Table
+    unheld: Sequence[int] = ()
 
     @property
     def unknown(self) -> Vector:

@@ -17,6 +17,8 @@ def build(problem: Balancing, links: Mapping[str, list[tuple[str, str]]]) -> Mod
     m: Model = ConcreteModel("convert")
     add_balancing(m, problem)
     cells = [] if links else [(i, j) for i in problem.rows for j in problem.columns]
+    decided = [f"{side}_share" for side in links] or ["converted"]
+    m.decides = Set(initialize=decided, doc="What this solve decides: row_share, column_share or converted.")
     m.row_links = Set(dimen=2, initialize=links.get("row", []), doc="The links from old rows to new ones.")
     m.column_links = Set(dimen=2, initialize=links.get("column", []), doc="The links from old columns to new ones.")
     m.new_cells = Set(dimen=2, initialize=cells, doc="The cells of the new table.")

@@ -15,7 +15,8 @@ _MOST_LABELS_DRAWN = 60
 
 def add_shares(findings: Findings, side: Side, found: Vector) -> None:
     determined, rows = _determined(side), []
-    for old, new in np.argwhere((side.start > 0) | ~np.isnan(side.known) & bool(len(side.links))).tolist():
+    listed = (side.start > 0) | (found != 0) | ~np.isnan(side.known) & bool(len(side.links))
+    for old, new in np.argwhere(listed).tolist():
         source = "determined" if determined[old, new] else "estimated"
         if not np.isnan(side.known[old, new]):
             source = "known" if side.known[old, new] else "forbidden"
@@ -33,9 +34,10 @@ def _determined(side: Side) -> Vector:
     """A link is free to change only if it lies on a loop of unknown links. Its resistance is then below 1."""
     unknown = side.unknown.astype(bool)
     old, new = np.nonzero(unknown & (side.sums != 0)[:, None])
-    # New labels with no total can pass any amount among themselves, so they count as one.
+    # Labels with no total can pass any amount among themselves, so they count as one.
     ends = len(side.old) + np.where(np.isnan(side.totals), len(side.new), np.arange(len(side.new)))[new]
-    nodes, places = np.unique(np.concatenate([old, ends]), return_inverse=True)
+    starts = np.where(np.isin(old, side.unheld), len(side.old) + len(side.new), old)
+    nodes, places = np.unique(np.concatenate([starts, ends]), return_inverse=True)
     one, other = np.split(places, 2)
     laplacian = np.zeros((len(nodes), len(nodes)))
     for place, sign in (((one, one), 1), ((other, other), 1), ((one, other), -1), ((other, one), -1)):

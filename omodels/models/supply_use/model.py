@@ -3,13 +3,14 @@
 Every solve has `flow` and `layer_use`, but only those elements that it decides.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from pyomo.environ import ConcreteModel, Set
+from pyomo.environ import ConcreteModel, Param, Set
 
 from omodels.algebra.declarations import declare_horizon
-from omodels.algebra.types import Model, Term
+from omodels.algebra.types import Model, Relation, Term
 from omodels.blocks.balancing import add_balancing
+from omodels.blocks.balancing_data import Cell
 from omodels.models.supply_use.data.series import Part
 
 
@@ -21,6 +22,8 @@ def build(part: Part, years: Sequence[int]) -> Model:
     m.layers = Set(initialize=part.layers, doc="The layers whose total by use this solve decides.")
     m.uses = Set(initialize=part.uses, doc="The intermediate and final uses.")
     m.layer_products = Set(dimen=2, initialize=list(part.rows), doc="The rows of the layers that this solve balances.")
+    if part.held is not None:
+        _count_known_cells(m, part.held)
 
     @m.Expression(m.layer_products, m.uses, m.years)
     def flow(m: Model, layer: str, i: str, j: str, t: int) -> Term:
@@ -31,7 +34,27 @@ def build(part: Part, years: Sequence[int]) -> Model:
     def layer_use(m: Model, layer: str, j: str, t: int) -> Term:
         """A layer's total in one use (the paper's table 2)."""
         if part.held is not None:
-            return m.cell[layer, j] + part.held((layer, j))
-        return sum(m.cell[row, j] for (each, _), row in part.rows.items() if each == layer)
+            return m.cell[layer, j] + m.known_use[layer, j]
+        return sum(m.flow[each, i, j, t] for each, i in m.layer_products if each == layer)
 
     return m
+
+
+def _count_known_cells(m: Model, held: Callable[[Cell], float]) -> None:
+    """The first stage balances what the known cells leave, but its totals are those of the whole layers and uses."""
+    known = {cell: held(cell) for cell in m.cell}
+    m.known_use = Param(m.rows, m.columns, initialize=known, doc="What known cells take of a layer's use.")
+    for (layer, j), level in known.items():
+        m.row_total[layer].value += level
+        m.column_total[j].value += level
+    del m.row_meets_total, m.column_meets_total
+
+    @m.Constraint(m.given_rows)
+    def row_meets_total(m: Model, i: str) -> Relation:
+        """Each row adds up to its total. Only the first stage has known_use: later, known cells are fixed ones."""
+        return sum(m.cell[i, j] + m.known_use[i, j] for j in m.columns) == m.row_total[i]
+
+    @m.Constraint(m.given_columns)
+    def column_meets_total(m: Model, j: str) -> Relation:
+        """Each column adds up to its total."""
+        return sum(m.cell[i, j] + m.known_use[i, j] for i in m.rows) == m.column_total[j]

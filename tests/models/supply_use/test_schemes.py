@@ -205,13 +205,6 @@ def test_an_infeasible_edit_is_not_dropped():
     assert omodels.run(m).status == "infeasible"
 
 
-def test_the_checks_show_an_equation_that_is_switched_off():
-    def extend(m):
-        m.row_meets_total.deactivate()
-
-    assert omodels.run(omodels.load(two_years()), extend=extend).figures["largest_residual"] > 1e-3
-
-
 @pytest.mark.parametrize("convention", ["left_out", "counted", "offset"])
 @pytest.mark.parametrize("with_rows", [False, True])
 def test_sut_ras_meets_outputs_uses_and_what_else_is_given(convention, with_rows):

@@ -7,7 +7,7 @@ from omodels.models.supply_use.data.closing import Gap
 from omodels.models.supply_use.data.layers import Tables
 from omodels.models.supply_use.data.series import Data, years_given
 from omodels.models.supply_use.data.supply_columns import supply_columns
-from omodels.models.supply_use.data.targets import benchmark_year, targets_for
+from omodels.models.supply_use.data.targets import benchmark_year, start_from, targets_for
 from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.table import Table
@@ -31,7 +31,7 @@ def validate(reader: Reader, data: Data, tables: Tables, exogenous: Table) -> No
     base = benchmark_year(data, data.settings.base_year)
     for year in data.projected:
         try:
-            targets = targets_for(data, year, base, base)
+            targets = targets_for(data, year, start_from(data, base), base)
             if data.industries:
                 supply_columns(data, targets, base.accounts)
         except Gap as gap:

@@ -14,11 +14,15 @@ from omodels.models.supply_use.data.targets import Targets
 
 @dataclass(frozen=True)
 class Source:
-    """A column of supply, by layer and product. `cells` are last year's."""
+    """A column of supply, by layer and product. `cells` are last year's.
+
+    `layers` are those whose layer total it stands for, if it does.
+    """
 
     name: str
     cells: Vector
     total: float
+    layers: tuple[int, ...] = ()
 
 
 def supply_columns(data: Data, targets: Targets, last: Accounts) -> tuple[list[Source], Vector, str]:
@@ -41,7 +45,7 @@ def supply_columns(data: Data, targets: Targets, last: Accounts) -> tuple[list[S
         for link in margins.of_layer(layer):
             services[axes.domestic, margins.links[link][1]] = -last.services[link].sum()
         if (layer,) in controls:
-            sources.append(Source(services_name(data, layer), services, -controls[layer,]))
+            sources.append(Source(services_name(data, layer), services, -controls[layer,], (layer,)))
         else:
             sources.append(Source(services_name(data, layer), services + of_layers([layer], rows), 0.0))
     rest = set(range(len(rows))) - {axes.domestic, *margins.layers, *(layer for group in controls for layer in group)}
@@ -51,7 +55,7 @@ def supply_columns(data: Data, targets: Targets, last: Accounts) -> tuple[list[S
         controls[tuple(sorted(rest))] = targets.columns.sum() - supplied
     for group, total in controls.items():
         name = " + ".join(axes.layers[layer] for layer in group)
-        sources.append(Source(f"supply of {name}", of_layers(list(group), rows), total))
+        sources.append(Source(f"supply of {name}", of_layers(list(group), rows), total, group))
     try:
         totals, columns, note = reconciled(
             np.array([source.total for source in sources]),

@@ -11,6 +11,7 @@ from omodels.models.supply_use.data.accounts import Accounts
 from omodels.models.supply_use.data.closing import Totals, closed
 from omodels.models.supply_use.data.known_cells import known_cells
 from omodels.models.supply_use.data.series import Data
+from omodels.models.supply_use.data.shifts import Shifts
 
 # Where a row total comes from, by its place here.
 RULES = (
@@ -51,6 +52,19 @@ class Year:
     targets: Targets
     accounts: Accounts
     origin: str
+    shifts: Shifts
+
+
+@dataclass(frozen=True)
+class Start:
+    """What a year is estimated from. `rows` are without the entries that offset margins."""
+
+    year: int
+    flows: Vector
+    rows: Vector
+    services: Vector
+    columns: Vector
+    ratios: Vector
 
 
 def benchmark_year(data: Data, year: int) -> Year:
@@ -59,13 +73,35 @@ def benchmark_year(data: Data, year: int) -> Year:
     ratios = ratio(rows, _bases(data, data.margins.with_services(rows, services)), 0.0)
     columns, rules = accounts.purchasers.sum(axis=0), np.zeros(rows.shape)
     targets = Targets(year, rows, services, columns, rows, rules, ratios, accounts.flows, accounts.flows)
-    return Year(targets, accounts, "benchmark")
+    return Year(targets, accounts, "benchmark", Shifts.none(data, year))
 
 
-def targets_for(data: Data, year: int, last: Year, benchmark: Year) -> Targets:
+def start_from(data: Data, last: Year, repeated: Shifts | None = None) -> Start:
+    """`repeated` are those of last year's edits that the next year makes again. They are taken out, to count once."""
+    accounts, targets, margins, domestic = last.accounts, last.targets, data.margins, data.axes.domestic
+    flows, rows, services = accounts.flows, accounts.gross(domestic).sum(axis=2), accounts.services.sum(axis=1)
+    columns, kept = accounts.purchasers.sum(axis=0), np.nan_to_num(last.shifts.rows)
+    if repeated is not None:
+        flows, kept = flows - repeated.flows, kept - np.nan_to_num(repeated.rows)
+        # A total that is dropped each year takes up the edits of the others.
+        own = given_or(flows.sum(axis=2) - repeated.rows, targets.rows)
+        columns = given_or(flows.sum(axis=(0, 1)) - repeated.columns, targets.columns)
+        services = given_or(services - repeated.services, targets.services)
+        for layer in margins.layers:
+            services[margins.of_layer(layer)] *= ratio(own[layer].sum(), services[margins.of_layer(layer)].sum(), 1.0)
+        rows = own.copy()
+        rows[domestic] = margins.with_services(own, services)[domestic]
+    # An edited total counts as a known one.
+    rebased = np.nan_to_num(_bases(data, kept)) != 0
+    renewed = (kept != 0) | (rebased & (targets.rules <= RULES.index("value growth")))
+    ratios = np.where(renewed, ratio(rows, _bases(data, rows), targets.ratios), targets.ratios)
+    return Start(targets.year, flows, rows, services, columns, ratios)
+
+
+def targets_for(data: Data, year: int, last: Start, benchmark: Year) -> Targets:
     """`last` is the neighbouring year that this one is projected from. Raises `Gap` if totals contradict."""
     axes, margins = data.axes, data.margins
-    given_columns, columns_then = data.columns(year), last.accounts.purchasers.sum(axis=0)
+    given_columns, columns_then = data.columns(year), last.columns
     sure = ~np.isnan(given_columns)
     overall = float(ratio(given_columns[sure].sum(), columns_then[sure].sum(), 1.0))
     columns = given_or(given_columns, overall * columns_then)
@@ -73,12 +109,12 @@ def targets_for(data: Data, year: int, last: Year, benchmark: Year) -> Targets:
     totals, rules, ratios = _estimates(data, year, last, given, overall)
     imports = totals[axes.domestic if axes.imports is None else axes.imports]
     known = known_cells(data, year, benchmark.targets.year, columns, imports)
-    prior = _revived(data, last.accounts.flows, benchmark.accounts.flows)
+    prior = _revived(data, last.flows, benchmark.accounts.flows)
     held, open_cells = np.nansum(known, axis=2), np.where(np.isnan(known), prior, 0.0)
 
     suppliers = [product for _, product in margins.links]
-    services_then, outputs = last.accounts.services.sum(axis=1), totals[axes.domestic]
-    growth = ratio(outputs, last.accounts.layers[axes.domestic].sum(axis=1), overall)
+    services_then, outputs = last.services, totals[axes.domestic]
+    growth = ratio(outputs, last.rows[axes.domestic], overall)
     services, rows = given_or(given_services, services_then * growth[suppliers]), totals.copy()
     if margins.convention != "left_out":
         np.subtract.at(rows[axes.domestic], suppliers, services)
@@ -111,10 +147,9 @@ def given_totals(data: Data, year: int) -> tuple[Vector, Vector]:
     return given, services
 
 
-def _estimates(data: Data, year: int, last: Year, given: Vector, overall: float) -> tuple[Vector, Vector, Vector]:
-    axes, then = data.axes, last.targets.year
+def _estimates(data: Data, year: int, last: Start, given: Vector, overall: float) -> tuple[Vector, Vector, Vector]:
+    axes, then, totals_then = data.axes, last.year, last.rows
     growth = data.in_own_currency(data.value_growth, max(year, then)) ** (1 if year > then else -1)
-    totals_then = last.accounts.gross(axes.domestic).sum(axis=2)
     totals = given_or(given, totals_then * growth)
     rules = np.where(np.isnan(given), RULES.index("value growth"), 0.0)
     sure = ~np.isnan(totals)
@@ -124,14 +159,14 @@ def _estimates(data: Data, year: int, last: Year, given: Vector, overall: float)
         (axes.basic[1:], "ratio to domestic output"),
         (others, "ratio to supply at basic prices"),
     ):
-        by_ratio = last.targets.ratios * _bases(data, totals)
+        by_ratio = last.ratios * _bases(data, totals)
         # A product with no base, such as one that is only imported, has no ratio.
-        by_ratio[(by_ratio == 0) & (last.targets.ratios == 0)] = np.nan
+        by_ratio[(by_ratio == 0) & (last.ratios == 0)] = np.nan
         for layer in layers:
             rules[layer, ~sure[layer]] = RULES.index(rule)
             rules[layer, ~sure[layer] & np.isnan(by_ratio[layer])] = RULES.index("growth of all uses")
             totals[layer] = given_or(totals[layer], given_or(by_ratio[layer], overall * totals_then[layer]))
-    ratios = np.where(sure, ratio(totals, _bases(data, totals), last.targets.ratios), last.targets.ratios)
+    ratios = np.where(sure, ratio(totals, _bases(data, totals), last.ratios), last.ratios)
     return totals, rules, ratios
 
 

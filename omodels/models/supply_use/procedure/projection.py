@@ -6,20 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from omodels._basics.text import listing
 from omodels.algebra.types import Model
+from omodels.balancing.solving import first_stage
 from omodels.models.supply_use.data.closing import Gap
 from omodels.models.supply_use.data.series import Data
-from omodels.models.supply_use.data.targets import RULES, Year, benchmark_year, given_totals, targets_for
+from omodels.models.supply_use.data.shifts import ARRAYS, Shifts
+from omodels.models.supply_use.data.targets import RULES, Year, benchmark_year, given_totals, start_from, targets_for
 from omodels.models.supply_use.procedure import schemes
 from omodels.models.supply_use.procedure.sut_ras import sut_ras
 from omodels.models.supply_use.procedure.year_solver import YearSolver
 from omodels.models.supply_use.results.tables import add_findings
 from omodels.report.content import Findings
-from omodels.stages.steps import Steps, Stopped, first_model
+from omodels.stages.steps import Steps, Stopped
 
 
 def build_first(data: Data) -> Model:
-    return first_model(lambda steps: project_series(data, steps, Findings()))
+    return first_stage(lambda steps: project_series(data, steps, Findings()))
 
 
 def project_series(data: Data, steps: Steps, findings: Findings) -> None:
@@ -36,6 +39,8 @@ def project_series(data: Data, steps: Steps, findings: Findings) -> None:
         add_findings(findings, data, series)
         raise
     add_findings(findings, data, series)
+    if dropped := [str(year) for year, entry in sorted(series.items()) if entry.shifts.has_dropped]:
+        steps.warnings.append(f"Edits drop totals in {listing(dropped)}. checks and largest_residual leave these out.")
 
 
 def _chain(data: Data, steps: Steps, benchmark: Year, years: Sequence[int], series: dict[int, Year]) -> None:
@@ -43,11 +48,32 @@ def _chain(data: Data, steps: Steps, benchmark: Year, years: Sequence[int], seri
     for year in years:
         stage = str(year) if year > last.targets.year else f"{year} backward"
         try:
-            targets = targets_for(data, year, last, benchmark)
-            steps.warnings += targets.notes
-            series[year] = last = _projected(YearSolver(data, steps, targets, stage), last)
+            series[year] = last = _next_year(data, steps, benchmark, last, year, stage)
         except Gap as gap:
             steps.stop("infeasible", f"Infeasible: {gap}", stage)
+
+
+def _next_year(data: Data, steps: Steps, benchmark: Year, last: Year, year: int, stage: str) -> Year:
+    """Last year's tables hold its edits, so those that this year makes again are taken out of what it starts from.
+
+    Which these are shows only once the year is solved. Most edits are made every year, so that is tried first.
+    """
+
+    def solved(elements: set[tuple[str, Any]]) -> Year:
+        repeated = last.shifts.only(elements) if elements else None
+        targets = targets_for(data, year, start_from(data, last, repeated), benchmark)
+        steps.warnings += targets.notes
+        undone = repeated.priors if repeated else {}
+        return _projected(YearSolver(data, steps, targets, stage, Shifts.none(data, year), undone), last)
+
+    if not (inherited := last.shifts.inherited()):
+        return solved(set())
+    go_back = steps.checkpoint()
+    found = solved(inherited)
+    if (again := inherited & found.shifts.inherited()) == inherited:
+        return found
+    go_back()
+    return solved(again)
 
 
 def _projected(solver: YearSolver, last: Year) -> Year:
@@ -56,12 +82,15 @@ def _projected(solver: YearSolver, last: Year) -> Year:
     if scheme == "sut_ras":
         flows, service_totals, supply = sut_ras(solver, last.accounts)
         rules = np.where(np.isnan(given_totals(data, targets.year)[0]), RULES.index("sut_ras"), 0.0)
-        rows = flows.sum(axis=2)
+        rows = (flows - solver.shifts.flows).sum(axis=2) - np.nan_to_num(solver.shifts.rows)
         targets = replace(targets, rows=rows, first=rows, services=service_totals, rules=rules)
     elif targets.year in data.purchasers:
         flows = schemes.within_purchasers(solver, data.purchasers[targets.year])
     elif scheme == "two_stage":
-        with solver.steps.advising("The scheme joint may find a table, since it does not split the uses first."):
+        advice = "The scheme joint may find a table, since it does not split the uses first."
+        if solver.steps.edited:
+            advice += " In two stages, an edit that changes a layer's sum must also change its row_total in the first."
+        with solver.steps.advising(advice):
             flows = solver.steps.if_feasible(lambda: schemes.two_stage(solver))
     if flows is None:
         flows = schemes.joint(solver)
@@ -71,7 +100,8 @@ def _projected(solver: YearSolver, last: Year) -> Year:
                 f"In {solver.stage}, the layers' zeros allow no table in two stages, so they were balanced at once."
             )
     services = schemes.margin_services(solver, flows, last.accounts.services, targets.services)
-    return Year(targets, data.margins.joined(flows, services, supply), f"{scheme} from {last.targets.year}")
+    origin = f"{scheme} from {last.targets.year}"
+    return Year(targets, data.margins.joined(flows, services, supply), origin, solver.shifts)
 
 
 def _reconcile(data: Data, steps: Steps, series: dict[int, Year], start: int, end: int, years: list[int]) -> None:
@@ -84,7 +114,8 @@ def _reconcile(data: Data, steps: Steps, series: dict[int, Year], start: int, en
         targets = _mean(ahead.targets, back.targets, weight, ("rows", "services", "columns", "first", "known"))
         parts = ("layers", "flows", "services", *(["supply"] if data.industries else []))
         origin = f"{1 - weight:.0%} {ahead.origin}, {weight:.0%} {back.origin}"
-        series[year] = Year(targets, _mean(ahead.accounts, back.accounts, weight, parts), origin)
+        shifts = _mean(ahead.shifts, back.shifts, weight, ARRAYS)
+        series[year] = Year(targets, _mean(ahead.accounts, back.accounts, weight, parts), origin, shifts)
     if steps.edited:
         steps.warnings.append(
             "A year between benchmarks is the mean of two projections. It keeps the edits that are linear or convex."

@@ -6,11 +6,11 @@ Supply enters with a minus sign beside use, so that each product's row adds up t
 import numpy as np
 
 from omodels._basics.arithmetic import given_or
-from omodels.kernels.margins import Vector
+from omodels.kernels.margins import Mask, Vector
 from omodels.models.supply_use.data.accounts import Accounts
-from omodels.models.supply_use.data.supply_columns import services_name, supply_columns
+from omodels.models.supply_use.data.supply_columns import Source, services_name, supply_columns
 from omodels.models.supply_use.data.targets import given_totals
-from omodels.models.supply_use.procedure.year_solver import YearSolver
+from omodels.models.supply_use.procedure.year_solver import Solved, YearSolver
 
 
 def sut_ras(solver: YearSolver, last: Accounts) -> tuple[Vector, Vector, Vector]:
@@ -46,9 +46,26 @@ def sut_ras(solver: YearSolver, last: Accounts) -> tuple[Vector, Vector, Vector]
         (np.append(given_or(given, 0.0), -given[apart]), np.append(columns, [-source.total for source in sources])),
         stacked(targets.known, known_supply, np.nan),
     )
-    table = solver.rows("supply and use", problem, places, range(len(axes.layers)))
+    solved = solver.rows("supply and use", problem, places, range(len(axes.layers)))
+    _sort_shifts(solver, solved, sources, apart)
+    table = solved.table
     upper, count = table[: len(places)].reshape(*given.shape, -1), len(axes.uses)
     beside = upper[:, :, count:].copy()
     beside[apart] += table[len(places) :, count:]
     made = 0.0 - beside[axes.domestic, :, : len(data.industries)]
     return upper[:, :, :count], np.array([beside[cell] for cell in cells]), made
+
+
+def _sort_shifts(solver: YearSolver, solved: Solved, sources: list[Source], apart: Mask) -> None:
+    """Only a row that is `apart` stands for a row total. The others, and those of supply, tie use to supply."""
+    data, shifts = solver.data, solver.shifts
+    unmade = shifts.rows.copy()
+    unmade[apart] += solved.across[unmade.size :]
+    shifts.unmade[:] = unmade[data.axes.domestic]
+    shifts.rows[~apart] = 0.0
+    shifts.columns[:], supplies = np.split(solved.down, [len(data.axes.uses)])
+    shifts.outputs[:] = 0.0 - supplies[: len(data.industries)]
+    for n, (layers, _, _) in enumerate(data.controls(solver.targets.year)):
+        # A layer of margins has two columns, of which the last is its own supply.
+        own = [supplies[column] for column, source in enumerate(sources) if source.layers == tuple(layers)]
+        shifts.controls[n] = unmade[layers].sum() - sum(own[-1:]) - shifts.rows[layers].sum()

@@ -34,36 +34,42 @@ def checks(data: Data, series: Mapping[int, Year], deflated: Mapping[int, Deflat
                 worst[name] = miss, miss / size, year, where
     header = ["identity", "largest_residual", "share_of_total", "year", "where"]
     about = "Each identity's largest residual over the projected years, also as a share of that year's total use."
+    if any(entry.shifts.has_dropped for entry in series.values()):
+        about += " Totals that an edit has dropped are not checked."
     return ResultTable("checks", about, listed(header, [(name, *row) for name, row in worst.items()], 1), "general")
 
 
 def _totals(data: Data, entry: Year) -> Iterator[_Residuals]:
+    """Each total is as the edits left it. A dropped one is NaN, and so is not checked."""
     axes, accounts, targets, year = data.axes, entry.accounts, entry.targets, entry.targets.year
-    layers, purchasers = accounts.layers, accounts.purchasers
+    layers, purchasers, shifts = accounts.layers, accounts.purchasers, entry.shifts
     totals = data.margins.with_services(targets.rows, targets.services)
     # Only a total that was reconciled may differ from what the user typed.
     exact = data.settings.reconcile == "refuse"
     totals = given_or(data.row_totals.of(year), totals) if exact else totals
     columns = given_or(data.columns(year), targets.columns) if exact else targets.columns
-    for name, table, wanted in zip(axes.layers, layers, totals, strict=True):
+    added = data.margins.with_services(shifts.rows, shifts.services)
+    for name, table, wanted in zip(axes.layers, layers, totals + added, strict=True):
         yield f"each row of {name} adds up to its total", table.sum(axis=1) - wanted, [axes.products]
-    yield "each use adds up to its total", purchasers.sum(axis=0) - columns, [axes.uses]
-    yield "supply equals use by product", targets.rows.sum(axis=0) - purchasers.sum(axis=1), [axes.products]
-    for group, total, cell in data.controls(year):
+    yield "each use adds up to its total", purchasers.sum(axis=0) - columns - shifts.columns, [axes.uses]
+    supply = (targets.rows + shifts.rows).sum(axis=0)
+    yield "supply equals use by product", supply - purchasers.sum(axis=1), [axes.products]
+    for (group, total, cell), shift in zip(data.controls(year), shifts.controls.tolist(), strict=True):
         offsets = sum(accounts.services[data.margins.of_layer(layer)].sum() for layer in group)
         reached = layers[group].sum() + offsets * (data.margins.convention == "offset")
-        yield "layers add up to their layer total", np.array([reached - total]), [[cell]]
-    known = given_or(data.fixed_cells(year), targets.known)
+        shift += sum((added if layer == axes.domestic else shifts.rows)[layer].sum() for layer in group)
+        yield "layers add up to their layer total", np.array([reached - total - shift]), [[cell]]
+    known = given_or(data.fixed_cells(year), targets.known) + shifts.known
     yield "known cells keep their values", accounts.flows - known, [axes.layers, axes.products, axes.uses]
+    if shifts.uses.any():
+        yield "each layer's total in a use is the sum of its cells", shifts.uses, [axes.layers, axes.uses]
     if year in data.purchasers:
-        yield (
-            "the known table at purchasers' prices holds",
-            purchasers - data.purchasers[year],
-            [axes.products, axes.uses],
-        )
+        residuals = purchasers - data.purchasers[year] - shifts.purchasers
+        yield "the known table at purchasers' prices holds", residuals, [axes.products, axes.uses]
     if accounts.supply is not None:
-        yield "each industry makes its output", accounts.supply.sum(axis=0) - data.outputs_of(year), [data.industries]
-        unmade = data.margins.domestic_use(accounts) - accounts.supply.sum(axis=1)
+        outputs = data.outputs_of(year) + shifts.outputs
+        yield "each industry makes its output", accounts.supply.sum(axis=0) - outputs, [data.industries]
+        unmade = data.margins.domestic_use(accounts) - accounts.supply.sum(axis=1) - shifts.unmade
         unmade[data.adjusting] = np.nan
         yield "output equals domestic use by product", unmade, [axes.products]
 

@@ -37,7 +37,7 @@ def add_findings(findings: Findings, data: Data, series: Mapping[int, Year]) -> 
     }
     checked = checks(data, series, deflated)
     findings.tables += [_years(data, series), checked, _row_totals(data, series)]
-    _add_by_use(findings, data, now)
+    _add_by_use(findings, data, series)
     findings.charts.append(charts.series(data.axes, now))
     about = "The largest residual of any identity, as a share of total use."
     findings.figures.append(Figure("largest_residual", max(checked.frame["share_of_total"], default=0.0), about))
@@ -76,7 +76,7 @@ def _years(data: Data, series: Mapping[int, Year]) -> ResultTable:
 
 
 def _estimated(entry: Year) -> int:
-    return int(np.count_nonzero(entry.targets.rules * entry.targets.rows))
+    return int(np.count_nonzero(entry.targets.rules * entry.targets.rows * (entry.shifts.rows == 0)))
 
 
 def _row_totals(data: Data, series: Mapping[int, Year]) -> ResultTable:
@@ -86,10 +86,13 @@ def _row_totals(data: Data, series: Mapping[int, Year]) -> ResultTable:
         totals, typed = margins.with_services(targets.rows, targets.services), data.row_totals.of(year)
         first = np.where(np.isnan(typed), targets.first + totals - targets.rows, typed)
         rules = np.where(np.isnan(typed) & (targets.rules == 0), RULES.index("margins"), targets.rules).astype(int)
-        for place in map(tuple, np.argwhere((totals != 0) | ~np.isnan(typed)).tolist()):
-            labels, total = (axes.layers[place[0]], axes.products[place[1]], year), float(totals[place])
+        added = margins.with_services(entry.shifts.rows, entry.shifts.services)
+        for place in map(tuple, np.argwhere((totals != 0) | (np.nan_to_num(added) != 0) | ~np.isnan(typed)).tolist()):
+            labels, total = (axes.layers[place[0]], axes.products[place[1]], year), float(totals[place] + added[place])
             if year in data.benchmarks:
                 rows.append((*labels, total, "given", "benchmark", total))
+            elif added[place]:
+                rows.append((*labels, total, "dropped" if np.isnan(total) else "edited", "", np.nan))
             else:
                 source = "estimated" if np.isnan(typed[place]) else "given"
                 rows.append((*labels, total, source, RULES[rules[place]], float(first[place])))
@@ -98,11 +101,13 @@ def _row_totals(data: Data, series: Mapping[int, Year]) -> ResultTable:
     return ResultTable("row_totals", about, frame)
 
 
-def _add_by_use(findings: Findings, data: Data, now: Mapping[int, Accounts]) -> None:
+def _add_by_use(findings: Findings, data: Data, series: Mapping[int, Year]) -> None:
     rows = [
         (year, layer, *sums)
-        for year, accounts in now.items()
-        for layer, sums in zip(data.axes.layers, accounts.layers.sum(axis=1).tolist(), strict=True)
+        for year, entry in series.items()
+        for layer, sums in zip(
+            data.axes.layers, (entry.accounts.layers.sum(axis=1) + entry.shifts.uses).tolist(), strict=True
+        )
     ]
     findings.add_rows("layers_by_use", "Each layer's total in each use.", ["year", "layer", *data.axes.uses], rows, 2)
 
