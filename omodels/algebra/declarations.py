@@ -102,11 +102,12 @@ def declare_horizon(part: Component, whole: Iterable[Any]) -> None:
 
 def declare_sequel(model: Model, sequel: Callable[[Model, Any], None]) -> None:
     """Declares what is to follow the edits. It is handed the model, which may be a copy, and their changes."""
-    model._omodels_sequel = sequel
+    model._omodels_sequels = [*getattr(model, "_omodels_sequels", ()), sequel]
 
 
 def run_sequel(model: Model, changes: Any) -> None:
-    getattr(model, "_omodels_sequel", lambda *_: None)(model, changes)
+    for sequel in getattr(model, "_omodels_sequels", ()):
+        sequel(model, changes)
 
 
 def declare_derived(block: Component, stated: Iterable[Component]) -> None:
@@ -120,15 +121,6 @@ def derived_in(model: Model) -> list[tuple[Component, list[Component]]]:
 
 def horizons_of(model: Model) -> list[tuple[Component, list[Any]]]:
     return list((model.component("declared_horizon") or {}).items())
-
-
-def declare_follow_up(model: Model, follow: Callable[[Model], object]) -> None:
-    """Declares what is called after the edits, to renew what the builder derived from parameters that they may set."""
-    _declared(model, "declared_follow_up").set_value(model, [*follow_ups_of(model), follow], expand=False)
-
-
-def follow_ups_of(model: Model) -> list[Callable[[Model], object]]:
-    return list((model.component("declared_follow_up") or {}).get(model, ()))
 
 
 def agents_of(model: Model) -> list[Agent]:

@@ -9,7 +9,7 @@ from pyomo.core import Var
 
 from omodels._basics.text import listing
 from omodels.algebra.changes import Change, Snapshot, changes_since, snapshot
-from omodels.algebra.declarations import follow_ups_of, horizons_of, run_sequel
+from omodels.algebra.declarations import horizons_of, run_sequel
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.sheet import Progress, SheetEdits, apply_sheet, conclude, unmet
@@ -82,8 +82,6 @@ class Editor:
             else:
                 file.edit.apply(model)
                 changes += changes_since(before, model, file.edit.name)
-        for follow in follow_ups_of(model):
-            follow(model)
         self._earlier += [Scope(model)] if self.sheet.lines or (self.extensions and self.sheet.in_parts) else []
         added = [variable for variable in model.component_objects(Var) if variable.name not in own]
         self._note_single_variables(model, added)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pyomo.core.expr.visitor import identify_variables
 from pyomo.environ import ConcreteModel, Objective, value
 
-from omodels.algebra.declarations import declare_follow_up
+from omodels.algebra.declarations import declare_sequel
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
 from omodels.balancing.as_solved import as_solved, common_factor
@@ -85,7 +85,7 @@ def solve_stage(problem: Balancing, build: Builder, sources: Sources, steps: Ste
     """For a table that can be a later stage's prior: a solver's trace of a cell that is 0 would count as a flow."""
 
     def builder(problem: Balancing) -> Model:
-        declare_follow_up(m := build(problem), _keep_distance)
+        declare_sequel(m := build(problem), _keep_distance)
         return m
 
     answer = solve_balancing(problem, builder, sources, steps, model, stage)
@@ -100,7 +100,7 @@ def solve_stage(problem: Balancing, build: Builder, sources: Sources, steps: Ste
     return answer
 
 
-def _keep_distance(m: Model) -> None:
+def _keep_distance(m: Model, _: object) -> None:
     """An objective that sums over what another stage decides is a constant here, and would leave the table open."""
     objectives, distance = list(m.component_data_objects(Objective, active=True)), m.component("distance")
     if len(objectives) != 1 or distance is None or objectives[0] is distance:

@@ -7,7 +7,7 @@ import math
 
 from pyomo.environ import NonNegativeReals, Param, Set, Var, log, minimize
 
-from omodels.algebra.declarations import declare_follow_up
+from omodels.algebra.declarations import declare_sequel
 from omodels.algebra.types import Model, Relation, Term, relation
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, Cell
 from omodels.blocks.balancing_edits import PriorFollower
@@ -27,7 +27,7 @@ def add_balancing(m: Model, data: Balancing) -> None:
         _least_absolute(m)
     declare_sizes(m, data)
     if data.editable:
-        declare_follow_up(m, PriorFollower(data, weight_of, bounds_of).watch(m))
+        declare_sequel(m, PriorFollower(data, weight_of, bounds_of).watch(m))
 
 
 def weight_of(data: Balancing, cell: Cell, prior: float) -> float:

@@ -54,7 +54,7 @@ class PriorFollower:
         self._prior, self._totals, self._distance = m.prior.extract_values(), _totals(m), m.distance.expr
         return self
 
-    def __call__(self, m: Model) -> None:
+    def __call__(self, m: Model, _: object) -> None:
         distance = m.component("distance")
         as_built = distance is not None and distance.expr is self._distance
         in_force = as_built and distance.active

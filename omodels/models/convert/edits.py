@@ -24,7 +24,7 @@ class ControlsFollower:
     def __init__(self, m: Model, shifts: Mapping[str, Mapping[str, float]]) -> None:
         self.shifts, self.totals = shifts, {noun: WatchedTotals(m, noun) for noun in shifts}
 
-    def __call__(self, m: Model) -> None:
+    def __call__(self, m: Model, _: object) -> None:
         touched = {noun: set(filter(totals.touched, totals.built)) for noun, totals in self.totals.items()}
         # The new rows were the columns of their solve, so an edit of this table's columns may have strayed to them.
         every_column = touched["column"] and len(touched["column"]) == len(self.totals["column"].built)

@@ -10,7 +10,7 @@ from pyomo.environ import value
 
 from omodels._basics.arithmetic import ratio
 from omodels._basics.text import listing
-from omodels.algebra.declarations import declare_follow_up
+from omodels.algebra.declarations import declare_sequel
 from omodels.algebra.types import Model
 from omodels.balancing.solving import Balanced, first_stage, level_of, solve_stage
 from omodels.blocks.balancing_data import Balancing
@@ -73,7 +73,7 @@ def _new_table(data: Data, shares: Sequence[Shares], steps: Steps) -> Balanced:
         m = build(problem, {})
         if problem.editable:
             shifts = {each.side.noun: dict(zip(each.side.new, each.shifts.tolist(), strict=True)) for each in shares}
-            declare_follow_up(m, ControlsFollower(m, shifts))
+            declare_sequel(m, ControlsFollower(m, shifts))
         return m
 
     return solve_stage(problem, builder, sources, steps, "convert", NEW_TABLE)

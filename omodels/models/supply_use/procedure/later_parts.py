@@ -17,7 +17,7 @@ class LayerFollower:
     def __init__(self, edited: Vector, beyond: Vector, m: Model) -> None:
         self.edited, self.beyond, self.columns = edited, beyond, WatchedTotals(m, "column")
 
-    def __call__(self, m: Model) -> None:
+    def __call__(self, m: Model, _: object) -> None:
         uses = list(m.uses)
         for use, shift in zip(uses, np.nan_to_num(self.edited).tolist(), strict=True):
             if shift and self.columns.holds(use):
@@ -39,7 +39,7 @@ class ServicesFollower:
         self.edited, self.margins_moved = edited, margins_moved
         self.rows, self.columns = WatchedTotals(m, "row"), WatchedTotals(m, "column")
 
-    def __call__(self, m: Model) -> None:
+    def __call__(self, m: Model, _: object) -> None:
         uses, totals = list(m.uses), self.rows.built
         for use, shift in zip(uses, self.edited.tolist(), strict=True):
             if shift:

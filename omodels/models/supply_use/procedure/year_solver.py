@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels.algebra.declarations import declare_follow_up
+from omodels.algebra.declarations import declare_sequel
 from omodels.algebra.types import Model
 from omodels.balancing.solving import Balanced, level_of, solve_stage
 from omodels.blocks.balancing_data import Balancing, Cell
@@ -19,7 +19,7 @@ from omodels.models.supply_use.model import build
 from omodels.stages.steps import Steps
 
 # Made from a freshly built model, and called after its edits.
-Follower = Callable[[Model], Callable[[Model], object]]
+Follower = Callable[[Model], Callable[[Model, Any], None]]
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class YearSolver:
         def builder(problem: Balancing) -> Model:
             m = build(replace(part, problem=problem), sorted(self.data.projected))
             if follower is not None and problem.editable:
-                declare_follow_up(m, follower(m))
+                declare_sequel(m, follower(m))
             return m
 
         sources, stage = partial(self._sources, part), f"{self.stage}, {part.name}"
