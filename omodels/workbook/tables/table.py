@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omodels.workbook.files.grid import Grid, span
+from omodels.workbook.tables.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Table:
     empty: NDArray[np.bool_] = field(default_factory=lambda: np.zeros((0, 0), bool))
     long_rows: NDArray[np.intp] | None = None
     dropped: bool = False
+    reading: Reading = field(default_factory=Reading)
 
     def __len__(self) -> int:
         return len(self.keys)

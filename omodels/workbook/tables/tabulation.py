@@ -11,6 +11,7 @@ from omodels.workbook.files.grid import BLANK, Broken, Grid, as_text, span
 from omodels.workbook.tables.labels import BadLabel, LabelSet, read_label
 from omodels.workbook.tables.locating import find_layout
 from omodels.workbook.tables.long_form import as_a_list, pivoted
+from omodels.workbook.tables.reading import LeftOut, Reading
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.totals import Sign, sign_of, without_totals
 from omodels.workbook.tables.values import read_values
@@ -63,10 +64,15 @@ class Tabulation:
         self._grid, self._layout = layout.grid, layout
         self.faults, self.warnings = list(layout.faults), list(layout.warnings)
         self.misfits = len(layout.faults) + (long and bool(layout.beside))
+        self._left_out: list[LeftOut] = []
         if not layout.faults:
             self._read(declared, long)
-        if long or grid.transposed:
-            self.warnings.append(f"{grid.name} is read {'in long form' if long else 'transposed'}.")
+        notes = [f"{grid.name} is read {'in long form' if long else 'transposed'}."] if long or grid.transposed else []
+        self.warnings += notes
+        used = [column for column in (*layout.labels, *layout.numbers) if column is not None] or [0]
+        area = span(self._grid.address(min(layout.levels), min(used)), self._grid.address(layout.rows[-1], max(used)))
+        reading = Reading(grid.name, area.rpartition("!")[2], tuple(self._left_out), tuple(notes))
+        self.table = replace(self.table, reading=reading)
 
     def _read(self, declared: Sheet, long: bool) -> None:
         sheet, table = self._sheet, self._as_typed(declared)
@@ -82,7 +88,18 @@ class Tabulation:
                 fold(sheet.across.name),
                 "value",
             ]
+        whole = table
         table, faults, warnings = without_totals(table, *self._signs(table, long))
+        rows, columns = set(table.row_places), set(table.header_places)
+        self._left_out += [
+            LeftOut(whole.label_cell(row), " ".join(whole.keys[row]), "it is a total")
+            for row, place in enumerate(whole.row_places)
+            if place not in rows
+        ] + [
+            LeftOut(whole.header_cell(column), whole.columns[column], "it is a total")
+            for column, place in enumerate(whole.header_places)
+            if place not in columns
+        ]
         self.faults += faults
         self.warnings += warnings
         before = len(self.faults)
