@@ -116,6 +116,31 @@ def test_an_objective_chooses_an_own_variable(baseline):
     )
 
 
+def test_a_yes_or_no_decision_is_taken_in_the_years_that_need_it(baseline):
+    usual = path(baseline).loc["vat"]
+    sheets = edited(
+        (AHEAD, "vat_rate[t] = 0.18 + 0.02 * raised[t]"),
+        (None, f"sum(vat[t] for t in forecast_years) >= {usual.sum() + (usual[2010] + usual[2011]) / 9 - 1}"),
+        (None, "minimise sum(raised[t] for t in forecast_years)"),
+        own_variables=[["name", "for", "kind"], ["raised", AHEAD, "binary"]],
+    )
+    assert path(solved(sheets, blocks="vat")).loc["vat_rate"].tolist() == pytest.approx([0.18, 0.2, 0.2])
+    assert omodels.check(omodels.load(sheets, settings={"blocks": "vat"})).passed
+
+
+@pytest.mark.parametrize(("rest", "passes"), [("tax_revenue[t] + non_tax_revenue[t]", True), ("tax_revenue[t]", False)])
+def test_a_new_tax_passes_the_checks_and_revenue_that_is_lost_does_not(baseline, rest, passes):
+    sheets = edited(
+        "levy[t] = 0.01 * gdp[t]",
+        f"revenue[t] = {rest} + levy[t]",
+        own_variables=[["name", "for"], ["levy", "t in years"]],
+    )
+    instance = omodels.load(sheets, settings={"drop": "revenue_adds_up", **BUDGET})
+    assert omodels.check(instance).passed == passes
+    gain = (path(omodels.run(instance)) - path(baseline)).loc["balance_to_gdp"]
+    assert np.allclose(gain, 0.01) == passes
+
+
 def test_an_edit_that_no_solve_has_is_refused():
     with pytest.raises(omodels.InputError, match="takes part in no solve"):
         run(edited((None, "vat[1990] <= 5")), blocks="vat")

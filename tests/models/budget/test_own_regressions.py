@@ -244,3 +244,9 @@ def test_the_sheet_gives_an_own_coefficient_and_a_scenario_moves_an_own_series()
 def test_a_slip_is_named(formula, sheets, words):
     with pytest.raises(omodels.InputError, match=words):
         duties(formula, **sheets)
+
+
+@pytest.mark.parametrize("residual", ["", ' + add_factor["vat", t]'])
+def test_a_printed_regression_that_was_not_dropped_is_named(residual):
+    with pytest.raises(omodels.InputError, match="vat has the regression vat_follows_base already"):
+        solved(edited(f"vat[t] = {c('mine')} * gdp[t]{residual}"), blocks="vat")

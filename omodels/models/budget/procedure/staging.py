@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from pyomo.common.collections import ComponentSet
+from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.environ import Constraint, Var
 
 from omodels._basics.text import nearest
@@ -112,10 +112,21 @@ def read_system(m: Model, data: Data) -> System:
             faults.append(
                 Fault(data.cells["coefficients", name, term], f'no equation has the term "{term}" of {name}.')
             )
-    if faults:
+    if faults := [*faults, *_rivals(system)]:
         raise InputError("the tables", faults)
     complete(system)
     return system
+
+
+def _rivals(system: System) -> Iterable[Fault]:
+    """A regression that was added without dropping the one that it replaces."""
+    first, faults = ComponentMap(), {}
+    for row in (each for each in system.rows if each.gives is not None and each.sides):
+        is_regression = row.residual is not None or any(each in system.coefficients for each in row.constants)
+        if is_regression and (other := first.setdefault(row.gives, row)) is not row:
+            message = f"{name_of(row.gives)} has the regression {other.name} already. Name that in the setting drop."
+            faults[row.name] = Fault(row.name, message)
+    return faults.values()
 
 
 def forecast_of(system: System) -> tuple[list[Equation], ComponentSet]:
@@ -180,7 +191,11 @@ def pose(data: Data, m: Model) -> None:
         if variable.value is None:
             variable.set_value(system.starts.get(variable) or 1.0, skip_validation=True)
     _forget_dimensions(system)
-    agents.declare_accounts(m, years, data.running)
+    for constraint, relation in system.rewritten.items():
+        constraint.set_value(relation)
+    agents.open_to_all(m, [each for each in decided if name_of(each) not in data.unknowns])
+    sums = {(name_of(each.gives), each.year): each.sides for each in rows if among(each.gives, [*each.sides[:1]])}
+    agents.declare_accounts(m, years, data.running, {key: sides[1] for key, sides in sums.items()})
 
 
 def _forget_dimensions(system: System) -> None:
