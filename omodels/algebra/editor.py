@@ -13,6 +13,7 @@ from omodels.algebra.declarations import horizons_of, run_sequel
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.sheet import Progress, SheetEdits, apply_sheet, conclude, unmet
+from omodels.algebra.redefinitions import Defined, quantities_of, restore
 from omodels.algebra.several_solves import SeveralSolves
 from omodels.algebra.types import Component, Model
 from omodels.errors import Fault, InputError, UsageError
@@ -29,6 +30,7 @@ class Origin:
     changes: Sequence[Change] = ()
     progress: Progress = field(default_factory=Progress)
     snapshot: Snapshot | None = None
+    quantities: Sequence[Defined] = ()
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,12 @@ class Editor:
     def hand_over(self, model: Model, instance: Any) -> None:
         """Makes the workbook's edits to a model that the user will change further."""
         own, changes = _variable_names(model), self._from_the_sheet(model)
-        setattr(model, _ORIGIN, Origin(instance, own, changes, self._progress, snapshot(model)))
+        setattr(model, _ORIGIN, Origin(instance, own, changes, self._progress, snapshot(model), quantities_of(model)))
 
     def edit(self, model: Model, prebuilt: bool = False) -> Edited:
         if prebuilt:
             origin = origin_of(model)
+            restore(model, origin.quantities, "Python")
             own, changes, self._progress = origin.own_variables, list(origin.changes), copy.deepcopy(origin.progress)
             changes += changes_since(origin.snapshot, model, "Python") if origin.snapshot else ()
             self._by_hand = changes[len(origin.changes) :]

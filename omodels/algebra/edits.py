@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from omodels.algebra.redefinitions import quantities_of, restore
 from omodels.algebra.types import Model
 from omodels.errors import Fault, InputError
 
@@ -17,7 +18,12 @@ Extension: TypeAlias = str | os.PathLike[str] | Callable[[Model], object]
 @dataclass(frozen=True)
 class Edit:
     name: str
-    apply: Callable[[Model], object]
+    change: Callable[[Model], object]
+
+    def apply(self, model: Model) -> None:
+        quantities = quantities_of(model)
+        self.change(model)
+        restore(model, quantities, self.name)
 
 
 def as_edits(given: Extension | Sequence[Extension]) -> list[Edit]:

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from itertools import product
 from typing import Any
 
+from pyomo.core import Any as Anything
 from pyomo.core import ConcreteModel, Constraint, Expression, Param, Set, Var, value
 from pyomo.core.base.constraint import IndexedConstraint
 from pyomo.core.base.expression import IndexedExpression
@@ -75,7 +76,10 @@ class StandIns:
         if not any(tuple(year if each in self.elsewhere else each for each in own) in component for year in self.here):
             self.asked.setdefault((component.name, index), traceback.extract_stack(limit=30))
         level = self._solved(component.name, index) if component.ctype in (Var, Param, Expression) else math.nan
-        leaf = self._lend(Param(initialize=level, mutable=True) if component.ctype is Param else Var(initialize=level))
+        if component.ctype is Param:
+            leaf = self._lend(Param(initialize=level, mutable=True, within=Anything))
+        else:
+            (leaf := self._lend(Var())).set_value(level, skip_validation=True)
         self.levels[id(leaf)] = level
         if component.ctype in (Var, Param):
             return leaf

@@ -167,3 +167,7 @@ def test_a_row_that_no_solve_could_heed_is_still_checked():
 def test_a_variable_with_no_year_is_said_to_be_decided_anew():
     result = run((), ("t in years", 'x["a", t] <= top'), own_variables=[["name"], ["top"]])
     assert any("each solve decides anew: top" in each for each in result.warnings)
+
+
+def test_stand_ins_for_other_years_raise_no_warnings():
+    assert run(cap_and_scale).warnings == []
