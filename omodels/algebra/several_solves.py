@@ -12,7 +12,7 @@ from pyomo.core.expr.numvalue import is_fixed, native_types
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables, replace_expressions
 
 from omodels.algebra.changes import Change, Snapshot, changes_since
-from omodels.algebra.declarations import SPANS_SOLVES
+from omodels.algebra.declarations import SPANS_SOLVES, horizons_of
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Absent, Scope
 from omodels.algebra.naming import labels, title
@@ -111,8 +111,9 @@ class SeveralSolves:
 
     def _note_placed(self, row: Component, lent: StandIns) -> None:
         """One row that comes back with other variables was meant for them all together."""
-        single = lent.here and lent.here.issuperset(labels(row))
-        variables = frozenset(map(title, [*_decided_here(row.expr, lent), *_named_in(row.expr)]) if single else ())
+        here = {label for part, _ in horizons_of(row.model()) for label in part}
+        single = here and here.issuperset(labels(row))
+        variables = frozenset(map(title, [*identify_variables(row.expr), *_named_in(row.expr)]) if single else ())
         if self._placed.setdefault(title(row), variables) not in (variables, frozenset()):
             self._refuse(row, SPANS_SOLVES.replace("years", "years or layers", 1))
 

@@ -135,7 +135,8 @@ class Interpreter(Labelling):
                 if self.in_objective and any(map(self.is_of_another_solve, names)):
                     continue
                 years.update(self.bound[name] for name in names if self.is_over_solves(name))
-                if len(years) > 1 and not any(self.is_over_solves(name) for name in self.bound if name not in names):
+                in_a_year = any(self.is_over_solves(name) for name in self.bound if name not in names)
+                if len(years) > 1 and not (in_a_year or self.in_objective):
                     self._refuse_if_decided(node)
                 with suppress(NotGiven):
                     terms.append(self.term(node.elt))

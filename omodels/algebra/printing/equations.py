@@ -11,6 +11,7 @@ from typing import Any
 from pyomo.core import Block, Expression, Objective, minimize
 from pyomo.core.expr.compare import compare_expressions
 
+from omodels.algebra.declarations import derived_in
 from omodels.algebra.naming import has_name, index_names, labels, meaning, title
 from omodels.algebra.pairs import is_pair
 from omodels.algebra.printing.notations import Latex, MathMl, Text
@@ -70,11 +71,12 @@ def equations_of(
     """`in_use` leaves out what has no row. `changed` holds the ids of rows that no longer follow their rule."""
     found: list[Equation] = []
     functions: dict[str, Any] = {}
+    stated = {id(row) for _, rows in derived_in(model) for row in rows}
     for block in model.block_data_objects():
         for component in block.component_map().values():
             if component.ctype.__name__ not in _KINDS or component.name in besides:
                 continue
-            rows = [row for row in component.values() if getattr(row, "active", True)]
+            rows = [row for row in component.values() if getattr(row, "active", True) or id(row) in stated]
             if rows or not in_use:
                 found.append(_equation(component, rows, functions, changed))
     about = {name: (inspect.getdoc(each) or "").split("\n\n")[0] for name, each in functions.items()}

@@ -286,6 +286,20 @@ def test_an_edited_series_holds_once_through_a_surprise():
     assert_same(solved(extend, instance(SURPRISE)), same, "levels", "flows", "national_accounts")
 
 
+def test_a_limit_holds_across_a_surprise_or_is_refused():
+    step = "household.consumption[t] - household.consumption[prev(quarters, t)] >= -1"
+    tables = solved(source=instance(SHOCK, SURPRISE, formulas=[("household.smooth", "t in quarters", step)])).tables
+    binds = tables["binding"].droplevel("meaning").loc["household.optimum.smooth_binds"].tolist()
+    assert binds == np.isclose(tables["detrended"].C.diff(), -1).tolist() == [False, True, True, True, False, False]
+
+    def total(m):
+        m.household.total = pyo.Constraint(expr=sum(m.household.consumption[t] for t in m.quarters) <= 10200)
+
+    assert solved(total).tables["detrended"].C.sum() == pytest.approx(10200)
+    with pytest.raises(omodels.InputError, match="one after another"):
+        solved(total, instance(SHOCK, SURPRISE))
+
+
 def test_homotopy_ends_at_the_edited_model():
     def extend(m):
         m.given.world_export_price[4].value *= 1.35

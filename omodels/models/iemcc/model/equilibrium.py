@@ -6,7 +6,7 @@ from functools import partial
 
 from pyomo.environ import Block, ConcreteModel, Expression, Param, Set, Var, exp, log, minimize
 
-from omodels.algebra.declarations import declare_dimension, declare_sequel, powers_of
+from omodels.algebra.declarations import declare_dimension, declare_horizon, declare_sequel, powers_of
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Component, Model, Relation, Term
 from omodels.kernels.margins import Vector
@@ -67,6 +67,7 @@ def build(inputs: Inputs) -> Model:
     m: Model = ConcreteModel("iemcc")
     m.quarters = Set(initialize=range(clock.first, clock.last + 1), doc="The quarters that are solved.")
     m.dates = Set(initialize=range(clock.first - 1, clock.last + 2), doc="With one more at each end.")
+    declare_horizon(m.quarters, range(1, clock.last + 1))
     for name in ("parameters", "given", "market", *AGENTS):
         m.add_component(name, Block())
     _parameters(m.parameters, inputs)

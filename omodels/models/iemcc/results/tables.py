@@ -11,6 +11,8 @@ from omodels._basics.text import listing
 from omodels.algebra.declarations import agents_of, powers_of
 from omodels.algebra.naming import meaning
 from omodels.algebra.pairs import pairs_of, read_pair
+from omodels.algebra.sizes import declared_sizes
+from omodels.algebra.types import Component
 from omodels.kernels.margins import Vector
 from omodels.models.iemcc.data import Data
 from omodels.models.iemcc.model import UNKNOWNS, is_logged
@@ -113,21 +115,33 @@ def _national_accounts(spans: Sequence[tuple[Path, list[int]]]) -> dict[str, Vec
     }
 
 
-def _binding(data: Data, paths: Sequence[Path], quarters: Sequence[str]) -> ResultTable:
+def _binds(data: Data, element: Component) -> bool | None:
     """A pair binds where its quantity is 0. That is the variable, unless the variable is a multiplier."""
+    m, pair = element.model(), read_pair(element)
+    if not np.isfinite([pair.lower, pair.upper]).any():
+        return None
+    room = min(value(pair.level) - pair.lower, pair.upper - value(pair.level))
+    variable = pair.level.parent_component() if pair.level.is_variable_type() else None
+    if element.parent_block().local_name == "optimum":
+        # The user's limits come in any units.
+        at_limit = room < TOLERANCE * np.nan_to_num(declared_sizes(m, [pair.level])[0], nan=1.0)
+        return bool(at_limit != element.parent_component().name.endswith("_binds"))
+    priced = variable in m.declared_dimension and not powers_of(m.declared_dimension[variable]).keys() - {"time"}
+    quantity = abs(value(pair.function)) if priced else room
+    return bool(quantity < TOLERANCE * data.balanced["Y"] * data.balanced["p_y"])
+
+
+def _binding(data: Data, paths: Sequence[Path], quarters: Sequence[str]) -> ResultTable:
     rows: dict[str, list[Any]] = {}
     for path, times in _spans(data, paths):
-        dimensions, inside = path.model.declared_dimension, set(times)
+        inside = set(times)
         for element in pairs_of(path.model):
-            if (t := element.index()) not in inside or not np.isfinite((pair := read_pair(element)).lower):
+            if (t := element.index()) not in inside or (binds := _binds(data, element)) is None:
                 continue
             component = element.parent_component()
-            variable = pair.level.parent_component() if pair.level.is_variable_type() else None
-            priced = variable in dimensions and not powers_of(dimensions[variable]).keys() - {"time"}
-            quantity = value(pair.function if priced else pair.level - pair.lower)
             if component.name not in rows:
                 rows[component.name] = [component.name, meaning(component), *[False] * len(quarters)]
-            rows[component.name][t + 1] = bool(quantity < TOLERANCE * data.balanced["Y"] * data.balanced["p_y"])
+            rows[component.name][t + 1] = binds
     frame = listed(["constraint", "meaning", *quarters], list(rows.values()), 2)
     return ResultTable("binding", "The quarters in which each bounded quantity is 0.", frame, "general")
 
