@@ -266,6 +266,7 @@ def test_a_stationary_plan_that_is_not_the_best_is_inadmissible(extend, words):
         (lambda m: m.household.del_component("utility"), "no utility left"),
         ([square, lambda m: m.household.deposits_are_valued[2].deactivate()], "either its problem or its conditions"),
         (lambda m: m.trader.money_flow["exports", 2].set_value(0), "no equation uses it"),
+        (lambda m: m.owner.bank_worth[2].set_value(0.9), "a shadow price follows"),
     ],
 )
 def test_an_edit_that_cannot_take_effect_is_refused(extend, words):
@@ -378,4 +379,13 @@ def test_the_fit_reads_edited_observations():
 
 
 def test_every_equation_and_expression_reaches_the_results():
-    assert unreached(instance(horizon=3, observed=[["t", "Y"], [1, 3400]])) == []
+    """The Bank does not borrow from the Central Bank here, so a small change in the cost of that moves nothing."""
+    assert unreached(instance(horizon=3, observed=[["t", "Y"], [1, 3400]])) == ["bank.central_debt_cost"]
+
+
+def test_the_bank_borrows_until_an_edited_cost_is_0():
+    def extend(m):
+        m.bank.central_debt_cost[2].set_value(m.bank.central_debt[2] - 5)
+
+    assert solved().tables["detrended"].Lc_bor[2] == pytest.approx(0, abs=1e-6)
+    assert solved(extend).tables["detrended"].Lc_bor[2] == pytest.approx(5)

@@ -135,6 +135,7 @@ ROLES = Roles(
     constraints=("money_is_balanced",),
     conditions=("return_is_required",),
     closing="return_is_required",
-    also_derived=("producer_premium", "bank_premium", "producer_worth", "bank_worth"),
+    also_derived=("producer_premium", "bank_premium"),
+    only_derived=("producer_worth", "bank_worth"),
     problem=_problem,
 )

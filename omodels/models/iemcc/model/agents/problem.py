@@ -48,12 +48,14 @@ class Roles:
 
     `conditions` give way to derived ones, but for the last quarter's row of `closing`. `also_derived` stay, but whoever
     edits them has taken over the conditions too. `identities` are the checks that hold only while it optimises.
+    `only_derived` are the shadow prices that no written condition uses.
     """
 
     constraints: Sequence[str] = ()
     conditions: Sequence[str] = ()
     closing: str = ""
     also_derived: Sequence[str] = ()
+    only_derived: Sequence[str] = ()
     identities: Sequence[str] = ()
     problem: Callable[..., Problem] | None = None
 

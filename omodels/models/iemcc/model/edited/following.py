@@ -59,6 +59,11 @@ def follow_edits(
     for agent, own in roles.items():
         constraints = {_in_full(agent, name) for name in (*own.constraints, "money_flow", "money_change")}
         inside = {name for name in edits.changed if name.startswith(f"{agent}.")}
+        if idle := sorted(inside & {_in_full(agent, name) for name in own.only_derived}):
+            raise UsageError(
+                f"An edit to {listing(idle)} cannot take effect, since a shadow price follows from the agent's "
+                f"constraints. Edit {agent}.money_is_balanced."
+            )
         if inside - constraints - {f"{agent}.utility", f"{agent}.holding"}:
             followed.excused |= dict.fromkeys(own.identities, agent)
         if own.problem is None:
