@@ -1,5 +1,7 @@
 """Changes each named equation and expression of an instance in turn, and tells whether the results followed."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 from pyomo.core import Constraint, Expression, Objective, value
@@ -31,7 +33,9 @@ def names_in(instance):
 def unreached(instance, share=0.02):
     """The names whose change is accepted, and yet moves no figure and no table."""
     names, before = names_in(instance)
-    return [name for name in names if not _follows(instance, name, before, share)]
+    # Typesetting the equations for the report would take most of the time.
+    with mock.patch("omodels.stages.steps.equations_of", return_value=[]):
+        return [name for name in names if not _follows(instance, name, before, share)]
 
 
 def _follows(instance, name, before, share):
