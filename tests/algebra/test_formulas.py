@@ -204,7 +204,7 @@ def example(name, *lines, **settings):
             "owner.required_return[t] = 0.04",
             {"drop": "owner.return_is_required", "horizon": 30},
         ),
-        ("budget_synthetic", "t in years", "excises[t] = 0.01 * gdp[t]", {"drop": "excises_follow_base"}),
+        ("budget_synthetic", "t in years", "revenue[t] = tax_revenue[t]", {"drop": "revenue_adds_up"}),
     ],
 )
 def test_a_formula_binds_in_every_model(name, loops, formula, settings):
