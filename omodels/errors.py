@@ -27,6 +27,20 @@ class UnknownOption(UsageError):
     """The solver has no option of this name."""
 
 
+class BadRequest(UsageError):
+    """The mistake lies in what is asked, such as a format or the value of an option, and not in the instance."""
+
+
+class ClusterError(BadRequest):
+    """The cluster cannot be reached, or cannot do the work."""
+
+
+class ClusterLost(ClusterError):
+    """The cluster took the work, and was lost before the end."""
+
+    status = "failed"
+
+
 class OutputError(OmodelsError):
     """A file could not be written."""
 

@@ -59,7 +59,7 @@ class Result:
     edit_code: list[dict[str, Any]] = field(default_factory=list)
     input_sheets: dict[str, dict[str, Any]] | None = None
     _findings: Findings = field(default_factory=Findings)
-    _input_path: Path | None = None
+    _read: tuple[Path, ...] = ()
 
     @classmethod
     def of_error(cls, error: OmodelsError) -> "Result":
@@ -92,11 +92,12 @@ class Result:
         """Writes results.xlsx, report.html and run.json, and returns their paths.
 
         Without a certified answer, earlier results move to `previous/`, and certified stages go to `partial/`.
+        A file that the run has read, or that omodels did not write, is never replaced: that raises `OutputError`.
         """
         from omodels.report.folder import write_folder
 
         record = self.to_dict()
-        paths = write_folder(Path(directory), record, self._findings, self.certified, report, self._input_path)
+        paths = write_folder(Path(directory), record, self._findings, self.certified, report, self._read)
         self.seconds, self.files = record["seconds"], record["files"]
         return paths
 

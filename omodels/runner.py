@@ -166,7 +166,7 @@ def _attempt(stage: Stage, attempt: Any) -> dict[str, Any]:
 
 def _add_source(result: Result, source: Instance) -> None:
     result.model, result.settings = source.model, dict(source.settings)
-    result.input, result._input_path = {"name": source.name, "sha256": source.sha256}, source.path
+    result.input, result._read = {"name": source.name, "sha256": source.sha256}, source._files
     result.input_sheets = source._kept
     result.warnings[:0] = source.warnings
     result.seconds["read"] = source._seconds

@@ -12,7 +12,7 @@ from omodels.algebra.naming import labels
 from omodels.algebra.pairs import pairs_of, read_pair
 from omodels.algebra.pyomo_internals import mark_complementary
 from omodels.algebra.types import Component, Model, Term
-from omodels.errors import UsageError
+from omodels.errors import BadRequest
 
 _FORMATS = ("lp", "mps", "nl")
 
@@ -20,7 +20,7 @@ _FORMATS = ("lp", "mps", "nl")
 def export_format(path: Path) -> str:
     form = path.suffix.lower().lstrip(".")
     if form not in _FORMATS:
-        raise UsageError(f"{path} cannot be exported. Its name must end in .lp, .mps or .nl.")
+        raise BadRequest(f"{path} cannot be exported. Its name must end in .lp, .mps or .nl.")
     return form
 
 
@@ -31,13 +31,13 @@ def export_model(model: Model, path: Path) -> None:
     options: dict[str, object] = {} if form == "nl" else {"labeler": _Names()}
     if pairs_of(model):
         if form != "nl":
-            raise UsageError(f"Only .nl can hold complementarity pairs, not .{form}.")
+            raise BadRequest(f"Only .nl can hold complementarity pairs, not .{form}.")
         options["export_nonlinear_variables"] = _turn_pairs_into_rows(model := model.clone())
     with replacing(path) as scratch, without_kinks(model):
         try:
             model.write(str(scratch), format=form, io_options=options)
         except (ValueError, RuntimeError) as error:
-            raise UsageError(f"The model cannot be written as .{form}: {error} A nonlinear model needs .nl.") from error
+            raise BadRequest(f"The model cannot be written as .{form}: {error} A nonlinear model needs .nl.") from error
 
 
 def _turn_pairs_into_rows(model: Model) -> list[Component]:

@@ -2,15 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from omodels._basics.files import replacing
+from omodels._basics.files import changing
 from omodels._basics.text import counted, number
 from omodels.bench import analysis
 from omodels.bench.analysis import Cases, Entry
 from omodels.bench.cases import PEERS
+from omodels.bench.journal import REPORTS
 from omodels.bench.runs import PHASES, Run
 from omodels.report.cells import header_of, rows_of
 from omodels.report.charts import curves
@@ -22,7 +23,7 @@ from omodels.solvers.catalogue import AUTO
 _IN_THE_SUMMARY = ("doubts", "solvers", "auto", "growth", "peers")
 
 
-def write_report(folder: Path, runs: Sequence[Run]) -> list[Path]:
+def write_report(folder: Path, runs: Sequence[Run], read: Collection[Path] = ()) -> list[Path]:
     everything = analysis.by_case(runs)
     cases = {case: own for case, own in everything.items() if _any(own).ladder != PEERS}
     doubts, classes = list(analysis.doubts(everything)), _by_class(cases)
@@ -53,11 +54,12 @@ def write_report(folder: Path, runs: Sequence[Run]) -> list[Path]:
     ]
     versions = {name: version for run in runs for name, version in run.versions.items()}
     facts = [
-        *(("machine", name, "") for name in dict.fromkeys(run.machine for run in runs)),
+        *(("machine", name, "") for name in dict.fromkeys(run.machine for run in runs) if name),
         *((name, version, "") for name, version in versions.items()),
     ]
-    paths = [folder / name for name in ("bench.html", "bench.xlsx", "summary.md")]
-    with replacing(paths[0]) as page, replacing(paths[2]) as summary, replacing(paths[1]) as book:
+    paths = [folder / name for name in REPORTS]
+    with changing(paths[0], read) as change:
+        page, book, summary = map(change.write, paths)
         render_page(
             page, findings, headline, (), [f"{case}: {text}" for _, case, text in doubts], facts, "", paths[1].name
         )

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from omodels._basics.files import shipped
+from omodels._basics.opened import hashes_of, imported, users_own, watching
 from omodels.errors import UsageError
 from omodels.formats.files import SCRIPT, format_of, problems_in
 from omodels.models import BUILT_IN, find_model
@@ -47,7 +48,7 @@ class Case:
     """`files` are the instance, by path, and `entry` is the one to open. `ladder` names the cases that differ in size.
 
     For the peers, `settings` give a table's size and band. A Python file may need its neighbours, so it is run where it
-    lies, from the user's `folder`.
+    lies, from the user's `folder`. `read` has the hash of each file that was read for it on this machine.
     """
 
     name: str
@@ -57,10 +58,11 @@ class Case:
     entry: str = ""
     model: str = ""
     folder: str = "."
+    read: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def digest(self) -> str:
-        digest = hashlib.sha256(repr(sorted(self.settings.items())).encode())
+        digest = hashlib.sha256(repr([sorted(self.settings.items()), sorted(self.read.values())]).encode())
         for name, content in sorted(self.files.items()):
             digest.update(name.encode(errors="replace") + content)
         return digest.hexdigest()
@@ -74,17 +76,21 @@ def of_paths(paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
     names = [path.resolve().name for path in paths]
     cases = []
     for path, name in zip(paths, names, strict=True):
-        instance = load(path, settings=settings)
+        with watching(script := format_of(path) == SCRIPT) as opened:
+            instance = load(path, settings=settings)
+        read = hashes_of({*instance._files, *(users_own(opened | imported()) if script else ())})
         home = common_folder(path.resolve(), instance._files)
         near = [each for each in instance._files if each.is_relative_to(home)]
         files = {each.relative_to(home).as_posix(): each.read_bytes() for each in near}
         shown = name if names.count(name) == 1 else str(path)
-        if format_of(path) == SCRIPT:
-            cases.append(Case(shown, "", settings, files, str(path.resolve()), folder=str(Path.cwd())))
+        if script:
+            cases.append(Case(shown, "", settings, files, str(path.resolve()), folder=str(Path.cwd()), read=read))
         else:
             # Problem files of one format are not one model in several sizes.
             model = "" if format_of(path) else instance.model
-            cases.append(Case(shown, model, settings, files, path.resolve().relative_to(home).as_posix(), model))
+            cases.append(
+                Case(shown, model, settings, files, path.resolve().relative_to(home).as_posix(), model, read=read)
+            )
     return list({case.name: case for case in cases}.values())
 
 

@@ -18,6 +18,7 @@ from omodels.bench import peers
 from omodels.bench.cases import PEERS
 from omodels.bench.runs import DECLINED, PHASES, Job
 from omodels.errors import OmodelsError, SolverRefuses
+from omodels.parallel.tasks import end_with
 from omodels.result import Result
 
 JOB, STARTED, OUTCOME = "job.pickle", "started", "outcome.json"
@@ -95,16 +96,8 @@ def _peak_megabytes() -> float:
     return float(getattr(memory, "peak_wset", memory.rss)) / 2**20
 
 
-def _end_with(supervisor: int) -> None:
-    with suppress(psutil.Error):
-        watched = psutil.Process(supervisor)
-        while watched.is_running() and watched.status() != psutil.STATUS_ZOMBIE:
-            threading.Event().wait(1.0)
-    os._exit(1)
-
-
 def main() -> None:
-    threading.Thread(target=_end_with, args=[int(sys.argv[1])], daemon=True).start()
+    threading.Thread(target=end_with, args=[int(sys.argv[1])], daemon=True).start()
     gc.set_threshold(200_000)
     job: Job = pickle.loads(Path(JOB).read_bytes())
     facts = (

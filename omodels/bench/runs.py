@@ -19,19 +19,23 @@ class Limits:
 
 @dataclass(frozen=True)
 class Job:
-    """`solvers` is the text of solvers.yaml, with all its layers."""
+    """`solvers` is the text of solvers.yaml, with all its layers, and `code` stands for omodels and its libraries."""
 
     case: Case
     solver: str
     repeat: int
     limits: Limits
     solvers: str = field(repr=False)
+    code: str = ""
 
     @property
     def key(self) -> str:
         """A saved run stands for this one only if nothing that matters has changed."""
-        facts = self.case.name, self.case.digest, self.solver, self.repeat, self.limits, self.solvers
+        facts = self.case.name, self.case.digest, self.solver, self.repeat, self.limits, self.solvers, self.code
         return hashlib.sha256(repr(facts).encode(errors="replace")).hexdigest()[:16]
+
+    def ended(self, **facts: Any) -> "Run":
+        return Run(self.key, self.case.name, self.case.ladder, self.solver, self.repeat, self.limits.seconds, **facts)
 
 
 @dataclass

@@ -1,14 +1,18 @@
 """Decides which runs a benchmark makes, and has the workers make those that are not saved yet."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import replace
 
+from omodels._basics.text import counted
 from omodels.bench import peers
 from omodels.bench.cases import PEERS, Case
 from omodels.bench.journal import Journal
 from omodels.bench.runs import Job, Limits, Run
 from omodels.bench.supervisor import supervised
-from omodels.parallel import Workers
+from omodels.errors import ClusterError, ClusterLost
+from omodels.parallel import Lost, Workers
+from omodels.parallel.source import libraries, source_digest
 from omodels.solvers.catalogue import AUTO, Catalogue
 
 _LONG_SECONDS, _FAR_BEHIND = 10.0, 3.0
@@ -38,17 +42,28 @@ def benchmark(
         keys = [job.key for job in jobs]
         missing = [job for job, key in zip(jobs, keys, strict=True) if key not in journal.runs]
         progress(doing)
-        for count, (_, run) in enumerate(workers.as_done(supervised, missing), start=1):
-            journal.add(run)
-            progress(f"{doing}: {count} of {len(missing)}")
+        try:
+            with closing(workers.as_done(supervised, missing)) as outcomes:
+                for count, (place, run) in enumerate(outcomes, start=1):
+                    journal.add(
+                        missing[place].ended(status="crashed", message=run.reason) if isinstance(run, Lost) else run
+                    )
+                    progress(f"{doing}: {count} of {len(missing)}")
+        except ClusterError as error:
+            if not journal.runs:
+                raise
+            kept = f"{journal.path} keeps {counted(len(journal.runs), 'run')}, and the same command resumes from there."
+            raise (ClusterLost if made else type(error))(f"{error} {kept}") from None
         made.extend(runs := [journal.runs[key] for key in keys])
         return list(zip(jobs, runs, strict=True))
 
     def first_solvers(case: Case) -> Sequence[str]:
         return list(peers.installed()) if case.ladder == PEERS else solvers or [AUTO]
 
-    text = catalogue.text()
-    firsts = make([Job(case, name, 0, limits, text) for case in cases for name in first_solvers(case)], "First runs")
+    text, code = catalogue.text(), f"{source_digest()} {libraries()}"
+    firsts = make(
+        [Job(case, name, 0, limits, text, code) for case in cases for name in first_solvers(case)], "First runs"
+    )
     if not solvers:
         entries = [each for each in map(catalogue.backend, catalogue.names) if not each.missing()]
         others = [
@@ -61,5 +76,4 @@ def benchmark(
     # A case's solvers run side by side, so that a change in the machine's load meets them all.
     again = [job for case in cases for job in _worth_repeating([each for each in firsts if each[0].case is case])]
     make([replace(job, repeat=n) for n in range(1, repeats) for job in again], "Repeats")
-    journal.finish(made)
     return made

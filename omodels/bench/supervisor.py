@@ -42,9 +42,7 @@ def supervised(job: Job) -> Run:
                 with suppress(psutil.Error):
                     process.kill()
             child.wait()
-    return Run(
-        job.key, job.case.name, job.case.ladder, job.solver, job.repeat, job.limits.seconds, machine=machine(), **facts
-    )
+    return job.ended(machine=machine(), **facts)
 
 
 def _family(child: Any) -> list[Any]:

@@ -38,6 +38,7 @@ def _commands() -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     terminal.never_fail_to_encode()
+    terminal.show_notices()
     # Imports and model building make millions of objects that all stay in use, so collecting often only costs time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from omodels._basics.files import locked
 from omodels._basics.text import counted
 from omodels.cli import options, terminal
 from omodels.errors import UsageError
@@ -38,12 +39,9 @@ def bench(compare: tuple[Path, Path] | None, as_json: bool, verbose: bool, **req
     if compare:
         return _compare(*compare, as_json)
     from omodels.bench import analysis
-    from omodels.bench.bench_report import write_report
-    from omodels.bench.journal import NAME
 
     with terminal.progress(not verbose) as doing:
-        runs = _runs(doing, **request)
-        files = [str(path) for path in (*write_report(request["out"], runs), request["out"] / NAME)]
+        runs, files = _benchmarked(doing, **request)
     cases = analysis.by_case(runs)
     doubts = [{"kind": kind, "case": case, "what": what} for kind, case, what in analysis.doubts(cases)]
     if as_json:
@@ -66,9 +64,12 @@ def bench(compare: tuple[Path, Path] | None, as_json: bool, verbose: bool, **req
     return 0
 
 
-def _runs(doing: Any, instances: tuple[Path, ...], suite: str | None, only: tuple[str, ...], **request: Any) -> Any:
+def _benchmarked(
+    doing: Any, instances: tuple[Path, ...], suite: str | None, only: tuple[str, ...], **request: Any
+) -> Any:
     from omodels.bench import cases
-    from omodels.bench.journal import Journal
+    from omodels.bench.bench_report import write_report
+    from omodels.bench.journal import NAME, Journal
     from omodels.bench.runs import Limits
     from omodels.bench.schedule import benchmark
     from omodels.parallel import Workers
@@ -84,11 +85,18 @@ def _runs(doing: Any, instances: tuple[Path, ...], suite: str | None, only: tupl
     workers = Workers(request["workers"], request["cluster"])
     chosen = [*cases.of_paths(instances, request["settings"]), *(cases.suite(suite, only) if suite else ())]
     limits = Limits(request["time_limit"] or _SECONDS[suite], request["memory_limit"], request["threads"])
-    journal = Journal(request["out"], resume=not request["fresh"])
-    if journal.runs:
-        click.echo(f"Resuming after {counted(len(journal.runs), 'saved run')}.", err=True)
     repeats = request["repeats"] or (2 if suite == "quick" else 3)
-    return benchmark(chosen, solvers, catalogue, repeats, limits, journal, workers, doing)
+    folder, read = request["out"], [Path(name) for case in chosen for name in case.read]
+    with locked(folder / NAME, wait=False):
+        journal = Journal(folder, not request["fresh"], read)
+        if journal.runs:
+            click.echo(f"Resuming after {counted(len(journal.runs), 'saved run')}.", err=True)
+        runs = benchmark(chosen, solvers, catalogue, repeats, limits, journal, workers, doing)
+        journal.refuse_if_in_vain(runs)
+        # The journal is finished last, so that a report that cannot be written costs no run.
+        paths = write_report(folder, runs, read)
+        journal.finish(runs)
+    return runs, [str(path) for path in (*paths, journal.path)]
 
 
 def _compare(old: Path, new: Path, as_json: bool) -> int:
@@ -101,7 +109,7 @@ def _compare(old: Path, new: Path, as_json: bool) -> int:
     if not shared:
         raise UsageError("These two benchmarks have no case and solver in common.")
     changes = sorted(analysis.changes(before, after), key=lambda each: each[0] != "regression")
-    if len({run.machine for own in runs for run in own}) > 1:
+    if len({run.machine for own in runs for run in own if run.machine}) > 1:
         click.echo("Warning: these runs come from different machines, so their times may not compare.", err=True)
     worse, header = sum(kind == "regression" for kind, *_ in changes), ["kind", "case", "solver", "what"]
     if as_json:

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import tempfile
 from pathlib import Path
 
 import click
@@ -27,12 +28,16 @@ def new(model: str, file: Path, size: str | None, seed: int | None) -> None:
         raise UsageError(f"{file} exists already, and is left as it is. Choose another name.")
     if size is not None and not re.fullmatch(r"[1-9]\d{0,5}([x,][1-9]\d{0,5})*", size.lower(), re.ASCII):
         raise UsageError(f'"{size}" is not a size. {spec.size_help}')
-    with replacing(file) as scratch:
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "new.xlsx")
         if size is None and seed is None and spec.example is not None:
-            shutil.copyfile(spec.example, scratch)
+            source = spec.example
         elif spec.generate is None:
             raise UsageError(f"The model {spec.name} has no generator of examples.")
         else:
             draft = spec.generate([int(part) for part in re.findall(r"\d+", size or "")], seed or 0)
-            write_instance(scratch, draft, spec.name, spec.settings, spec.sheets)
+            write_instance(source, draft, spec.name, spec.settings, spec.sheets)
+        # An instance is the user's, so one that has come to be there meanwhile is refused too.
+        with replacing(file) as scratch:
+            shutil.copyfile(source, scratch)
     click.echo(f"Wrote {file}. Solve it with: python -m omodels.solve {file}")

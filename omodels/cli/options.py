@@ -58,8 +58,12 @@ def folder_for(instance: Path, out: Path | None) -> Path:
     return out or Path("reports", instance.resolve().name if instance.is_dir() else stem_of(instance))
 
 
+def is_script(given: str | Path | None) -> bool:
+    return str(given).lower().endswith(".py")
+
+
 def model_of(given: str | None) -> Any:
-    if given is None or not given.lower().endswith(".py"):
+    if given is None or not is_script(given):
         return given
     from omodels.algebra.edits import defined_in
     from omodels.models.spec import ModelSpec

@@ -1,7 +1,6 @@
 """omodels solve"""
 
 import traceback
-from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,8 @@ import click
 
 from omodels._basics.text import counted, number
 from omodels.cli import options, terminal
-from omodels.errors import InputError, OutputError, SolverRefuses, UnknownOption, UsageError
+from omodels.cli.attempt import Attempt
+from omodels.errors import OutputError
 from omodels.result import Result
 
 
@@ -27,25 +27,24 @@ def solve(
     instance: Path, settings: dict[str, str], out: Path | None, no_report: bool, as_json: bool, **request: Any
 ) -> int:
     """Solve INSTANCE, a workbook, a folder of CSV files, or an .mps, .qps, .lp, .nl or .py file."""
-    from omodels.report.folder import refuse_to_overwrite
+    from omodels.report.folder import holds_results, refuse_to_overwrite
 
     folder = options.folder_for(instance, out)
-    refuse_to_overwrite(folder, instance)
-    begun: list[str] = []
-    slip = False
+    refuse_to_overwrite(folder, not no_report, [instance])
+    attempt, slip = Attempt(instance, request.pop("model"), settings), False
     with terminal.output_to_stderr() if as_json else nullcontext():
         try:
             with terminal.progress(not request["verbose"]) as doing:
-                result = _solved(instance, settings, request, doing, begun)
+                result = attempt.solved(folder, not no_report, request, doing)
                 doing("Writing")
-                unwritten = _write(result, folder, not no_report)
+                unwritten = _write(result, folder, not no_report, attempt.read)
         except Exception as error:
             if request["verbose"]:
                 traceback.print_exc()
             result = terminal.reported(error)
             # A mistyped name must not leave a folder behind, and no slip may set earlier results aside.
-            slip = not instance.exists() or (folder.exists() and _is_slip(error, bool(begun)))
-            unwritten = None if slip else _write(result, folder, False)
+            slip = not instance.exists() or (holds_results(folder) and attempt.is_slip(error))
+            unwritten = None if slip else _write(result, folder, False, attempt.read | attempt.files_named())
         else:
             _summarise(result, instance, as_json)
     if unwritten:
@@ -54,34 +53,14 @@ def solve(
         result.status = "invalid" if result.certified else result.status
     elif slip and folder.exists():
         click.echo(f"Nothing was written. {folder} is as the last run left it.", err=True)
-    elif not result.certified and (folder / "previous").is_dir():
-        click.echo(f"Earlier results are in {folder / 'previous'}.", err=True)
     if as_json:
         terminal.print_json(result.to_dict())
     return result.exit_code
 
 
-def _solved(
-    path: Path, settings: dict[str, str], request: dict[str, Any], doing: Callable[[str], object], begun: list[str]
-) -> Result:
-    from omodels.runner import run
-
-    def progress(text: str) -> None:
-        begun.append(text)
-        doing(text)
-
-    return run(options.loaded(path, request.pop("model"), settings), progress=progress, **request)
-
-
-def _is_slip(error: Exception, begun: bool) -> bool:
-    """Whether the mistake lies in the command, and not in the files that it names."""
-    if isinstance(error, InputError):
-        return all(fault.where.startswith("--set") or "no such file" in fault.message for fault in error.faults)
-    return isinstance(error, SolverRefuses | UnknownOption) or (isinstance(error, UsageError) and not begun)
-
-
-def _write(result: Result, folder: Path, report: bool) -> str | None:
+def _write(result: Result, folder: Path, report: bool, read: set[Path]) -> str | None:
     """Returns what went wrong, if anything did."""
+    result._read = (*result._read, *read)
     try:
         result.write(folder, report=report)
     except OutputError as error:

@@ -1,6 +1,7 @@
 """Printing that the commands share."""
 
 import io
+import logging
 import os
 import sys
 import threading
@@ -10,6 +11,7 @@ from typing import Any
 
 import click
 
+from omodels._basics.notices import LOG
 from omodels.errors import OmodelsError
 from omodels.result import Result
 
@@ -21,6 +23,15 @@ def never_fail_to_encode() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+def show_notices() -> None:
+    LOG.handlers, LOG.propagate = [_Notices()], False
 
 
 def reported(error: Exception) -> Result:

@@ -1,13 +1,11 @@
 """`compare`, and what it returns."""
 
-import json
 import os
-from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from omodels._basics.files import replacing, writing
+from omodels._basics.files import changing, writing
 from omodels.comparison import wording
 from omodels.comparison.differences import Differences, differences
 from omodels.comparison.listings import listings
@@ -79,15 +77,13 @@ class Comparison:
         with writing(folder):
             _refuse_to_overwrite(folder, found)
         paths = [folder / name for name in _FILES if report or name != _PAGE]
-        with ExitStack() as stack:
-            scratch = {path.name: stack.enter_context(replacing(path)) for path in reversed(paths)}
-            write_tables(scratch[_SPREADSHEET], self._summary(), Findings(tables=_sheets(found)))
+        with changing(folder / _RECORD) as change:
+            record = self.to_dict() | {"files": list(map(str, paths))}
+            change.write(folder / _RECORD).write_text(as_json(record), encoding="utf-8")
+            write_tables(change.write(folder / _SPREADSHEET), self._summary(), Findings(tables=_sheets(found)))
+            change.remove(folder / _PAGE)
             if report:
-                write_page(scratch[_PAGE], found, _SPREADSHEET)
-            scratch[_RECORD].write_text(as_json(self.to_dict() | {"files": list(map(str, paths))}), encoding="utf-8")
-        if not report:
-            with writing(folder / _PAGE):
-                (folder / _PAGE).unlink(missing_ok=True)
+                write_page(change.write(folder / _PAGE), found, _SPREADSHEET)
         return paths
 
     def _summary(self) -> list[tuple[str, Any, str]]:
@@ -131,9 +127,3 @@ def _refuse_to_overwrite(folder: Path, found: Differences) -> None:
             raise OutputError(
                 f"{folder} is in the results {run.name}, which a comparison only reads. Choose another folder."
             )
-    ours: list[str] = []
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        record = json.loads((folder / _RECORD).read_text(encoding="utf-8"))
-        ours = [name for name in _FILES if "same_results" in record and any(n.endswith(name) for n in record["files"])]
-    if others := [name for name in _FILES if name not in ours and (folder / name).exists()]:
-        raise OutputError(f"{folder / others[0]} is not from an earlier comparison. Move it, or choose another folder.")

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from omodels._basics.files import shipped
 from omodels._basics.text import listing, suggest
-from omodels.errors import Fault, InputError, SolverRefuses, UnknownOption, UsageError
+from omodels.errors import BadRequest, Fault, InputError, SolverRefuses, UnknownOption, UsageError
 from omodels.problem.problem import ProblemClass
 from omodels.solvers import backends
 from omodels.solvers.backends.base import Backend, Options
@@ -71,7 +71,7 @@ class Catalogue:
                 advice = f"Use {listing(able)}." if able else f"No solver here can. {_who_could(kind)}".strip()
                 raise SolverRefuses(f"The solver {name} cannot take {what}. {advice}")
             if reason := backend.missing():
-                raise UsageError(f"The solver {name} cannot run here: {reason}.")
+                raise BadRequest(f"The solver {name} cannot run here: {reason}.")
             yield backend, options_for(backend, kind, options)
             return
         offered, refusal = False, None

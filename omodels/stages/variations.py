@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
+from omodels._basics.text import counted
 from omodels.algebra.types import Component, Model
-from omodels.parallel import Workers
+from omodels.errors import ClusterError
+from omodels.parallel import Lost, Workers
 from omodels.problem.deadline import Deadline
 from omodels.problem.problem import Problem, Vector
 from omodels.problem.scaling import scale
@@ -45,9 +47,11 @@ class _Task:
 
 
 class Variations:
-    """`opened` are fixed variables that a chain may hold at other values."""
+    """`opened` are fixed variables that a chain may hold at other values. `warnings` tell of lost workers."""
 
     def __init__(self, model: Model, request: Request, opened: Iterable[Component] = ()) -> None:
+        self._lost: list[str] = []
+        self._begun, self._cluster_lost = False, ""
         levels = [(variable, variable.value) for variable in opened if variable.fixed]
         for variable, _ in levels:
             variable.unfix()
@@ -66,6 +70,13 @@ class Variations:
         self._options = {
             warm: self._backend.suited("warm" if warm else "search", options, request.options) for warm in (False, True)
         }
+
+    @property
+    def warnings(self) -> list[str]:
+        if not self._lost:
+            return []
+        reasons = " ".join(dict.fromkeys(self._lost))
+        return [f"The search lost {counted(len(self._lost), 'task')}, and may have missed a better point. {reasons}"]
 
     def held(self, levels: Iterable[tuple[Component, float]]) -> dict[int, float]:
         """By column. A variable that is fixed, or in no equation, is passed over."""
@@ -99,11 +110,21 @@ class Variations:
             return [[None] * len(chain.held) for chain in chains]
         end = self._request.deadline.on_the_wall
         tasks = [_Task(translation, self._backend, self._options, end, chain) for chain in chains]
-        found = {}
-        for place, reached in workers.as_done(_follow, tasks):
-            found[place] = reached
-            progress(len(found))
-        return [found[place] for place in range(len(chains))]
+        found: dict[int, list[Reached | None] | Lost] = {}
+        try:
+            for place, reached in workers.as_done(_follow, [] if self._cluster_lost else tasks):
+                found[place], self._begun = reached, True
+                progress(len(found))
+        except ClusterError as error:
+            if not self._begun:
+                raise
+            self._cluster_lost = str(error)
+        outcomes = [found.get(place, Lost(self._cluster_lost)) for place in range(len(chains))]
+        self._lost += [each.reason for each in outcomes if isinstance(each, Lost)]
+        return [
+            [None] * len(chain.held) if isinstance(each, Lost) else each
+            for chain, each in zip(chains, outcomes, strict=True)
+        ]
 
 
 def _holding(problem: Problem, held: Mapping[int, float]) -> Problem:

@@ -8,7 +8,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from omodels._basics.files import replacing
+from omodels._basics.files import changing
 from omodels._basics.text import number
 from omodels.report.charts import bars, curves
 from omodels.report.content import Chart, Findings, ResultTable, listed
@@ -30,6 +30,9 @@ class Sweep:
     name: str
     points: list[dict[str, Any]]
     results: list[Result]
+    _read: tuple[Path, ...] = ()
+    _cut_short: bool = False
+    _written: tuple[Path, ...] = ()
 
     @property
     def figures(self) -> list[str]:
@@ -46,8 +49,8 @@ class Sweep:
 
     @property
     def exit_code(self) -> int:
-        """0 if any point is certified."""
-        return min(each.exit_code for each in self.results)
+        """0 if any point is certified, unless the cluster was lost before the end."""
+        return 4 if self._cut_short else min(each.exit_code for each in self.results)
 
     def to_dict(self) -> dict[str, Any]:
         pairs = zip(self.points, self.results, strict=True)
@@ -56,6 +59,10 @@ class Sweep:
     def write(self, directory: str | os.PathLike[str]) -> list[Path]:
         """Writes sweep.xlsx, sweep.html and sweep.json."""
         return _write(Path(directory), self)
+
+
+def files_in(folder: Path) -> list[Path]:
+    return [folder / f"sweep.{kind}" for kind in ("xlsx", "html", "json")]
 
 
 def _levels(result: Result) -> dict[str, float]:
@@ -72,8 +79,9 @@ def _write(folder: Path, sweep: Sweep) -> list[Path]:
         for point, result in zip(sweep.points, sweep.results, strict=True)
         if not result.certified
     ]
-    paths = [folder / f"sweep.{kind}" for kind in ("xlsx", "html", "json")]
-    with replacing(paths[2]) as record, replacing(paths[1]) as page, replacing(paths[0]) as book:
+    paths = files_in(folder)
+    with changing(paths[2], sweep._read) as change:
+        record, page, book = map(change.write, reversed(paths))
         write_tables(book, [("input", sweep.name, "The instance."), *facts], findings)
         render_page(page, findings, facts, (), failures[:10], (), sweep.name, paths[0].name)
         record.write_text(as_json(sweep.to_dict()), encoding="utf-8")

@@ -1,41 +1,33 @@
 """Solves one instance over a grid of settings, or over scenarios that change its data."""
 
 import os
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from omodels._basics.files import locked, refuse_to_replace
+from omodels._basics.notices import notice
+from omodels._basics.opened import hashes_of, opened_so_far, users_own
+from omodels._basics.text import counted
 from omodels.algebra.edits import Extension
-from omodels.errors import InputError, OmodelsError, UsageError
+from omodels.errors import ClusterLost, InputError, UsageError
 from omodels.instance import read_instance, reader_of
+from omodels.models import BUILT_IN
 from omodels.models.spec import ModelSpec
-from omodels.parallel import Workers
+from omodels.parallel import Lost, Workers
 from omodels.result import Result
-from omodels.runner import run
 from omodels.solvers.catalogue import AUTO, Catalogue
 from omodels.sweeps.grid import points_of
-from omodels.sweeps.report import Sweep
+from omodels.sweeps.journal import NAME, Journal
+from omodels.sweeps.point import Point, keys_of, packed, solved
+from omodels.sweeps.report import Sweep, files_in
 from omodels.workbook.files.books import Source
-from omodels.workbook.files.grid import Book
 from omodels.workbook.reader import Reader
 from omodels.workbook.scenarios import SCENARIOS, Scenario, read_scenarios
 
 BASELINE = "baseline"
-
-
-@dataclass(frozen=True)
-class _Point:
-    """`scripts` are the extensions: functions, or each file's name and content."""
-
-    book: Book
-    model: str | ModelSpec | None
-    settings: Mapping[str, Any]
-    scenario: Scenario
-    scripts: Sequence[Any]
-    solvers: str
-    request: Mapping[str, Any]
 
 
 def sweep(
@@ -53,15 +45,20 @@ def sweep(
     workers: int | None = None,
     cluster: str | None = None,
     progress: Callable[[str], object] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    fresh: bool = False,
 ) -> Sweep:
     """`vary` gives each setting's values. `scenarios` names a sheet, and is the usual one if nothing varies.
 
     A point that is infeasible or invalid has that status, and the others go on. `time_limit` is for each point.
+    With `out`, the sweep is written to that folder, and one that was interrupted there is resumed unless `fresh`.
     """
-    catalogue, pool = Catalogue(solvers_file), Workers(workers, cluster)
+    catalogue, pool = Catalogue(solvers_file), Workers(workers, cluster, apart=out is not None)
     if solver != AUTO:
         catalogue.backend(solver)
-    grid, reader = points_of(vary or {}), Reader(reader_of(source).book.in_memory())
+    read_by_code, grid = users_own(opened_so_far()), points_of(vary or {})
+    book = reader_of(source).book
+    reader, read = Reader(book.in_memory()), (*book.files, *read_by_code)
     spec = _checked_spec(reader, model, dict(settings or {}), grid[0])
     cases = {"": Scenario({}, [])}
     if scenarios or not vary:
@@ -72,19 +69,69 @@ def sweep(
         cases = {BASELINE: Scenario({}, [])} | read_scenarios(reader, name)
     given = [extend] if isinstance(extend, str | os.PathLike) or callable(extend) else extend
     request = {"solver": solver, "options": options, "time_limit": time_limit}
-    common = _Point(reader.book, model, {}, Scenario({}, []), list(map(_packed, given)), catalogue.text(), request)
+    scripts = list(map(packed, given))
+    watched = out is not None and (bool(scripts) or isinstance(model, ModelSpec) or spec.name not in BUILT_IN)
+    common = Point(reader.book, model, {}, Scenario({}, []), scripts, catalogue.text(), request, watched)
     points = [({"scenario": name} if name else {}) | point for name in cases for point in grid]
     tasks = [
         replace(common, settings={**(settings or {}), **case.settings, **point}, scenario=case)
         for case in cases.values()
         for point in grid
     ]
-    found: dict[int, Result] = {}
-    for place, result in pool.as_done(_solved, tasks):
-        found[place] = result
-        if progress:
-            progress(f"Solved {len(found)} of {len(tasks)} points")
-    return Sweep(reader.book.name, points, [found[place] for place in range(len(tasks))])
+    if out is None:
+        results, stopped, _ = _results(tasks, {}, pool, progress, lambda *_: None)
+        return Sweep(book.name, points, results, read, stopped)
+    refuse_to_replace([*files_in(Path(out)), path := Path(out, NAME)], read)
+    keys, beside = keys_of(tasks, spec), hashes_of(read_by_code)
+    with locked(path, wait=False):
+        journal = Journal(path, set(keys), not fresh)
+        saved = {place: journal.results[key] for place, key in enumerate(keys) if key in journal.results}
+        if saved:
+            notice(f"Resuming after {counted(len(saved), 'saved point')}.")
+        results, stopped, whole = _results(
+            tasks, saved, pool, progress, lambda place, result, own: journal.add(keys[place], result, own | beside)
+        )
+        found = Sweep(book.name, points, results, (*read, *journal.read), stopped)
+        if all(each.status == "invalid" for each in results) and any(map(Path.exists, [path, *files_in(Path(out))])):
+            notice(f"No point is valid, so nothing was written. {out} is as the last run left it.")
+            return found
+        found = replace(found, _written=tuple(found.write(out)))
+        if whole:
+            journal.remove()
+        else:
+            notice("The same command solves only the points that were lost.")
+    return found
+
+
+def _results(
+    tasks: Sequence[Point],
+    saved: Mapping[int, Result],
+    pool: Workers,
+    progress: Callable[[str], object] | None,
+    save: Callable[[int, Result, dict[str, str]], None],
+) -> tuple[list[Result], bool, bool]:
+    """Each point's result, whether the cluster was lost, and whether no point was."""
+    found, lost = dict(saved), dict[int, str]()
+    places, stopped = [place for place in range(len(tasks)) if place not in saved], False
+    try:
+        with closing(pool.as_done(solved, [tasks[place] for place in places])) as outcomes:
+            for n, outcome in outcomes:
+                if isinstance(outcome, Lost):
+                    lost[places[n]] = outcome.reason
+                else:
+                    found[places[n]] = outcome[0]
+                    save(places[n], *outcome)
+                if progress:
+                    progress(f"Solved {len(found) + len(lost)} of {len(tasks)} points")
+    except ClusterLost as error:
+        if not found:
+            raise
+        notice(f"{error} The sweep ends with {len(found):,} of its {len(tasks):,} points.")
+        lost, stopped = {place: str(error) for place in places if place not in found} | lost, True
+    if lost and not stopped:
+        notice(f"The death of a worker has cost {counted(len(lost), 'point')}.")
+    found |= {place: Result(status="failed", errors=[f"This point was lost. {why}"]) for place, why in lost.items()}
+    return [found[place] for place in range(len(tasks))], stopped, not lost
 
 
 def _checked_spec(reader: Reader, model: Any, settings: dict[str, Any], first: Mapping[str, Any]) -> ModelSpec:
@@ -96,28 +143,3 @@ def _checked_spec(reader: Reader, model: Any, settings: dict[str, Any], first: M
             raise
     reader.faults.clear()
     return read_instance(reader, model, settings | dict.fromkeys(first))._spec
-
-
-def _packed(extension: Extension) -> Any:
-    if callable(extension):
-        return extension
-    try:
-        return Path(extension).name, Path(extension).read_bytes()
-    except OSError as error:
-        raise UsageError(f"{extension} cannot be read: {error.strerror}.") from None
-
-
-def _solved(point: _Point) -> Result:
-    with tempfile.TemporaryDirectory() as folder:
-        (solvers := Path(folder, "solvers.yaml")).write_text(point.solvers, encoding="utf-8")
-        extensions = []
-        for place, script in enumerate(point.scripts):
-            if not callable(script):
-                Path(folder, str(place)).mkdir()
-                (path := Path(folder, str(place), script[0])).write_bytes(script[1])
-            extensions.append(script if callable(script) else path)
-        try:
-            instance = read_instance(Reader(point.book, point.scenario.changed), point.model, point.settings)
-            return run(instance, extend=extensions, solvers_file=solvers, workers=1, **point.request).without_tables()
-        except OmodelsError as error:
-            return Result.of_error(error)

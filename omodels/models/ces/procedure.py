@@ -39,6 +39,7 @@ def identify(data: Data, steps: Steps, findings: Findings) -> None:
             steps.solve(m, data.sources)
             raise
         found = search.run()
+        steps.warnings += search.warnings
     if steps.request.deadline.passed:
         steps.stop("limit", "The time limit was reached during the search. Raise it, or set fewer starts.")
     steps.solve(m, data.sources, start="warm" if found else "plain")
@@ -52,6 +53,10 @@ class Search:
         self._parameters = [m.component(name)[k] for k, name in product(FUNCTIONS, PARAMETERS)]
         self._variations = Variations(m, steps.request, m.period_weight.values())
         self.studies = Studies()
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._variations.warnings
 
     def run(self) -> bool:
         """Leaves the best point in the model. False if no start reached one."""

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal, TypeAlias
 
 from omodels._basics.text import suggest
 from omodels.algebra.types import Model
-from omodels.errors import UnknownOption, UsageError
+from omodels.errors import BadRequest, UnknownOption, UsageError
 from omodels.problem.answer import Answer
 from omodels.problem.problem import Problem, ProblemClass
 from omodels.solvers.entry import Entry
@@ -71,7 +71,7 @@ class Backend(ABC):
         return UnknownOption(f'The solver {self.name} has no option "{option}". {suggest(option, known)}'.strip())
 
     def bad_value(self, option: str, value: object, advice: str) -> UsageError:
-        return UsageError(f'"{value}" is not a value of the option {option} of {self.name}. {advice}'.strip())
+        return BadRequest(f'"{value}" is not a value of the option {option} of {self.name}. {advice}'.strip())
 
     def converted(self, option: str, value: object, kind: type) -> Any:
         """`value`, which may be text from the command line, as a bool, int, float or str."""

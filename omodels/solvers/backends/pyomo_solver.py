@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.common.log import LoggingIntercept
 
 from omodels._basics.text import nearest
-from omodels.errors import UsageError
+from omodels.errors import BadRequest
 from omodels.problem.answer import Answer, Claim
 from omodels.problem.problem import Problem
 from omodels.solvers.backends.base import Backend, Job, Options
@@ -67,7 +67,7 @@ class PyomoSolver(Backend):
         for option in options.keys() - listed:
             if nearest(option, listed):
                 raise self.unknown_option(option, listed)
-            raise UsageError(f'The options of {self.name} cannot be checked. List "{option}" for it in solvers.yaml.')
+            raise BadRequest(f'The options of {self.name} cannot be checked. List "{option}" for it in solvers.yaml.')
         return {option: _number_if_possible(value) for option, value in options.items()}
 
     def solve(self, job: Job) -> Answer:
