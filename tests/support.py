@@ -34,6 +34,12 @@ def save(sheets, path):
     return path
 
 
+def contents(folder):
+    return {
+        each.relative_to(folder).as_posix(): each.read_bytes() for each in Path(folder).rglob("*") if each.is_file()
+    }
+
+
 def small(**changes):
     """Two incomes and two uses that the model fits exactly, with the flows held by a limit.
 

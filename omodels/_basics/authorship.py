@@ -26,7 +26,7 @@ _HEAD = 4096
 # How the first release, which had no seals, began and ended each kind of file.
 _UNSEALED = {
     ".html": (
-        rb"<!doctype html>\n<html .{,250}img-src data: blob:\">\n<title>[^\n]*\n<link rel=\"icon\" href=\"data:,\">",
+        rb"<!doctype html>\n<html .{,400}img-src data: blob:\">\n<title>[^\n]*\n<link rel=\"icon\" href=\"data:,\">",
         rb"</body>\n</html>\Z",
     ),
     ".md": (rb"# Solver benchmark\n\nfalse claims: ", rb"\n## machine\n\n[^\n]*\n\Z"),
@@ -62,7 +62,7 @@ def author_of(path: Path, successor: Path | None = None) -> Author:
         if kind in (".json", ".jsonl"):
             return _of_record(path) if kind == ".json" else _of_journal(path)
         if kind in _COMMENTS:
-            return _of_text(_text(path), kind, successor)
+            return _of_text(path, kind, successor)
     return Author.USER
 
 
@@ -97,13 +97,14 @@ def _of_journal(path: Path) -> Author:
     return Author.OMODELS if isinstance(heading, dict) and heading.keys() in _KEYS_OF_JOURNALS else Author.USER
 
 
-def _of_text(content: bytes, kind: str, successor: Path | None) -> Author:
+def _of_text(path: Path, kind: str, successor: Path | None) -> Author:
+    content = _text(path)
     if found := _SEAL.search(content, 0, _HEAD):
         return Author.OMODELS if _hash(_SEAL.sub(b"", content, count=1)) == found[1] else Author.BOTH
     if kind in _UNSEALED:
         beginning, end = _UNSEALED[kind]
         if re.match(beginning, content, re.DOTALL):
-            return Author.OMODELS if re.search(end, content) else Author.BOTH
+            return Author.OMODELS if re.search(end, content) and not _saved_later(path) else Author.BOTH
     elif successor is not None and (old := _EXPORTED.match(content)):
         # Its exports look like any that Pyomo writes, so only one of the same model is taken for ours.
         new = _SEAL.sub(b"", _text(successor), count=1)
@@ -112,6 +113,12 @@ def _of_text(content: bytes, kind: str, successor: Path | None) -> Author:
         if old[1] != b"unknown" and (named := _EXPORTED.match(new)) and named[1] == old[1]:
             return Author.BOTH
     return Author.USER
+
+
+def _saved_later(page: Path) -> bool:
+    """Than the record of its run, which was written last. Some disks keep times to two seconds."""
+    record = page.with_name("run.json") if page.name == "report.html" else page.with_suffix(".json")
+    return record.is_file() and page.stat().st_mtime > record.stat().st_mtime + 2
 
 
 def _text(path: Path) -> bytes:

@@ -11,7 +11,7 @@ import omodels
 from omodels.bench.journal import read_runs
 from omodels.solvers.catalogue import Catalogue
 from tests.promises.releases import broken, each_release
-from tests.support import small
+from tests.support import save, small
 
 
 def contents(folder):
@@ -43,7 +43,7 @@ def test_runs_jsonl_is_read_whole(release):
 def test_a_result_folder_is_set_aside_whole_by_a_failed_run_and_replaced_by_a_good_one(release, command, workbook):
     for folder in ("kept", "replaced"):
         shutil.copytree(release / "result", folder)
-    assert command("solve", workbook, "--out", "kept", "--set", "lambda=2")[0] == 2
+    assert command("solve", save(small(uses=None), "bad.xlsx"), "--out", "kept")[0] == 2
     assert contents("kept/previous") == contents(release / "result")
     assert command("solve", workbook, "--out", "replaced", "--no-report")[0] == 0
     assert json.loads(contents("replaced")["run.json"])["input"]["name"] == workbook.name

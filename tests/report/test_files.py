@@ -11,13 +11,9 @@ from numpy.testing import assert_allclose
 
 import omodels
 from omodels.report import folder
-from tests.support import RUSSIA, small
+from tests.support import RUSSIA, contents, small
 
 IMPOSSIBLE = small(limits=[["name", "incomes", "use", "sense", 2001], ["a", "wages", "food", ">=", 500]])
-
-
-def contents(path):
-    return {str(each.relative_to(path)): each.read_bytes() for each in Path(path).rglob("*") if each.is_file()}
 
 
 class Tags(HTMLParser):

@@ -9,10 +9,23 @@ from pathlib import Path
 import pytest
 
 import omodels
-from omodels.parallel import Workers
+from omodels.parallel import Lost, Workers, source
+from omodels.parallel import cluster as client
 from tests.support import ROOT, save, small
 
 distributed = pytest.importorskip("distributed")
+EDIT = """
+def build(*arguments, _plain=build, **more):
+    m = _plain(*arguments, **more)
+    m.cell["Farming", "Food"].fix(1.0)
+    return m
+"""
+SLOW = """
+import sys, time
+def extend(m):
+    time.sleep(60 * hasattr(sys, "solved_one"))
+    sys.solved_one = True
+"""
 
 
 @pytest.fixture
@@ -50,20 +63,48 @@ def cluster(tmp_path):
         scheduler.close()
 
 
-def test_no_result_is_lost_or_doubled_when_a_worker_is_killed(cluster):
+def test_workers_run_the_client_s_source_and_their_loss_costs_only_what_is_not_done(cluster, monkeypatch):
     address, workers = cluster
 
     def slowly(n):
-        time.sleep(0.2)
-        return n * n, os.getpid()
+        time.sleep(0.1)
+        if n == 12:
+            os._exit(3)
+        return n * n
 
     outcomes = []
-    for place, (square, process) in Workers(cluster=address).as_done(slowly, range(20)):
-        outcomes.append((place, square))
+    for place, outcome in Workers(cluster=address).as_done(slowly, range(20)):
+        outcomes.append((place, outcome))
         if len(outcomes) == 3:
-            workers[process].kill()
-    assert sorted(outcomes) == [(n, n * n) for n in range(20)]
+            next(iter(workers.values())).kill()
+    assert sorted(outcomes) == [(n, Lost.with_code(3) if n == 12 else n * n) for n in range(20)]
     assert sum(each.poll() is not None for each in workers.values()) == 1
+
+    # The worker that is left has run the source as it was, and must now run it as edited.
+    files = source.source_files()
+    files["omodels/models/balance/model.py"] += EDIT.encode()
+    for module in (source, client):
+        monkeypatch.setattr(module, "source_files", lambda: files)
+    monkeypatch.setattr(client, "_SILENT_SECONDS", 2.0)
+    Path("slow.py").write_text(SLOW)
+    sheets = {
+        "prior": [["row", "Food", "Tools"], ["Farming", 1, 2], ["Industry", 3, 4]],
+        "row_totals": {"Farming": 4, "Industry": 6},
+        "column_totals": {"Food": 5, "Tools": 5},
+    }
+    found = omodels.sweep(
+        sheets,
+        {"method": "least_squares,least_absolute"},
+        model="balance",
+        extend="slow.py",
+        cluster=address,
+        progress=lambda _: [each.kill() for each in workers.values()],
+        out="out",
+    )
+    kept, lost = found.results
+    assert kept.objective == pytest.approx((3 - 2) ** 2 / 2 + (4 - 3) ** 2 / 3 + (2 - 4) ** 2 / 4)
+    assert (found.exit_code, lost.status, "no worker left" in lost.errors[0]) == (4, "failed", True)
+    assert Path("out/sweep.xlsx").is_file()
 
 
 def test_a_sweep_a_search_and_a_benchmark_give_the_local_answers(cluster, command):
