@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,10 @@ _MOST_ROWS_EXPANDED = 50
 
 @dataclass(kw_only=True)
 class Checks:
-    """Made by `check`. `ran` names the checks that the model's declarations allowed."""
+    """Made by `check`. `ran` names the checks that the model's declarations allowed.
+
+    `input_files` and `input_tables` say what was read and how, as they do in run.json.
+    """
 
     model: str | None = None
     problem_class: str | None = None
@@ -43,6 +47,8 @@ class Checks:
     findings: list[Finding] = field(default_factory=list)
     flows: list[balances.Flow] = field(default_factory=list)
     growth: dict[str, dict[str, float]] = field(default_factory=dict)
+    input_files: list[dict[str, str]] = field(default_factory=list)
+    input_tables: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
@@ -56,7 +62,7 @@ class Checks:
         return verdict | asdict(self) | {"errors": self.messages("error"), "warnings": self.messages("warning")}
 
     def write(self, directory: str | os.PathLike[str]) -> Path:
-        """Writes check.html, which draws the flows."""
+        """Writes check.html, which shows how the tables were read, and draws the flows."""
         from omodels.report.check_page import write_check_page
 
         write_check_page(path := Path(directory, "check.html"), self.to_dict())
@@ -79,6 +85,7 @@ def check(instance: Any, *, extend: Extension | Sequence[Extension] = ()) -> Che
         )
         checks = Checks(model=source.model if source else None, ran=["data"] if source else [])
         if source is not None:
+            checks.input_files, checks.input_tables = deepcopy((source._files_read, source._tables_read))
             checks.findings += [Finding("data", "warning", (), text) for text in source.warnings]
             if not staged:
                 checks.findings += [

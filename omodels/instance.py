@@ -3,7 +3,8 @@
 import os
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,13 @@ from omodels.models import BUILT_IN, find_model, model_names
 from omodels.models.spec import ModelSpec
 from omodels.workbook.constraints import read_edits
 from omodels.workbook.files.books import Source, open_book
-from omodels.workbook.files.grid import as_text
+from omodels.workbook.files.csv_files import Encoding, encoding_named
+from omodels.workbook.files.grid import Unreadable, as_text, printable
 from omodels.workbook.kept import kept_of
-from omodels.workbook.ranges import follow_ranges
+from omodels.workbook.ranges.following import follow_ranges
 from omodels.workbook.reader import Reader
-from omodels.workbook.settings import DROP, UNIT, Given, Settings, given_settings, read_settings
+from omodels.workbook.readings import files_now, files_read, tables_read
+from omodels.workbook.settings import DROP, ENCODING, UNIT, Given, Settings, given_settings, read_settings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +42,8 @@ class Instance:
     _edits: SheetEdits
     _files: tuple[Path, ...]
     _kept: dict[str, dict[str, Any]] | None = None
+    _files_read: list[dict[str, str]] = field(default_factory=list)
+    _tables_read: list[dict[str, Any]] = field(default_factory=list)
 
     def build(self) -> Any:
         """A fresh, plain Pyomo model, with the workbook's edits. Change it, and pass it to `omodels.run`."""
@@ -70,17 +75,35 @@ def load(
         instance = _read_problem(Path(source), model, settings or {})
     else:
         _refuse_a_folder_of_problems(source)
-        instance = read_instance(reader := reader_of(source), model, settings or {})
-        instance = replace(instance, _kept=kept_of(reader.tables))
+        instance = read_instance(reader := reader_of(source, settings), model, settings or {})
+        instance = replace(
+            instance, _kept=kept_of(reader.tables), _tables_read=tables_read(reader.tables, reader.crossed)
+        )
     path = None if isinstance(source, Mapping) else Path(source).resolve()
     return replace(instance, path=path, _seconds=time.perf_counter() - began)
 
 
-def reader_of(source: Source) -> Reader:
+def reader_of(source: Source, settings: Mapping[str, Any] | None = None) -> Reader:
     if not isinstance(source, Mapping) and _is_problem_file(Path(source)):
         raise UsageError(f"{source} has no sheets or settings to vary. Name a workbook, or a folder of CSV files.")
-    follow_ranges(reader := Reader(open_book(source)))
+    reader = Reader(book := open_book(source))
+    # The settings may themselves be in the encoding that they name. Their faults are reported later.
+    if encoding := _encoding(given_settings(Reader(book), settings or {})):
+        reader = Reader(open_book(source, encoding))
+    if len(reader.book.sheets) == 1:
+        try:
+            reader.load(name := next(iter(reader.book.sheets)))
+        except Unreadable as error:
+            reader.fault(name, str(error))
+            raise reader.error() from None
+    follow_ranges(reader, encoding)
     return reader
+
+
+def _encoding(given: Mapping[str, Given]) -> Encoding | None:
+    with suppress(Unreadable):
+        return encoding_named(as_text(given[ENCODING].value)) if ENCODING in given else None
+    return None
 
 
 def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mapping[str, Any]) -> Instance:
@@ -88,6 +111,7 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
     named, drop = given.pop("model", None), given.pop(DROP, Given(DROP, "", "", ""))
     unit = as_text(given.pop(UNIT).value) if UNIT in given else ""
     spec = _named_model(reader, named) if model is None else find_model(model) if isinstance(model, str) else model
+    encoding = "" if ENCODING in spec.settings.by_name() else _checked_encoding(reader, given.pop(ENCODING, None))
     chosen = read_settings(reader, spec.settings, given)
     dropped = ", ".join(map(as_text, drop.value)) if isinstance(drop.value, list | tuple) else as_text(drop.value)
     try:
@@ -100,19 +124,31 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
     edits = read_edits(reader, dropped, drop.value_cell)
     reader.stop_if_faults()
     reader.warn_of_near_sheets()
+    common = {UNIT: unit, DROP: dropped, ENCODING: encoding}
     return Instance(
         spec.name,
         reader.book.name,
         None,
         reader.book.sha256,
-        chosen.model_dump(by_alias=True) | {name: text for name, text in ((UNIT, unit), (DROP, dropped)) if text},
+        chosen.model_dump(by_alias=True) | {name: text for name, text in common.items() if text},
         tuple(dict.fromkeys(reader.warnings)),
         spec,
         data,
         0.0,
         replace(edits, in_parts=spec.in_parts(data)),
         reader.book.files,
+        _files_read=files_read(reader.book.hashes),
     )
+
+
+def _checked_encoding(reader: Reader, given: Given | None) -> str:
+    if given is None or not (name := as_text(given.value)):
+        return ""
+    try:
+        encoding_named(name)
+    except Unreadable as error:
+        reader.fault(given.value_cell, str(error))
+    return name
 
 
 def instance_and_model(given: Any) -> tuple[Instance | None, Any]:
@@ -148,7 +184,8 @@ def _read_problem(path: Path, model: str | ModelSpec | None, settings: Mapping[s
     problem = read_problem(path)
     title = "A Pyomo model" if problem.form == "pyomo" else f"A problem in the {problem.form.upper()} format"
     spec = ModelSpec(problem.form, title, "", Settings, (), lambda *_: problem, lambda data: data.build())
-    instance = read_instance(Reader(replace(open_book({}), name=path.name)), spec, settings)
+    instance = read_instance(Reader(replace(open_book({}), name=printable(path.name))), spec, settings)
+    instance = replace(instance, _files_read=files_now(problem.files))
     return replace(instance, sha256=problem.sha256, warnings=tuple(problem.warnings), _files=problem.files, _kept={})
 
 

@@ -57,6 +57,8 @@ class Result:
     versions: dict[str, str] = field(default_factory=dict)
     solve_seconds: dict[str, float] = field(default_factory=dict)
     edit_code: list[dict[str, Any]] = field(default_factory=list)
+    input_files: list[dict[str, str]] = field(default_factory=list)
+    input_tables: list[dict[str, Any]] = field(default_factory=list)
     input_sheets: dict[str, dict[str, Any]] | None = None
     _findings: Findings = field(default_factory=Findings)
     _read: tuple[Path, ...] = ()

@@ -30,6 +30,7 @@ from omodels.solvers.catalogue import AUTO, Catalogue
 from omodels.solvers.request import Request
 from omodels.stages.common_tables import common_tables, variable_tables
 from omodels.stages.steps import Stage, Steps, Stopped
+from omodels.workbook.readings import files_now
 
 # The status and class of several stages are the last of these that any stage has.
 _WEAKER = ("solved", "optimal", "integer_optimal", "locally_optimal")
@@ -76,6 +77,8 @@ def run(
         built_in=source is not None and source.model in BUILT_IN,
     )
     code = code_of(extend, source._spec if source else None, prebuilt is not None)
+    scripts = extend if isinstance(extend, Sequence) and not isinstance(extend, str) else [extend]
+    own_files = files_now([*(Path(each) for each in scripts if not callable(each)), *catalogue.own_files])
     findings = Findings(*((source._spec.title, source._spec.source) if source else ()))
     with _pyomo_warnings(steps.warnings), recording() as solve_seconds:
         try:
@@ -99,6 +102,7 @@ def run(
     findings.equations = steps.equations or []
     result = _result(steps, findings)
     result.solve_seconds, result.edit_code = solve_seconds, code
+    result.input_files = own_files
     result.seconds.update(steps.seconds, total=time.perf_counter() - began)
     if source is not None:
         _add_source(result, source)
@@ -168,6 +172,7 @@ def _add_source(result: Result, source: Instance) -> None:
     result.model, result.settings = source.model, dict(source.settings)
     result.input, result._read = {"name": source.name, "sha256": source.sha256}, source._files
     result.input_sheets = source._kept
+    result.input_files[:0], result.input_tables = source._files_read, list(source._tables_read)
     result.warnings[:0] = source.warnings
     result.seconds["read"] = source._seconds
     result.seconds["total"] += source._seconds

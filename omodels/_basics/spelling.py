@@ -18,7 +18,7 @@ class Spellings:
     """
 
     def __init__(self, labels: Iterable[Any], aliases: Iterable[tuple[str, Any]] = ()) -> None:
-        self.labels, self._aliases = list(labels), list(aliases)
+        self.labels, self.aliases = list(labels), list(aliases)
         self._exact = {str(label): label for label in self.labels}
 
     @cached_property
@@ -27,7 +27,7 @@ class Spellings:
         for text, label in self._exact.items():
             ways[0][fold(text)].append(label)
             ways[2][fold(text).translate(_LOOK_ALIKES)].append(label)
-        for text, label in dict.fromkeys((fold(text), label) for text, label in self._aliases):
+        for text, label in dict.fromkeys((fold(text), label) for text, label in self.aliases):
             ways[1][text].append(label)
         return list(ways)
 

@@ -13,6 +13,8 @@ from omodels.cli import options, terminal
 if TYPE_CHECKING:
     from omodels.inspection import Checks
 
+_MOST_LABELS = 8
+
 
 @click.command()
 @options.instance_options
@@ -30,7 +32,7 @@ def check(
     verbose: bool,
     as_json: bool,
 ) -> int:
-    """Check the data and the equations of INSTANCE, without solving."""
+    """Check the data and the equations of INSTANCE without solving, and show how each table was read."""
     from omodels import inspection
 
     with terminal.output_to_stderr() if as_json else nullcontext(), terminal.progress(not verbose) as doing:
@@ -63,3 +65,15 @@ def _summarise(checks: "Checks", instance: Path, files: list[str]) -> None:
         assets[flow.asset].append(flow.name)
     lines += [("flows", listing([f"{len(names)} of {asset}" for asset, names in assets.items()]))] if assets else []
     terminal.print_facts(lines, files)
+    _show_input(checks)
+
+
+def _show_input(checks: "Checks") -> None:
+    from omodels.report import inputs
+
+    for table in checks.input_tables:
+        click.echo(f"\n{table['table']}: {inputs.summary_of(table)}")
+        terminal.print_facts([("range", inputs.place_of(table)), *inputs.details_of(table, _MOST_LABELS)], [])
+    if len(checks.input_files) > 1:
+        click.echo("\nFiles that were read")
+        terminal.print_facts([(each["sha256"][:12], each["path"]) for each in checks.input_files], [])

@@ -46,4 +46,4 @@ def write_check_page(path: Path, record: Mapping[str, Any]) -> None:
         *((name, f"{count:,}", "") for name, count in record["size"].items()),
     ]
     with replacing(path) as scratch:
-        render_page(scratch, findings, headline, record["errors"], record["warnings"])
+        render_page(scratch, findings, headline, record["errors"], record["warnings"], read=record)

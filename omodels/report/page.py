@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from omodels._basics.text import number
+from omodels.report import inputs
 from omodels.report.cells import NumberFormat, formats_of, header_of, rows_of
 from omodels.report.charts import titled
 from omodels.report.content import Figure, Findings, ResultTable
@@ -39,6 +40,7 @@ def write_page(path: Path, record: Mapping[str, Any], findings: Findings) -> Non
         name,
         "results.xlsx",
         record["settings"].get("unit", ""),
+        record,
     )
 
 
@@ -52,8 +54,9 @@ def render_page(
     subject: str = "",
     workbook: str = "",
     unit: str = "",
+    read: Mapping[str, Any] | None = None,
 ) -> None:
-    """`workbook` is the file that has the whole tables."""
+    """`workbook` is the file that has the whole tables. `read` is a record with `input_tables` and `input_files`."""
     fill_template(
         path,
         "page.html",
@@ -66,6 +69,8 @@ def render_page(
         subject=subject,
         workbook=workbook,
         tables=[_shown(table) for table in findings.tables if table.shown],
+        input_tables=list(map(_as_read, (read or {}).get("input_tables", ()))),
+        input_files=(read or {}).get("input_files", ()),
     )
 
 
@@ -91,6 +96,16 @@ def fill_template(path: Path, template: str, findings: Findings, unit: str, **co
     script = _plotly_script() if views else ""
     page = templates.get_template(template).render(findings=findings, views=views, plotly=script, **content)
     path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _as_read(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "name": table["table"],
+        "place": inputs.place_of(table),
+        "summary": inputs.summary_of(table),
+        "left_out": len(table["left_out"]),
+        "details": inputs.details_of(table, _MOST_ROWS),
+    }
 
 
 def _rounded(figure: Figure) -> str:

@@ -34,6 +34,7 @@ class Catalogue:
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         local = Path("solvers.yaml")
         paths = [shipped("solvers.yaml"), *([local] if local.is_file() else []), *([Path(path)] if path else [])]
+        self.own_files = paths[1:]
         content: dict[str, Any] = {}
         for each in paths:
             content = _overlaid(content, _read(each))

@@ -109,6 +109,21 @@ RANGES = Sheet(
     (
         Labels("table"),
         *(Labels(name, optional=True) for name in ("file", "sheet", "range", "header_row", "label_column", "skip")),
+        Labels("where", optional=True),
+        Labels("transpose", optional=True, choices={"yes": ("true", "1", "y", "x"), "no": ("false", "0", "n")}),
+        *(Labels(name, optional=True) for name in ("mapping", "factor", "encoding")),
+    ),
+    unique=False,
+)
+
+MAPPING = Sheet(
+    "mapping",
+    "For a line of ranges: what each label of its table becomes.",
+    (
+        Labels("from"),
+        Labels("to"),
+        Labels("weight", optional=True),
+        Labels("side", optional=True, choices={"row": ("rows",), "column": ("columns",)}),
     ),
     unique=False,
 )

@@ -22,7 +22,10 @@ def kept_of(tables: Mapping[str, Table]) -> dict[str, dict[str, Any]]:
     kept: dict[str, dict[str, Any]] = {}
     room = MOST_CELLS_KEPT
     for name, table in sorted(tables.items(), key=lambda each: _size(each[1])):
-        keys, columns = [[_text(label) for label in key] for key in table.keys], list(map(_text, table.columns))
+        keys, columns = (
+            [[label_text(label) for label in key] for key in table.keys],
+            list(map(label_text, table.columns)),
+        )
         numbers = np.where(table.empty | np.isnan(table.values), np.nan, table.values + 0.0)
         kept[name] = {"sha256": _hash(keys, columns, numbers)}
         if (room := room - _size(table)) >= 0:
@@ -34,8 +37,9 @@ def unpacked(packed: str) -> Table:
     """Its labels are text, and an empty cell is NaN. It knows the address of each cell."""
     head, _, numbers = zlib.decompress(base64.b64decode(packed)).partition(b"\n")
     about = json.loads(head)
+    down, across = (tuple(map(tuple, side)) for side in about.get("jumps", ((), ())))
     return Table(
-        Grid(about["sheet"], [], about["top"], about["left"], transposed=about["transposed"]),
+        Grid(about["sheet"], [], about["top"], about["left"], transposed=about["transposed"], jumps=(down, across)),
         list(map(tuple, about["keys"])),
         about["columns"],
         np.frombuffer(numbers, "<f8").reshape(len(about["keys"]), len(about["columns"])),
@@ -49,7 +53,7 @@ def _size(table: Table) -> int:
     return len(table) * (len(table.columns) + len(table.label_places))
 
 
-def _text(label: Any) -> str:
+def label_text(label: Any) -> str:
     return " + ".join(map(str, label)) if isinstance(label, tuple) else "" if label is None else str(label)
 
 
@@ -68,6 +72,7 @@ def _packed(table: Table, keys: list[list[str]], columns: list[str], numbers: ND
         "top": origin.top,
         "left": origin.left,
         "transposed": origin.transposed,
+        "jumps": origin.jumps,
         "keys": keys,
         "columns": columns,
         "row_places": table.row_places,

@@ -1,6 +1,7 @@
 """Reads a book's sheets as a model declares them, and gathers every fault before it stops."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 from omodels._basics.text import listing, nearest, plain_name
@@ -8,8 +9,13 @@ from omodels.errors import Fault, InputError
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.files.grid import Book, Grid, Unreadable
 from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.reading import LeftOut
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.tabulation import tabulate
+from omodels.workbook.unseen import hidden_lines, unread_sheets
+
+# Only a sweep reads these.
+_FOR_SWEEPS = ("scenarios", "sweep")
 
 
 class Reader:
@@ -18,6 +24,7 @@ class Reader:
     def __init__(self, book: Book, change: Callable[[Sheet, Table, list[Fault]], Table] | None = None) -> None:
         self.book, self._change = book, change
         self.tables: dict[str, Table] = {}
+        self.crossed: set[str] = set()
         self.faults: list[Fault] = []
         self.warnings: list[str] = list(book.warnings)
         self.sets: dict[str, LabelSet] = {}
@@ -25,6 +32,11 @@ class Reader:
         # A sheet is often wanted twice running, and keeping more would cost memory.
         self.load = lru_cache(maxsize=1)(lambda name: self.book.sheets[name]())
         self._asked: dict[str, str | None] = {}
+
+    def use(self, book: Book) -> None:
+        """Goes on with this book, which has more sheets or other ones."""
+        self.book = book
+        self.load.cache_clear()
 
     def fault(self, where: str, message: str) -> None:
         self.faults.append(Fault(where, message))
@@ -51,12 +63,16 @@ class Reader:
         return self._asked[name]
 
     def grid(self, name: str) -> Grid | None:
-        found = self.find_sheet(name)
+        if (found := self.find_sheet(name)) is None:
+            return None
         try:
-            return None if found is None else self.load(found)
+            grid = self.load(found)
         except Unreadable as error:
             self.fault(name, str(error))
             return None
+        hidden = [f'The sheet "{found}" is hidden, and is read.'] if found in self.book.hidden else []
+        self.warnings += [text for text in (*hidden, *grid.warnings, *hidden_lines(grid)) if text not in self.warnings]
+        return grid
 
     def table(self, sheet: Sheet, is_label: Callable[[str], bool] | None = None) -> Table:
         """The sheet's table without its faulty rows. It is empty where the sheet is absent or cannot be read.
@@ -64,23 +80,37 @@ class Reader:
         `is_label` tells a lone text that is a row of the table from a note under it.
         """
         grid = self.grid(sheet.name)
-        read = None if grid is None else tabulate(grid, sheet, self.sets, is_label)
-        if read is None or not read.found:
+        conversion = self.book.conversions.get(self._asked[sheet.name] or "")
+        reading = conversion.tabulate if conversion else tabulate
+        read = None if grid is None else reading(grid, sheet, self.sets, is_label)
+        if grid is None or read is None or not read.found:
             if sheet.required:
                 self._missing(sheet)
             return Table(Grid(sheet.name, []))
         self.faults += read.faults
         self.warnings += read.warnings
         self.sets |= read.defined
-        self.tables[sheet.name] = read.table
-        return self._change(sheet, read.table, self.faults) if self._change else read.table
+        own = read.table.reading
+        left_out = (*(LeftOut(*line) for line in grid.left_out), *own.left_out)
+        table = replace(read.table, reading=replace(own, left_out=left_out, notes=(*grid.notes, *own.notes)))
+        self.tables[sheet.name] = table
+        self.crossed |= {sheet.name} if sheet.across else set()
+        return self._change(sheet, table, self.faults) if self._change else table
 
     def warn_of_near_sheets(self) -> None:
-        """Call this last: a sheet that nothing asked for may be a known one, misspelt."""
-        absent = [name for name, found in self._asked.items() if found is None]
+        """Call this last: a sheet that nothing asked for may be a known one, misspelt, or hold numbers."""
+        absent, others = [name for name, found in self._asked.items() if found is None], []
         for name in self._spare_sheets():
+            if name in self.book.drawn_on:
+                continue
             if match := nearest(name, absent, cutoff=0.75):
                 self.warnings.append(f'The sheet "{name}" is not read. Did you mean "{match}"?')
+            elif plain_name(name) not in _FOR_SWEEPS:
+                others.append(name)
+        self.warnings += unread_sheets(self.book, others)
+        tabulated = {self._asked.get(name) for name in self.tables}
+        for name in (each for each in self.book.conversions if each in set(self._asked.values()) - tabulated):
+            self.warnings.append(f'ranges cannot transpose, map or multiply "{name}", which is read as it stands.')
 
     def is_spare(self, name: str) -> bool:
         """Whether the book has such a sheet, and nothing has read it."""

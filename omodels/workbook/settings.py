@@ -17,7 +17,7 @@ from omodels.workbook.tables.text_numbers import NotANumber, parse_one
 
 SETTINGS = Sheet("settings", "The model's name and its settings.", (Labels("name"), Labels("value")))
 # Settings that every model has.
-DROP, UNIT = "drop", "unit"
+DROP, UNIT, ENCODING = "drop", "unit", "encoding"
 
 
 class Settings(BaseModel):
@@ -64,7 +64,7 @@ def read_settings(reader: Reader, kind: type[S], given: Mapping[str, Given]) -> 
         if key not in names:
             reader.fault(
                 each.name_cell,
-                f'"{each.name}" is not a setting of this model. {suggest(each.name, [*fields, DROP, UNIT])}',
+                f'"{each.name}" is not a setting of this model. {suggest(each.name, [*fields, DROP, UNIT, ENCODING])}',
             )
         elif not is_blank(each.value):
             reader.setting_cells[names[key]] = each.value_cell

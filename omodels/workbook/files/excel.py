@@ -1,53 +1,91 @@
-"""Reads spreadsheet files with calamine. Their kind is told from their content, not from their name."""
+"""Reads spreadsheet files. Their kind is told from their content, not from their name."""
 
 import hashlib
 import io
+import struct
 import zipfile
 import zlib
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Protocol, TypeVar
 
-from omodels.workbook.files.grid import BLANK, Book, Broken, Grid, Unreadable
-from omodels.workbook.files.hidden_faults import XlsxScan
+from omodels.workbook.files.grid import Book, Grid, NamedRange, Protected, Unreadable, printable
 from omodels.workbook.files.limits import check_archive, content_of
-from omodels.workbook.files.other_scans import OdsScan, XlsbScan
+from omodels.workbook.files.ods import Ods
+from omodels.workbook.files.xlsb import Xlsb
+from omodels.workbook.files.xlsx import Xlsx
 
-Scan = XlsxScan | XlsbScan | OdsScan
-_SCANS: dict[str, type[Scan]] = {"xl/workbook.xml": XlsxScan, "xl/workbook.bin": XlsbScan, "content.xml": OdsScan}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, SyntaxError, ValueError, NotImplementedError)
+T = TypeVar("T")
+
+
+class _Spreadsheet(Protocol):
+    """`visible` has every sheet of cells."""
+
+    visible: dict[str, bool]
+
+    def grid(self, sheet: str) -> Grid: ...
+
+    def names(self) -> Iterable[NamedRange]: ...
+
+
+_ARCHIVES: dict[str, Callable[[zipfile.ZipFile, bytes], _Spreadsheet]] = {
+    "xl/workbook.xml": Xlsx,
+    "xl/workbook.bin": Xlsb,
+    "content.xml": lambda archive, _: Ods(archive),
+}
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, struct.error),
+    *(EOFError, LookupError, SyntaxError, ValueError, NotImplementedError),
+)
 _PASSWORD = "it is protected by a password. Save a copy without one."
-_UNSCANNED = "In an .xls file an error value can look like an empty cell. Save it as .xlsx to be sure."
 
 
 def read_spreadsheet(path: Path) -> Book:
-    import python_calamine
-
     content = content_of(path)
     try:
-        scan = _scan(content)
-        workbook = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-    except python_calamine.PasswordError:
+        opened = _opened(content)
+    except Protected:
         raise Unreadable(_PASSWORD) from None
-    except (python_calamine.CalamineError, *_DAMAGE) as error:
+    except _DAMAGE as error:
         raise Unreadable(_what_is_wrong(content, error)) from None
-    sheets = {name: partial(_grid, workbook, name, scan) for name in workbook.sheet_names}
     digest, path = hashlib.sha256(content).hexdigest(), path.resolve()
-    return Book(path.name, sheets, digest, () if scan else (_UNSCANNED,), (path,), path.parent)
-
-
-def _scan(content: bytes) -> Scan | None:
-    if not content.startswith(b"PK"):
-        return None
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    names = archive.namelist()
-    sealed = "META-INF/manifest.xml" in names and b"encryption-data" in archive.open("META-INF/manifest.xml").read(
-        2**20
+    return Book(
+        printable(path.name),
+        {name: partial(_guarded, "this sheet", partial(opened.grid, name)) for name in opened.visible},
+        digest,
+        (),
+        (path,),
+        path.parent,
+        {path: digest},
+        frozenset(name for name, visible in opened.visible.items() if not visible),
+        partial(_guarded, "its list of names", lambda: list(opened.names())),
+        opened.shows_numbers if isinstance(opened, Xlsx) else None,
     )
+
+
+def _opened(content: bytes) -> _Spreadsheet:
+    if not content.startswith(b"PK"):
+        from omodels.workbook.files.xls import Xls
+
+        return Xls(content)
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    names, manifest = archive.namelist(), "META-INF/manifest.xml"
+    sealed = manifest in names and b"encryption-data" in archive.open(manifest).read(2**20)
     if sealed or any(each.flag_bits & 1 for each in archive.infolist()):
-        raise Unreadable(_PASSWORD)
+        raise Protected
     check_archive(archive)
-    return next((kind(archive) for part, kind in _SCANS.items() if part in names), None)
+    for part, kind in _ARCHIVES.items():
+        if part in names:
+            return kind(archive, content)
+    raise ValueError("this archive holds no workbook")
+
+
+def _guarded(subject: str, read: Callable[[], T]) -> T:
+    try:
+        return read()
+    except _DAMAGE as error:
+        raise Unreadable(f"{subject} is damaged ({error}).") from None
 
 
 def _what_is_wrong(content: bytes, error: Exception) -> str:
@@ -63,28 +101,3 @@ def _what_is_wrong(content: bytes, error: Exception) -> str:
     if start and not start.startswith((b"PK", b"%PDF")) and min(start) >= ord("\t"):
         return "it is plain text, and not a workbook. If it is a CSV file, name it .csv."
     return f"it is damaged, or is not a workbook ({error}). Save it again as .xlsx."
-
-
-def _grid(workbook: Any, name: str, scan: Scan | None) -> Grid:
-    import python_calamine
-
-    try:
-        broken = scan.broken_cells(name) if scan else {}
-        sheet = workbook.get_sheet_by_name(name)
-    except (python_calamine.CalamineError, *_DAMAGE) as error:
-        raise Unreadable(f"this sheet is damaged ({error}).") from None
-    merged = tuple((*first, last[0]) for first, last in sheet.merged_cell_ranges or () if last[0] > first[0])
-    if not broken:
-        top, left = sheet.start or (0, 0)
-        return Grid(name, sheet.to_python(), top, left, merged=merged)
-    rows = _with_broken(sheet.to_python(skip_empty_area=False) if sheet.start else [], broken)
-    return Grid(name, rows, merged=merged)
-
-
-def _with_broken(rows: list[list[Any]], broken: dict[tuple[int, int], Broken]) -> list[list[Any]]:
-    height = max(len(rows), *(row + 1 for row, _ in broken))
-    width = max(len(rows[0]) if rows else 0, *(column + 1 for _, column in broken))
-    rows = [row + [BLANK] * (width - len(row)) for row in rows + [[]] * (height - len(rows))]
-    for (row, column), cell in broken.items():
-        rows[row][column] = cell
-    return rows

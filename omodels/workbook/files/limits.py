@@ -3,7 +3,7 @@
 import zipfile
 from pathlib import Path
 
-from omodels.workbook.files.grid import Unreadable, column_letters
+from omodels.workbook.files.grid import Unreadable
 
 MOST_BYTES = 2 * 2**30
 MOST_CELLS = 50_000_000
@@ -22,10 +22,11 @@ def check_archive(archive: zipfile.ZipFile) -> None:
 
 
 def check_extent(rows: int, columns: int) -> None:
+    """Of the rows and the columns that hold something."""
     if rows * columns > MOST_CELLS:
         raise Unreadable(
-            f"its values reach to row {rows:,} and column {column_letters(columns - 1)}, which spans more than the "
-            f"limit of {MOST_CELLS:,} cells. Is there a stray value far from the table?"
+            f"it has values in at least {rows:,} rows and {columns:,} columns, which is more than the limit of "
+            f"{MOST_CELLS:,} cells. If most are empty, list the others in long form, one a line."
         )
 
 

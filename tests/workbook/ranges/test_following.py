@@ -1,10 +1,13 @@
 """Tables inside other files. The statistical offices' own may not be copied into the project."""
 
+import hashlib
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 
 import omodels
 from omodels.bench import cases
@@ -95,3 +98,66 @@ def test_a_range_gives_the_answer_of_a_sheet_and_goes_with_its_instance():
 )
 def test_faults(line, cell, words):
     assert words in faults(plan(*line))[cell]
+
+
+def incomes_of(source):
+    return omodels.load(source).build().income.extract_values()
+
+
+def test_an_excel_table_is_taken_without_its_row_of_totals():
+    with xlsxwriter.Workbook("office.xlsx") as book:
+        book.add_worksheet("first")
+        sheet, (header, *rows) = book.add_worksheet("it's here"), small()["incomes"]
+        columns = [{"header": str(each), "total_string": "mean"} for each in header]
+        sheet.add_table("C4:F7", {"name": "Pay", "columns": columns, "data": rows, "total_row": True})
+        sheet.write_row("C1", ["memo", 1, 2, 3])
+        book.define_name("Two", "='it''s here'!$C$4:$F$5,'it''s here'!$C$6:$F$6")
+        book.define_name("first!Own", "=first!$A$1:$B$2")
+        book.define_name("Own", "='it''s here'!$C$4:$F$6")
+
+    def naming(name, sheet=None):
+        return small(incomes=None, ranges=[HEADER, ["incomes", "office.xlsx", sheet, name]])
+
+    for source in (naming("pay"), naming("Own", "it's here"), naming("'it''s here'!$C$4:$F$6")):
+        assert incomes_of(source) == incomes_of(small())
+    assert 'Did you mean "Pay"?' in faults(naming("Pays"))["ranges!D2"]
+    assert "not one block" in faults(naming("Two"))["ranges!D2"]
+    assert "Name one under sheet" in faults(naming("Own"))["ranges!D2"]
+
+
+def test_one_models_results_are_the_next_ones_input():
+    """The flows of 2002 are [72 48; 12 48]. With its row totals doubled, each cell doubles."""
+    omodels.run(small()).write("reports/first", report=False)
+    Path("next").mkdir()
+    sheets = {
+        "settings": [["name", "value"], ["model", "balance"]],
+        "ranges": [["table", "file", "sheet", "where"], ["prior", "../reports/first", "flows", "year = 2002"]],
+        "row_totals": [["label", "total"], ["wages", 240], ["profit", 120]],
+        "column_totals": [["label", "total"], ["food", 168], ["tools", 192]],
+    }
+    result, source = omodels.run(save(sheets, "next/plan.xlsx")), Path("reports/first/results.xlsx").resolve()
+    assert result.tables["balanced"].to_numpy() == pytest.approx(np.array([[144, 96], [24, 96]]), rel=1e-5)
+    assert result.warnings == [f"ranges!B2: {source} is read from outside this instance's folder."]
+    assert result.input_files[1] == {"path": str(source), "sha256": hashlib.sha256(source.read_bytes()).hexdigest()}
+    assert source in omodels.load("next/plan.xlsx")._files
+    sheets["ranges"][1][3] = "year = 2012"
+    assert '"2012" is not a year of [results.xlsx]flows' in faults(save(sheets, "next/plan.xlsx"))["prior"]
+
+
+def test_where_does_not_guess_at_a_line_with_no_label():
+    listed = [["case", "income", 2001, 2002, 2003], ["low", "wages", 100, 120, 110], [None, "profit", 50, 60, 80]]
+    ranges = [["table", "sheet", "where"], ["incomes", "all", "case=low"]]
+    assert "all!A3 is empty" in faults(small(incomes=None, all=listed, ranges=ranges))["incomes"]
+    book = openpyxl.load_workbook(save(small(incomes=None, all=listed, ranges=ranges), "plan.xlsx"))
+    book["all"].merge_cells("A2:A3")
+    book.save("plan.xlsx")
+    assert incomes_of("plan.xlsx") == incomes_of(small())
+
+
+def test_a_range_that_the_model_does_not_read_is_named():
+    ranges = [["table", "sheet"], ["wealth", "uses"]]
+    assert omodels.load(small(ranges=ranges)).warnings == ('The sheet "wealth" has numbers, and is not read.',)
+
+
+def test_a_path_that_was_typed_on_windows_may_have_another_letter_case():
+    assert incomes_of(plan("incomes", "Office\\ИХ.xlsx", "table 1", "B3:F6", None, None, "5, C")) == incomes_of(small())
