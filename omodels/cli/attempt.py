@@ -25,16 +25,15 @@ class Attempt:
     _begun: bool = False
 
     def solved(self, folder: Path, report: bool, request: dict[str, Any], doing: Callable[[str], object]) -> Result:
-        from omodels.report.folder import holds_results, refuse_to_overwrite
+        from omodels.report.folder import refuse_to_overwrite
         from omodels.runner import run
 
         def progress(text: str) -> None:
             self._begun = True
             doing(text)
 
-        # The user's code may read the very results that this run would replace.
+        # What the user's code reads is listed in run.json, and may be the very results that this run would replace.
         wary = any(map(options.is_script, (self.path, self.model))) or bool(request["extend"])
-        wary = wary and holds_results(folder)
         with watching(wary, self.read):
             instance = options.loaded(self.path, self.model, self.settings)
         self._loaded = True
@@ -70,5 +69,6 @@ class Attempt:
                 book = open_book(self.path)
                 if grid := Reader(book).grid(RANGES.name):
                     texts = {cell.strip() for row in grid.rows for cell in row if isinstance(cell, str)}
-                    return {(book.folder or Path()) / text.replace("\\", "/") for text in texts}
+                    paths = {(book.folder or Path()) / text.replace("\\", "/") for text in texts if text}
+                    return paths | {path / "results.xlsx" for path in paths}
         return set()

@@ -60,7 +60,13 @@ def solve(
 
 def _write(result: Result, folder: Path, report: bool, read: set[Path]) -> str | None:
     """Returns what went wrong, if anything did."""
+    from omodels._basics.files import shipped
+    from omodels._basics.opened import users_own
+    from omodels.workbook.readings import files_now
+
     result._read = (*result._read, *read)
+    listed = {each["path"] for each in result.input_files} | {str(shipped("solvers.yaml").resolve())}
+    result.input_files += [each for each in files_now(sorted(users_own(read))) if each["path"] not in listed]
     try:
         result.write(folder, report=report)
     except OutputError as error:

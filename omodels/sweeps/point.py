@@ -69,6 +69,7 @@ def solved(point: Point) -> tuple[Result, dict[str, str]]:
         try:
             instance = read_instance(Reader(point.book, point.scenario.changed), point.model, point.settings)
             result = run(instance, extend=extensions, solvers_file=solvers, workers=1, **point.request).without_tables()
+            result.input_files = instance._files_read  # The others are this point's own copies.
         except OmodelsError as error:
             result = Result.of_error(error)
     return result, hashes_of(users_own(opened | imported())) if point.watched else {}

@@ -57,7 +57,7 @@ def sweep(
     if solver != AUTO:
         catalogue.backend(solver)
     read_by_code, grid = users_own(opened_so_far()), points_of(vary or {})
-    book = reader_of(source).book
+    book = reader_of(source, settings).book
     reader, read = Reader(book.in_memory()), (*book.files, *read_by_code)
     spec = _checked_spec(reader, model, dict(settings or {}), grid[0])
     cases = {"": Scenario({}, [])}
@@ -67,6 +67,7 @@ def sweep(
         if reader.find_sheet(name) is None:
             raise UsageError(f'There is nothing to sweep. Give --vary, or the sheet "{name}": {SCENARIOS.columns}.')
         cases = {BASELINE: Scenario({}, [])} | read_scenarios(reader, name)
+        reader.use(replace(reader.book, drawn_on=reader.book.drawn_on | {reader.find_sheet(name) or name}))
     given = [extend] if isinstance(extend, str | os.PathLike) or callable(extend) else extend
     request = {"solver": solver, "options": options, "time_limit": time_limit}
     scripts = list(map(packed, given))

@@ -1,6 +1,5 @@
 """How the input was read, as plain data for `check`, the report and run.json."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -8,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from omodels._basics.opened import hashes_of
+from omodels.workbook.declaration import RANGES
 from omodels.workbook.files.grid import printable
 from omodels.workbook.kept import label_text
 from omodels.workbook.tables.table import Table
@@ -15,20 +16,18 @@ from omodels.workbook.tables.table import Table
 MOST_LABELS = 1000
 
 
-def files_read(hashes: Mapping[Path, str]) -> list[dict[str, str]]:
+def files_read(hashes: Mapping[Any, str]) -> list[dict[str, str]]:
     return [{"path": printable(str(path)), "sha256": digest} for path, digest in hashes.items()]
 
 
 def files_now(paths: Iterable[Path]) -> list[dict[str, str]]:
     """For files whose readers keep no hash. One that is absent is reported where it is read."""
-    return files_read(
-        {path.resolve(): hashlib.sha256(path.read_bytes()).hexdigest() for path in paths if path.is_file()}
-    )
+    return files_read(hashes_of(path.resolve() for path in paths))
 
 
 def tables_read(tables: Mapping[str, Table], crossed: set[str]) -> list[dict[str, Any]]:
     """A `crossed` table has one sum. The columns of a list hold different things, and each has its own."""
-    return [_described(name, table, name in crossed) for name, table in tables.items()]
+    return [_described(name, table, name in crossed) for name, table in tables.items() if name != RANGES.name]
 
 
 def _described(name: str, table: Table, crossed: bool) -> dict[str, Any]:

@@ -52,3 +52,13 @@ def test_the_results_have_the_same_and_each_file_with_its_hash():
     hashes = {str(path.resolve()): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
     assert {each["path"]: each["sha256"] for each in record["input_files"]} == hashes
     assert all(text in page for text in ("2 rows by 3 columns, sum 520", "ranges skips it", *hashes.values()))
+
+
+def test_the_command_lists_a_file_that_an_extension_reads(command):
+    Path("floor.txt").write_text("1")
+    Path("edit.py").write_text(
+        "def extend(m):\n    m.flow['wages', 'food', 2001].setlb(int(open('floor.txt').read()))\n"
+    )
+    _, printed, _ = command("solve", plan(), "--extend", "edit.py", "--no-report", "--json")
+    names = [Path(each["path"]).name for each in printed["input_files"]]
+    assert names == ["plan.xlsx", "office.xlsx", "edit.py", "floor.txt"]
