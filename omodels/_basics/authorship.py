@@ -7,6 +7,7 @@ import hashlib
 import json
 import re
 import zipfile
+import zlib
 from contextlib import suppress
 from enum import Enum
 from pathlib import Path
@@ -56,7 +57,7 @@ def author_of(path: Path, successor: Path | None = None) -> Author:
     if path.is_symlink() or not path.is_file():
         return Author.USER if path.is_symlink() or path.exists() else Author.NOBODY
     kind = path.suffix.lower()
-    with suppress(OSError, ValueError, KeyError, TypeError, RuntimeError, zipfile.BadZipFile):
+    with suppress(OSError, ValueError, KeyError, TypeError, RuntimeError, EOFError, zlib.error, zipfile.BadZipFile):
         if kind == ".xlsx":
             return _of_workbook(path)
         if kind in (".json", ".jsonl"):
@@ -77,7 +78,8 @@ def _of_workbook(path: Path) -> Author:
             return Author.OMODELS
     import python_calamine
 
-    with suppress(python_calamine.CalamineError, IndexError), python_calamine.CalamineWorkbook.from_path(path) as book:
+    with suppress(python_calamine.CalamineError, IndexError), path.open("rb") as stream:
+        book = python_calamine.CalamineWorkbook.from_filelike(stream)
         if book.get_sheet_by_name("contents").to_python(nrows=1)[0][:2] == ["sheet", "meaning"]:
             return Author.BOTH
     return Author.USER

@@ -147,7 +147,7 @@ class Change:
             with suppress(OSError):
                 _hidden(path, role).unlink()
         for path in kept:
-            notice(f"{path} is not as omodels would have left it, so it is kept as {away[path].name}.")
+            notice(f"{path} may hold changes of yours, so it is kept as {away[path].name}.")
 
     def _ways_out(self) -> tuple[dict[Path, Path], list[Path]]:
         """Where each file goes that is in the way, and which of them are there to stay."""

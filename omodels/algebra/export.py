@@ -35,7 +35,7 @@ def export_model(model: Model, path: Path) -> None:
         options["export_nonlinear_variables"] = _turn_pairs_into_rows(model := model.clone())
     with replacing(path) as scratch, without_kinks(model):
         try:
-            model.write(str(scratch), format=form, io_options=options)
+            model.write(str(scratch), format="cpxlp" if form == "lp" else form, io_options=options)
         except (ValueError, RuntimeError) as error:
             raise BadRequest(f"The model cannot be written as .{form}: {error} A nonlinear model needs .nl.") from error
 

@@ -46,7 +46,7 @@ def as_done(address: str, function: Callable[[Any], Any], tasks: Sequence[Any]) 
         pulse.beat()
         while places:
             try:
-                future = ended.get(timeout=min(1.0, _SILENT_SECONDS))
+                future = ended.get(timeout=1.0)
                 outcome = _outcome(future, address)
             except queue.Empty:
                 pulse.check()
@@ -72,7 +72,11 @@ def _outcome(future: Any, address: str) -> Any:
         raise _NotYet from None
     except distributed.KilledWorker:
         return Lost("Each worker that took it died. A lack of memory can do that.")
-    except (CancelledError, OSError, RuntimeError) as error:
+    except CancelledError:
+        raise ClusterLost(
+            f"The scheduler at {address} is gone or has dropped the work, so no worker is left."
+        ) from None
+    except (OSError, RuntimeError) as error:
         raise ClusterLost(f"The workers of the scheduler at {address} are out of reach: {error}") from None
     if kind == host.UNFIT:
         raise ClusterLost(content)

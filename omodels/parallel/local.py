@@ -6,7 +6,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import chdir, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ def wake(count: int, module: str) -> None:
 
 
 def as_done(count: int, function: Callable[[Any], Any], tasks: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+    from loky.process_executor import TerminatedWorkerError
+
     waiting, running = deque(enumerate(tasks)), dict[Future[Any], tuple[int, Any]]()
 
     def fill() -> None:
@@ -33,7 +35,7 @@ def as_done(count: int, function: Callable[[Any], Any], tasks: Sequence[Any]) ->
         while running:
             future = next(iter(wait(running, return_when=FIRST_COMPLETED).done))
             place, pool = running.pop(future)
-            if isinstance(error := future.exception(), BrokenExecutor):
+            if isinstance(error := future.exception(), TerminatedWorkerError):
                 pool.shutdown(kill_workers=True)
                 code = re.search(r"\((-?\d+)\)\}", str(error))
                 outcome = Lost.with_code(int(code[1]) if code else None)
@@ -62,8 +64,8 @@ def _start(function: Callable[..., Any], *arguments: Any) -> tuple[Any, Future[A
 
 
 def _run(folder: Path, function: Callable[[Any], Any], task: Any) -> Any:
-    with chdir(folder):
-        return on_one_thread(function, task)
+    os.chdir(folder)
+    return on_one_thread(function, task)
 
 
 def _import(module: str) -> None:

@@ -48,7 +48,10 @@ def packed(extension: Extension) -> Any:
 def keys_of(points: Sequence[Point], spec: ModelSpec) -> list[str]:
     """The points differ only in their settings and scenarios. Code that no hash vouches for gets a key of its own."""
     first = points[0]
-    pieces = code_of([each for each in first.scripts if callable(each)], spec, False)
+    # The file of the user's model does not show the values that its functions were made with.
+    parts = (spec.read, spec.build, spec.procedure) if isinstance(first.model, ModelSpec) else ()
+    made: list[Any] = [each for each in parts if each is not None and getattr(each, "__closure__", True)]
+    pieces = code_of([*filter(callable, first.scripts), *made], spec, False)
     code = [each["sha256"] or uuid.uuid4().hex for each in pieces]
     scripts = [None if callable(each) else each for each in first.scripts]
     common = first.book.name, first.book.sha256, spec.name, code, scripts, first.solvers, first.request

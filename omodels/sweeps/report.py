@@ -34,6 +34,10 @@ class Sweep:
     _cut_short: bool = False
     _written: tuple[Path, ...] = ()
 
+    def __post_init__(self) -> None:
+        for each in self.results:
+            each._read = self._read
+
     @property
     def figures(self) -> list[str]:
         return list(dict.fromkeys(name for each in self.results for name in _levels(each)))

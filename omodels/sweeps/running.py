@@ -9,7 +9,7 @@ from typing import Any
 
 from omodels._basics.files import locked, refuse_to_replace
 from omodels._basics.notices import notice
-from omodels._basics.opened import hashes_of, opened_so_far, users_own
+from omodels._basics.opened import hashes_of, imported, opened_so_far, users_own
 from omodels._basics.text import counted
 from omodels.algebra.edits import Extension
 from omodels.errors import ClusterLost, InputError, UsageError
@@ -83,7 +83,7 @@ def sweep(
         results, stopped, _ = _results(tasks, {}, pool, progress, lambda *_: None)
         return Sweep(book.name, points, results, read, stopped)
     refuse_to_replace([*files_in(Path(out)), path := Path(out, NAME)], read)
-    keys, beside = keys_of(tasks, spec), hashes_of(read_by_code)
+    keys, beside = keys_of(tasks, spec), hashes_of(read_by_code | users_own(imported() if watched else ()))
     with locked(path, wait=False):
         journal = Journal(path, set(keys), not fresh)
         saved = {place: journal.results[key] for place, key in enumerate(keys) if key in journal.results}

@@ -113,7 +113,7 @@ def test_an_export_replaces_an_earlier_one_but_no_edit_of_it_and_not_its_instanc
     put("a.lp", b"min\n c: x\nst\n r: x >= 2\nend\n")
     path = Path(f"out/m.{form}")
     for _ in range(2):
-        omodels.run("a.lp", export=path)
+        assert omodels.run("a.lp", export=path).warnings == []
     assert omodels.run(path).objective == pytest.approx(2)
     with pytest.raises(omodels.UsageError, match="would replace"):
         omodels.run(path, export=Path("out/../out", path.name))

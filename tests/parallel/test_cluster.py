@@ -1,4 +1,4 @@
-"""A real scheduler and workers on loopback. Each worker has a folder of its own."""
+"""A real scheduler and workers on loopback. Each worker has a folder of its own, and no omodels."""
 
 import os
 import subprocess
@@ -40,6 +40,7 @@ def cluster(tmp_path):
     workers = {}
     for name in ("one", "two"):
         (tmp_path / name).mkdir()
+        (tmp_path / name / "omodels.py").write_text("raise ImportError('The worker has no omodels.')")
         arguments = (
             "--host",
             "127.0.0.1",
@@ -94,14 +95,15 @@ def test_workers_run_the_client_s_source_and_their_loss_costs_only_what_is_not_d
     }
     found = omodels.sweep(
         sheets,
-        {"method": "least_squares,least_absolute"},
+        {"unit": "euros,dollars"},
+        settings={"method": "least_squares"},
         model="balance",
         extend="slow.py",
         cluster=address,
         progress=lambda _: [each.kill() for each in workers.values()],
         out="out",
     )
-    kept, lost = found.results
+    kept, lost = sorted(found.results, key=lambda each: each.exit_code)
     assert kept.objective == pytest.approx((3 - 2) ** 2 / 2 + (4 - 3) ** 2 / 3 + (2 - 4) ** 2 / 4)
     assert (found.exit_code, lost.status, "no worker left" in lost.errors[0]) == (4, "failed", True)
     assert Path("out/sweep.xlsx").is_file()
