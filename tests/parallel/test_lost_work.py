@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import omodels
+from omodels.bench.journal import read_runs
 from omodels.errors import ClusterLost
 from omodels.parallel import Lost, Workers
 from tests.support import ROOT, save, small
@@ -45,3 +46,15 @@ def test_a_search_goes_on_without_a_lost_start_and_keeps_its_best_if_the_cluster
     result = omodels.run(omodels.load(ROOT / "instances" / "ces_brazil.xlsx", settings={"starts": 3}), workers=1)
     assert result.certified
     assert any("The search lost" in text and "It died. No worker is left." in text for text in result.warnings)
+
+
+def test_a_benchmark_records_a_lost_run_and_keeps_its_runs_if_the_cluster_is_lost(command, monkeypatch):
+    def unlucky(self, function, tasks):
+        yield 0, Lost("It died.")
+        raise ClusterLost("No worker is left.")
+
+    monkeypatch.setattr(Workers, "as_done", unlucky)
+    code, _, err = command("bench", save(small(), "a.xlsx"), "--solver", "highs", "--solver", "ipopt")
+    assert (code, "No worker is left." in err, "keeps 1 run" in err) == (4, True, True)
+    (run,), finished = read_runs(Path("reports/bench"))
+    assert (run.solver, run.status, run.message, finished) == ("highs", "crashed", "It died.", False)
