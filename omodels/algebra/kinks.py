@@ -3,16 +3,19 @@
 Where a larger |a| can only do harm, it becomes a new variable t with t >= a and t >= -a. So does a largest term.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from pyomo.core import Block, Constraint, ConstraintList, Objective, VarList, value
+from pyomo.core import Block, Constraint, ConstraintList, Objective, Suffix, VarList, value
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.numvalue import is_fixed, native_types
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from omodels.algebra.pyomo_internals import hidden
+from omodels.algebra.sizes import declared_sizes
 from omodels.algebra.types import Component, Model, Term
 
 KINKS = (nodes.AbsExpression, nodes.MaxExpression, nodes.MinExpression)
@@ -60,6 +63,9 @@ class _Restating:
             block.add_component(
                 f"goal_{len(self._restated.stands_for)}", new := Objective(expr=goal, sense=element.sense)
             )
+            if not math.isnan(size := declared_sizes(element.model(), [element])[0]):
+                block.scaling_factor = Suffix(direction=Suffix.LOCAL)
+                block.scaling_factor[new] = 1 / size
         else:
             lower, written, upper = element.to_bounded_expression(evaluate_bounds=True)
             if (body := self._term(written, (lower is None) - (upper is None))) is written:
@@ -69,7 +75,7 @@ class _Restating:
         return True
 
     def _term(self, term: Any, push: int) -> Term:
-        """The same object if it has no kink."""
+        """The same object if nothing in it is restated."""
         if term.__class__ in native_types or not term.is_expression_type() or term.__class__ is nodes.LinearExpression:
             return term
         if (id(term), push) not in self._done:
@@ -79,7 +85,11 @@ class _Restating:
         return self._done[id(term), push]
 
     def _compound(self, term: Any, push: int) -> Term:
+        known = len(self._restated.left)
         parts = [self._term(part, push * sign) for part, sign in zip(term.args, _signs(term), strict=True)]
+        if isinstance(term, RelationalExpression):
+            # No solver differentiates the condition that picks a branch.
+            del self._restated.left[known:]
         if all(new is old for new, old in zip(parts, term.args, strict=True)):
             return term
         return parts[0] if term.is_named_expression_type() else term.create_node_with_local_data(tuple(parts))
@@ -92,7 +102,9 @@ class _Restating:
             if not self._restated.left or self._restated.left[-1] is not self._element:
                 self._restated.left.append(self._element)
             parts = [self._term(part, 0) for part in term.args]
-            return abs(parts[0]) if is_abs else _by_halves(parts, way)
+            if is_abs:
+                return term if parts[0] is term.args[0] else abs(parts[0])
+            return _by_halves(parts, way)
         block, parts = self._restated.block, [self._term(part, 0 if is_abs else push) for part in term.args]
         (level := block.abs_min_or_max.add()).set_value(_level(term))
         for part in [parts[0], -parts[0]] if is_abs else parts:
