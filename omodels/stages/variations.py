@@ -30,11 +30,16 @@ class Reached:
 
 @dataclass(frozen=True)
 class Chain:
-    """Solves that each start where the last one ended. Each holds some columns at values. `warm` starts are answers."""
+    """Solves that each start where the last one ended. Each holds some columns at values. `warm` starts are answers.
+
+    The `lifted` rows need not hold. A solve that runs out of iterations goes on from there, for `rounds` in all.
+    """
 
     start: Vector
     held: Sequence[Mapping[int, float]] = field(default_factory=lambda: [{}])
     warm: bool = False
+    lifted: Sequence[int] = ()
+    rounds: int = 1
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,15 @@ class Variations:
             return []
         reasons = " ".join(dict.fromkeys(self._lost))
         return [f"The search lost {counted(len(self._lost), 'task')}, and may have missed a better point. {reasons}"]
+
+    @property
+    def sign(self) -> int:
+        """-1 where the objective is maximised."""
+        return self._translation.sign
+
+    def rows(self, constraints: Iterable[Component]) -> list[int]:
+        wanted = set(map(id, constraints))
+        return [row for row, each in enumerate(self._translation.constraints) if id(each) in wanted]
 
     def held(self, levels: Iterable[tuple[Component, float]]) -> dict[int, float]:
         """By column. A variable that is fixed, or in no equation, is passed over."""
@@ -133,18 +147,35 @@ def _holding(problem: Problem, held: Mapping[int, float]) -> Problem:
     return replace(problem, lower=lower, upper=upper)
 
 
+def _lifting(problem: Problem, rows: Sequence[int]) -> Problem:
+    lower, upper = problem.row_lower.copy(), problem.row_upper.copy()
+    lower[list(rows)], upper[list(rows)] = -np.inf, np.inf
+    return replace(problem, row_lower=lower, row_upper=upper)
+
+
 def _follow(task: _Task) -> list[Reached | None]:
-    deadline, x, warm = Deadline.at_the_wall(task.deadline), task.chain.start, task.chain.warm
+    x, warm = task.chain.start, task.chain.warm
     found: list[Reached | None] = []
     for held in task.chain.held:
-        problem = _holding(task.translation.problem, held)
+        reached = _reach(task, _lifting(_holding(task.translation.problem, held), task.chain.lifted), x, warm)
+        found.append(reached)
+        if reached is not None:
+            x, warm = reached.x, True
+    return found
+
+
+def _reach(task: _Task, problem: Problem, x: Vector, warm: bool) -> Reached | None:
+    deadline = Deadline.at_the_wall(task.deadline)
+    for _ in range(task.chain.rounds):
         problem = replace(problem, start=np.clip(x, problem.lower, problem.upper))
         translation, scaling = replace(task.translation, problem=problem), scale(problem)
         runs = Trials(translation, scaling, task.backend, task.options[warm], deadline, False)
         trial = None if deadline.passed else runs.run()
-        if trial is None or trial.reached is None or not trial.attempt.certified:
-            found.append(None)
-            continue
-        x, warm = trial.reached.x, True
-        found.append(Reached(translation.sign * problem.functions.objective(x), x))
-    return found
+        if trial is None or trial.reached is None:
+            break
+        x = trial.reached.x
+        if trial.attempt.certified:
+            return Reached(translation.sign * problem.functions.objective(x), x)
+        if trial.attempt.claim != "limit":
+            break
+    return None

@@ -38,7 +38,7 @@ def _ces(m: Model, function: str) -> Ces:
     return Ces(m.scale[function], m.share[function], m.exponent[function])
 
 
-def _log_arguments(m: Model, function: str, t: str) -> tuple[Term, Term]:
+def log_arguments(m: Model, function: str, t: str) -> tuple[Term, Term]:
     """Of f(X, E), h(J_I, J_X) and g(C_I, C_X)."""
     if function == "f":
         return m.log_domestic_product[t], log(m.volume["exports", t])
@@ -57,7 +57,7 @@ def _errors(m: Model) -> None:
     @m.Expression(m.functions, m.periods)
     def log_aggregate(m: Model, k: str, t: str) -> Term:
         """The logarithm of a CES function (4.21)."""
-        return _ces(m, k).log_level(*_log_arguments(m, k, t))
+        return _ces(m, k).log_level(*log_arguments(m, k, t))
 
     @m.Expression(m.functions, m.periods)
     def aggregation_error(m: Model, k: str, t: str) -> Term:
@@ -71,9 +71,19 @@ def _errors(m: Model) -> None:
         return first / second
 
     @m.Expression(m.functions, m.periods)
+    def marginal_rate(m: Model, k: str, t: str) -> Term:
+        """A function's derivative in its first argument over that in its second. It follows an edited function."""
+        return _ces(m, k).marginal_rate(*log_arguments(m, k, t))
+
+    @m.Expression(m.functions)
+    def elasticity(m: Model, k: str) -> Term:
+        """The elasticity of substitution."""
+        return 1 / (1 - m.exponent[k])
+
+    @m.Expression(m.functions, m.periods)
     def rationality_error(m: Model, k: str, t: str) -> Term:
         """The marginal rate of substitution less the ratio of prices (4.23)."""
-        return _ces(m, k).marginal_rate(*_log_arguments(m, k, t)) - m.price_ratio[k, t]
+        return m.marginal_rate[k, t] - m.price_ratio[k, t]
 
     @m.Objective(sense=minimize)
     def squared_errors(m: Model) -> Term:
@@ -107,7 +117,7 @@ def _material_balances(m: Model) -> None:
 
 def _paid(m: Model, function: str, t: str) -> Term:
     return sum(
-        price * exp(level) for price, level in zip(_prices(m, function, t), _log_arguments(m, function, t), strict=True)
+        price * exp(level) for price, level in zip(_prices(m, function, t), log_arguments(m, function, t), strict=True)
     )
 
 

@@ -1,7 +1,8 @@
 """How omodels finds the parts of this model."""
 
 from omodels._basics.files import shipped
-from omodels.models.ces import data, declaration, procedure, synthetic
+from omodels.models.ces import data, declaration, synthetic
+from omodels.models.ces.procedure.identify import build, identify
 from omodels.models.spec import ModelSpec
 from omodels.workbook.shared_sheets.ces import PAPER
 
@@ -12,8 +13,8 @@ SPEC = ModelSpec(
     settings=declaration.CesSettings,
     sheets=declaration.SHEETS,
     read=data.read,
-    build=procedure.build,
-    procedure=procedure.identify,
+    build=build,
+    procedure=identify,
     example=shipped("instances", "ces_simulated.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,

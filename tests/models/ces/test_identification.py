@@ -98,7 +98,9 @@ def test_bounds_fixed_values_and_edits_hold():
     found = parameters(result)
     assert [found[0, 2], found[1, 2], found[2, 1]] == pytest.approx([2.5, 0, 0.2])
     assert "the exponent of f (2.5)" in result.warnings[0]
-    assert set(result.tables["profiles"].index) == {"f", "g"}
+    profiles = result.tables["profiles"]
+    assert profiles.index.is_unique
+    assert profiles.xs(0, level="step").exponent.to_dict() == pytest.approx({"f": 2.5, "g": found[2, 2]})
 
 
 def test_a_profile_is_the_objective_with_the_exponent_fixed():

@@ -1,58 +1,35 @@
-"""Searches from many starts, studies how well the best fit is determined, certifies it, and reports on it."""
+"""Many starts, profiles, the holdout and the bootstrap, all on the edited model."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import product
 
 import numpy as np
 
+from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
-from omodels.kernels.margins import Vector
-from omodels.models.ces import model, results
+from omodels.kernels.margins import Mask, Vector
 from omodels.models.ces.data import FEWEST_PERIODS, Data, start
+from omodels.models.ces.procedure.periods import Periods
 from omodels.models.ces.results import Minimum, Studies, errors
-from omodels.problem.translation import ConstantRowFails
-from omodels.report.content import Findings
 from omodels.stages.steps import Steps
 from omodels.stages.variations import Chain, Reached, Variations
 from omodels.workbook.shared_sheets.ces import FUNCTIONS, PARAMETERS
 
 _OFFSETS = (0.25, 0.5, 1.0, 2.0, 4.0)
-# A period that is left out keeps this weight, so that its own series stay determined.
-_LEFT_OUT = 1e-5
+# The slow resamples are those that move furthest, so giving them up would narrow the intervals.
+_ROUNDS = 4
 _SAME_OBJECTIVE, _SAME_PARAMETERS = 1e-6, 0.02
 
 
-def build(data: Data) -> Model:
-    return model.build(data.accounts)
-
-
-def identify(data: Data, steps: Steps, findings: Findings) -> None:
-    if data.settings.starts > 1:
-        steps.request.workers.wake(Variations.__module__)
-    m = steps.prepare(partial(build, data))
-    with steps.timed("solve", "Searching"):
-        try:
-            search = Search(data, m, steps)
-        except ConstantRowFails:
-            # The plain solve explains it, and stops.
-            steps.solve(m, data.sources)
-            raise
-        found = search.run()
-        steps.warnings += search.warnings
-    if steps.request.deadline.passed:
-        steps.stop("limit", "The time limit was reached during the search. Raise it, or set fewer starts.")
-    steps.solve(m, data.sources, start="warm" if found else "plain")
-    results.add_findings(findings, data, m, search.studies)
-    steps.warnings += results.cautions(data, m, search.studies)
-
-
 class Search:
-    def __init__(self, data: Data, m: Model, steps: Steps) -> None:
+    def __init__(self, data: Data, m: Model, steps: Steps, studies: Studies) -> None:
         self._data, self._m, self._steps = data, m, steps
         self._parameters = [m.component(name)[k] for k, name in product(FUNCTIONS, PARAMETERS)]
-        self._variations = Variations(m, steps.request, m.period_weight.values())
-        self.studies = Studies()
+        self._periods = Periods(m)
+        with self._periods.weighted():
+            self._variations = Variations(m, steps.request, self._periods.weights)
+        self.studies = studies
+        self._sign = self._variations.sign
 
     @property
     def warnings(self) -> list[str]:
@@ -73,7 +50,7 @@ class Search:
             self.studies.minima.insert(0, Minimum(best.objective, self._variations.values(best.x, self._parameters), 0))
             self.studies.profiles = {}
         self._hold_out(best)
-        if settings.bootstrap:
+        if settings.bootstrap and self._separable("intervals"):
             self._bootstrap(best)
         self._variations.load(best.x)
         return True
@@ -91,12 +68,12 @@ class Search:
                 for pair in zip(self._m.component(name).values(), each, strict=True)
             ]
             chains.append(Chain(self._variations.start(levels)))
-        found = sorted((each for (each,) in self._solve("Starts", chains) if each), key=lambda each: each.objective)
+        found = sorted((each for (each,) in self._solve("Starts", chains) if each), key=self._cost)
         self.studies.failed_starts = settings.starts - len(found)
         for each in found:
             parameters = self._variations.values(each.x, self._parameters)
-            same = [known for known in self.studies.minima if not _below(known.objective, each.objective)]
-            same = [known for known in same if np.abs(known.parameters - parameters).max() < _SAME_PARAMETERS]
+            same = [known for known in self.studies.minima if not self._better(known.objective, each.objective)]
+            same = [known for known in same if not (abs(known.parameters - parameters) >= _SAME_PARAMETERS).any()]
             if same:
                 same[0].starts += 1
             else:
@@ -109,7 +86,7 @@ class Search:
         for k, sign in product(FUNCTIONS, (-1, 1)):
             exponent = self._m.exponent[k]
             (centre,) = self._variations.values(best.x, [exponent]).tolist()
-            if not exponent.fixed:
+            if not exponent.fixed and self._variations.held([(exponent, centre)]):
                 self.studies.profiles[k] = {centre: best.objective}
                 ends = np.nan_to_num(np.array(exponent.bounds, float), nan=centre + sign * max(_OFFSETS))
                 trials = dict.fromkeys(np.clip(centre + sign * np.array(_OFFSETS), min(ends), max(ends)).tolist())
@@ -122,31 +99,65 @@ class Search:
             for level, each in zip(levels, found, strict=True):
                 if each is not None:
                     self.studies.profiles[k][level] = each.objective
-                    lowest = min(lowest, each, key=lambda point: point.objective)
-        if not _below(lowest.objective, best.objective):
+                    lowest = min(lowest, each, key=self._cost)
+        if not self._better(lowest.objective, best.objective):
             return None
         ((freed,),) = self._solve("Profiles", [Chain(lowest.x, warm=True)])
-        return freed if freed is not None and _below(freed.objective, best.objective) else None
+        return freed if freed is not None and self._better(freed.objective, best.objective) else None
 
-    def _weighted(self, weights: Vector) -> dict[int, float]:
-        pairs = zip(self._m.period_weight.values(), np.maximum(weights, _LEFT_OUT).tolist(), strict=True)
-        return self._variations.held((variable, variable.value * weight) for variable, weight in pairs)
+    def _cost(self, point: Reached) -> float:
+        return self._sign * point.objective
+
+    def _better(self, one: float, other: float) -> bool:
+        return self._sign * (other - one) > _SAME_OBJECTIVE * abs(other) + 1e-9
+
+    def _separable(self, study: str) -> bool:
+        if self._periods.obstacle:
+            self.studies.omitted.append(f"There are no {study}, since {self._periods.obstacle}.")
+        return not self._periods.obstacle
+
+    def _counting(self, counts: Vector, best: Reached, strictly: bool = False) -> Chain:
+        """The estimate in which each period counts so many times."""
+        periods, variations = list(self._m.periods), self._variations
+        weights = dict(zip(periods, counts.tolist(), strict=True))
+        rows, idle = self._periods.cut_off(frozenset(t for t, count in zip(periods, counts, strict=True) if not count))
+        levels = [*self._periods.levels(weights, strictly), *zip(idle, variations.values(best.x, idle), strict=True)]
+        return Chain(best.x, [variations.held(levels)], True, variations.rows(rows), _ROUNDS)
 
     def _hold_out(self, best: Reached) -> None:
         """Estimates without the last periods, and then fits only their own series."""
         in_base_year, count = self._data.accounts.in_base_year, self._data.settings.holdout
         count = min(len(in_base_year) // 5, len(in_base_year) - FEWEST_PERIODS) if count is None else count
-        if not count:
+        if not count or not self._separable("held-out errors"):
             return
         left_out = np.isin(np.arange(len(in_base_year)), np.flatnonzero(~in_base_year)[-count:])
-        ((fitted,),) = self._solve("Holdout", [Chain(best.x, [self._weighted(np.where(left_out, 0.0, 1.0))], True)])
+        self._variations.load(best.x)
+        if unseen := self._only_in(left_out):
+            self.studies.omitted.append(f"There are no held-out errors, since only those periods determine {unseen}.")
+            return
+        ((fitted,),) = self._solve("Holdout", [self._counting(np.where(left_out, 0.0, 1.0), best, strictly=True)])
         self.studies.left_out = left_out
         if fitted is not None:
-            held = zip(self._parameters, self._variations.values(fitted.x, self._parameters).tolist(), strict=True)
+            shared = self._periods.shared
+            held = zip(shared, self._variations.values(fitted.x, shared).tolist(), strict=True)
             ((fitted,),) = self._solve("Holdout", [Chain(fitted.x, [self._variations.held(held)], True)])
         if fitted is not None:
             self._variations.load(fitted.x)
             self.studies.held_out = errors(self._m)[:, left_out]
+
+    def _only_in(self, left_out: Mask) -> str:
+        """A coefficient of the user's that moves the errors of these periods alone, as a dummy's does."""
+        standard = set(map(id, self._parameters))
+        for each in self._periods.shared:
+            if id(each) in standard or (level := each.value) is None:
+                continue
+            before = errors(self._m)
+            each.set_value(level + 1e-6 * (abs(level) or 1), skip_validation=True)
+            moved = abs(errors(self._m) - before) > 0
+            each.set_value(level, skip_validation=True)
+            if moved.any() and not moved[:, ~left_out].any():
+                return title(each)
+        return ""
 
     def _bootstrap(self, best: Reached) -> None:
         """Periods are drawn in circular blocks. The base year is always there, since it fixes the unit."""
@@ -157,12 +168,8 @@ class Search:
             firsts = np.random.default_rng([settings.seed, number, 1]).integers(len(others), size=len(others))
             drawn = others[(firsts[:, None] + np.arange(length)).ravel()[: len(others)] % len(others)]
             weights = np.bincount(drawn, minlength=len(in_base_year)) + 1.0 * in_base_year
-            chains.append(Chain(best.x, [self._weighted(weights)], True))
+            chains.append(self._counting(weights, best))
         found = [
             self._variations.values(each.x, self._parameters) for (each,) in self._solve("Bootstrap", chains) if each
         ]
         self.studies.resamples = np.array(found).reshape(-1, len(self._parameters))
-
-
-def _below(one: float, other: float) -> bool:
-    return one < other - _SAME_OBJECTIVE * abs(other) - 1e-9
