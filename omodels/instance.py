@@ -23,7 +23,9 @@ from omodels.workbook.kept import kept_of
 from omodels.workbook.ranges.following import follow_ranges
 from omodels.workbook.reader import Reader
 from omodels.workbook.readings import files_now, files_read, tables_read
+from omodels.workbook.rereading import labels_in, read_settling_doubts
 from omodels.workbook.settings import DROP, ENCODING, UNIT, Given, Settings, given_settings, read_settings
+from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,12 +112,14 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
     given = given_settings(reader, settings)
     named, drop = given.pop("model", None), given.pop(DROP, Given(DROP, "", "", ""))
     unit = as_text(given.pop(UNIT).value) if UNIT in given else ""
+    flows = given.pop(plain_name(NOT_TOTALS), Given(NOT_TOTALS, "", "", "")).value
+    flows = "; ".join(map(as_text, flows)) if isinstance(flows, list | tuple) else as_text(flows)
     spec = _named_model(reader, named) if model is None else find_model(model) if isinstance(model, str) else model
     encoding = "" if ENCODING in spec.settings.by_name() else _checked_encoding(reader, given.pop(ENCODING, None))
     chosen = read_settings(reader, spec.settings, given)
     dropped = ", ".join(map(as_text, drop.value)) if isinstance(drop.value, list | tuple) else as_text(drop.value)
     try:
-        data = spec.read(reader, chosen)
+        data = read_settling_doubts(reader, lambda: spec.read(reader, chosen), labels_in(flows))
     except InputError:
         if not reader.faults:
             raise
@@ -124,7 +128,7 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
     edits = read_edits(reader, dropped, drop.value_cell)
     reader.stop_if_faults()
     reader.warn_of_near_sheets()
-    common = {UNIT: unit, DROP: dropped, ENCODING: encoding}
+    common = {UNIT: unit, DROP: dropped, ENCODING: encoding, NOT_TOTALS: flows}
     return Instance(
         spec.name,
         reader.book.name,
@@ -195,6 +199,7 @@ def _named_model(reader: Reader, named: Given | None) -> ModelSpec:
             if spec.recognise(reader):
                 return spec
         advice = f'Give the sheet "settings" the columns name and value, and set model to: {listing(model_names())}.'
+        advice += ' To balance a lone table, give it a row or a column "target".' * (len(reader.book.sheets) == 1)
         reader.fault("settings", f"no model is named. {advice}")
     else:
         try:

@@ -40,6 +40,17 @@ def reconciled(
     return rows, columns, f"As given, {facts}. It is closed by {how}."
 
 
+def held_to(grand: float, totals: Vector, noun: str, how: Reconcile) -> tuple[Vector, str]:
+    """The totals of all rows or of all columns, scaled to a grand total that never moves, and a note if they were."""
+    level, size = math.fsum(totals.tolist()), np.abs(totals).sum()
+    if not abs(level - grand) > ALLOWANCE * TOLERANCE * size:
+        return totals, ""
+    facts = f"this grand total is {number(grand, 12)}, but the {noun} totals add up to {number(level, 12)}"
+    if how not in (f"scale_{noun}s", "scale_both") or not size:
+        raise TotalsDiffer(f"{facts}. Correct them, empty this cell, or set reconcile to scale_{noun}s or scale_both.")
+    return totals + (grand - level) * np.abs(totals) / size, f"{facts}. They are scaled to it."
+
+
 def without_rounding_gap(rows: Vector, columns: Vector, known_in_columns: Vector) -> Vector:
     """The column totals, with what is left of the gap spread over their open parts.
 

@@ -78,8 +78,10 @@ def _table(reader: Reader, name: str) -> UserTable:
     """Its labels are the columns of text at its left. With several columns of numbers, their headings are one more."""
     grid = reader.grid(name)
     headings = label_columns(grid) if grid else []
-    labels = tuple(Labels(heading or "label") for heading in headings or [""])
-    table = reader.table(Sheet(name, "", labels, (Numbers("value", blank="not given"),), Labels("column"), True))
+    labels = tuple(Labels(heading or "label", picked=True) for heading in headings or [""])
+    table = reader.table(
+        Sheet(name, "", labels, (Numbers("value", blank="not given"),), Labels("column", picked=True), True)
+    )
     keyed = len(table.columns) > 1 or any(isinstance(_label(each), int) for each in table.columns)
     values, cells = {}, {}
     for row, key in enumerate(table.keys):

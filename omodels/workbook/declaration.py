@@ -13,7 +13,9 @@ class Labels:
 
     `defines` names the set of labels that these make up. `among` names the set that they must come from, and
     `complete` asks for all of it. `choices` maps each word that is allowed to its other spellings. `examples` are
-    labels by which this side of a table is known, where no set is.
+    labels by which this side of a table is known, where no set is. An `expected` label that is absent is "not given",
+    with a warning. `reserved` labels, in plain form, have a meaning of their own and are never left out as totals, and
+    lines that are `picked` by name are never added together. A label on several levels is `joined_by` this text.
     """
 
     name: str
@@ -25,6 +27,10 @@ class Labels:
     several: bool = False
     optional: bool = False
     examples: tuple[str, ...] = ()
+    expected: bool = False
+    reserved: tuple[str, ...] = ()
+    picked: bool = False
+    joined_by: str = " "
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,10 @@ def optional_numbers(*names: str) -> tuple[Numbers, ...]:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Label columns, then either the columns `numbers`, or one column of `numbers[0]` for each label of `across`."""
+    """Label columns, then either the columns `numbers`, or one column of `numbers[0]` for each label of `across`.
+
+    A row or a column with one of the labels `margins` holds totals to meet, which may be "not given".
+    """
 
     name: str
     meaning: str
@@ -54,6 +63,7 @@ class Sheet:
     across: Labels | None = None
     required: bool = False
     unique: bool = True
+    margins: tuple[str, ...] = ()
 
     @property
     def shape(self) -> tuple[tuple[Labels, ...], tuple[Numbers, ...], Labels | None]:

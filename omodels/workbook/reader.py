@@ -12,6 +12,7 @@ from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.reading import LeftOut
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.tabulation import tabulate
+from omodels.workbook.tables.totals.doubts import Doubts
 from omodels.workbook.unseen import hidden_lines, unread_sheets
 
 # Only a sweep reads these.
@@ -28,6 +29,7 @@ class Reader:
         self.faults: list[Fault] = []
         self.warnings: list[str] = list(book.warnings)
         self.sets: dict[str, LabelSet] = {}
+        self.doubts, self.is_changed = Doubts(), False
         self.setting_cells: dict[str, str] = {}
         # A sheet is often wanted twice running, and keeping more would cost memory.
         self.load = lru_cache(maxsize=1)(lambda name: self.book.sheets[name]())
@@ -82,7 +84,7 @@ class Reader:
         grid = self.grid(sheet.name)
         conversion = self.book.conversions.get(self._asked[sheet.name] or "")
         reading = conversion.tabulate if conversion else tabulate
-        read = None if grid is None else reading(grid, sheet, self.sets, is_label)
+        read = None if grid is None else reading(grid, sheet, self.sets, is_label, self.doubts)
         if grid is None or read is None or not read.found:
             if sheet.required:
                 self._missing(sheet)
@@ -95,7 +97,15 @@ class Reader:
         table = replace(read.table, reading=replace(own, left_out=left_out, notes=(*grid.notes, *own.notes)))
         self.tables[sheet.name] = table
         self.crossed |= {sheet.name} if sheet.across else set()
-        return self._change(sheet, table, self.faults) if self._change else table
+        changed = self._change(sheet, table, self.faults) if self._change else table
+        self.is_changed |= changed is not table
+        return changed
+
+    def leave_out(self, table: Table, lines: list[LeftOut]) -> None:
+        """Records the lines of a table that the model has no use for."""
+        for name, read in self.tables.items():
+            if (reading := read.reading) is table.reading:
+                self.tables[name] = replace(read, reading=replace(reading, left_out=(*reading.left_out, *lines)))
 
     def warn_of_near_sheets(self) -> None:
         """Call this last: a sheet that nothing asked for may be a known one, misspelt, or hold numbers."""

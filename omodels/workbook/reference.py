@@ -5,9 +5,11 @@ from typing import Any
 
 from omodels.workbook.declaration import CONSTRAINTS, OWN_VARIABLES, RANGES, Sheet
 from omodels.workbook.settings import DROP, UNIT, Settings, choices
+from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
 _UNIT = "The unit of the data, such as million roubles, for the report's charts."
 _DROP = "The equations to switch off, by name, separated by commas. `omodels show` lists them."
+_NOT_TOTALS = "The labels of rows and columns that look like totals but are flows, separated by semicolons."
 
 
 def sheet_rows(sheets: Sequence[Sheet]) -> list[list[str]]:
@@ -24,4 +26,4 @@ def setting_rows(kind: type[Settings], values: Mapping[str, Any] | None = None) 
             value = "yes" if value else "no"
         words = f" One of: {', '.join(choices(info))}." if choices(info) else ""
         rows.append([name, "" if value is None else value, f"{info.description}{words}"])
-    return [*rows, [UNIT, (values or {}).get(UNIT, ""), _UNIT], [DROP, "", _DROP]]
+    return [*rows, [UNIT, (values or {}).get(UNIT, ""), _UNIT], [DROP, "", _DROP], [NOT_TOTALS, "", _NOT_TOTALS]]

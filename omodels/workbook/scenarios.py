@@ -14,6 +14,7 @@ from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.text_numbers import NotANumber, parse_one
+from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
 SCENARIOS = Sheet(
     "scenarios",
@@ -57,7 +58,9 @@ def read_scenarios(reader: Reader, name: str) -> dict[str, Scenario]:
     """The reader must have read the model's sheets."""
     tables = {plain_name(sheet): (sheet, table) for sheet, table in reader.tables.items() if len(table)}
     lines = reader.table(replace(SCENARIOS, name=name, required=True))
-    scenarios: dict[str, Scenario] = defaultdict(lambda: Scenario({}, []))
+    # Each scenario must count the same lines as this reading did.
+    counted = {NOT_TOTALS: "; ".join(sorted(reader.doubts.counted))} if reader.doubts.counted else {}
+    scenarios: dict[str, Scenario] = defaultdict(lambda: Scenario(dict(counted), []))
     for n, ((scenario, sheet, row, column, level), (factor, add)) in enumerate(
         zip(lines.keys, lines.values.tolist(), strict=True)
     ):

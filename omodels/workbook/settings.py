@@ -14,6 +14,7 @@ from omodels.workbook.files.grid import BLANK, Broken, as_text, is_blank
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.locating import find_layout
 from omodels.workbook.tables.text_numbers import NotANumber, parse_one
+from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
 SETTINGS = Sheet("settings", "The model's name and its settings.", (Labels("name"), Labels("value")))
 # Settings that every model has.
@@ -62,10 +63,8 @@ def read_settings(reader: Reader, kind: type[S], given: Mapping[str, Given]) -> 
     values = {}
     for key, each in given.items():
         if key not in names:
-            reader.fault(
-                each.name_cell,
-                f'"{each.name}" is not a setting of this model. {suggest(each.name, [*fields, DROP, UNIT, ENCODING])}',
-            )
+            advice = suggest(each.name, [*fields, DROP, UNIT, ENCODING, NOT_TOTALS])
+            reader.fault(each.name_cell, f'"{each.name}" is not a setting of this model. {advice}')
         elif not is_blank(each.value):
             reader.setting_cells[names[key]] = each.value_cell
             try:

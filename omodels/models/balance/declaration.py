@@ -10,21 +10,21 @@ _FLOWS = (Numbers("cell", blank="zero"),)
 PRIOR = Sheet(
     "prior",
     "The table to adjust. Its zeros stay 0. A row and a column labelled target may hold the totals, "
-    "and then no other sheet is needed.",
+    "with the grand total in their corner, and then no other sheet is needed.",
     (Labels("row", defines="rows"),),
     _FLOWS,
     Labels("column", defines="columns"),
     required=True,
+    margins=("target", "targets"),
 )
 ROW_TOTALS = Sheet(
     "row_totals",
     "The total of each row. An empty one is not given. One with a standard deviation moves if the data conflict.",
-    (Labels("label", among="rows"),),
+    (Labels("label", among="rows", expected=True),),
     (_TOTAL, _SD),
-    required=True,
 )
 COLUMN_TOTALS = Sheet(
-    "column_totals", "The same for the columns.", (Labels("label", among="columns"),), (_TOTAL, _SD), required=True
+    "column_totals", "The same for the columns.", (Labels("label", among="columns", expected=True),), (_TOTAL, _SD)
 )
 FIXED = Sheet("fixed", "Cells whose value is known.", (_ROW, _COLUMN), (Numbers("value"),))
 BOUNDS = Sheet(
@@ -36,7 +36,7 @@ BOUNDS = Sheet(
 SUMS = Sheet(
     "sums",
     "Sums over blocks of cells. Rows and columns are joined by +, and an empty cell means all. The sense is <=, >= "
-    "or =. A further line with the same name, and no sense or total, adds cells to the block.",
+    "or by default =. A further line with the same name, and no sense or total, adds cells to the block.",
     (
         Labels("name"),
         Labels("rows", among="rows", several=True, optional=True),

@@ -3,6 +3,7 @@
 from omodels._basics.files import shipped
 from omodels.balancing.settings import BalanceSettings
 from omodels.models.balance import data, declaration, model, procedure, synthetic
+from omodels.models.balance.data.targets import sheet_with_targets
 from omodels.models.spec import ModelSpec
 
 SPEC = ModelSpec(
@@ -17,5 +18,5 @@ SPEC = ModelSpec(
     example=shipped("instances", "balance_small.xlsx"),
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
-    recognise=lambda reader: data.sheet_with_targets(reader) is not None,
+    recognise=lambda reader: sheet_with_targets(reader) is not None,
 )

@@ -17,11 +17,13 @@ from omodels.models.budget.model.structure import needs
 from omodels.models.budget.model.variables import BLOCKS, DUTY_RATES, FUNCTIONS, NEGATIVE_INPUTS, PRINTED, VARIABLES
 from omodels.models.budget.names import Names, declared_variables, has_formulas
 from omodels.workbook.reader import Reader
+from omodels.workbook.tables.indices import lines_based_at_100
 from omodels.workbook.tables.table import Table
 
 Key = tuple[str, int]
 Cells = dict[tuple[str, str, Any], str]
 RESERVED_SCENARIOS = ("baseline", "steered", "history")
+_IN_MONEY = ("money", "product")
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,7 @@ def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
         declared,
     )
     reader.stop_if_faults()
+    _check_money(reader, tables["history"])
     _check_inputs(reader, data)
     _check_steering(reader, data, steering, used)
     return data
@@ -180,6 +183,17 @@ def _implausible(name: str, level: float) -> str:
         return "the accounts subtract this line, so enter it with a minus sign."
     divides = name == "gdp" or name.endswith("_deflator")
     return "this must be above 0." if divides and level <= 0 else ""
+
+
+def _check_money(reader: Reader, history: Table) -> None:
+    names = list(map(Names.of, history.labels))
+    money = [n for n, name in enumerate(names) if name in VARIABLES and VARIABLES[name].dimension in _IN_MONEY]
+    for row, column in (place for place in lines_based_at_100(history) if place[0] in money):
+        text = f"{names[row]} is just 100 in this year, like an index. If so, multiply it by its value in this year."
+        if names[row] == "gdp" and (history.values[money, column] > 100).any():
+            reader.fault(history.cell(row, column), text)
+        else:
+            reader.warnings.append(f"{history.cell(row, column)}: {text}")
 
 
 def _coefficients(reader: Reader, table: Table, cells: Cells) -> dict[tuple[str, str], Sequence[float]]:

@@ -42,7 +42,7 @@ CURRENT = Sheet(
     f"The accounts at current prices: {', '.join(SERIES)}. A period is a year, a quarter or a date.",
     (Labels("period"),),
     (Numbers("value", blank="not given"),),
-    Labels("series", examples=SERIES),
+    Labels("series", examples=SERIES, picked=True),
     required=True,
 )
 CONSTANT = Sheet("constant", "The same at constant prices, or as chained volumes.", *CURRENT.shape, required=True)

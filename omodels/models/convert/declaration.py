@@ -22,7 +22,7 @@ def _links(noun: str, meaning: str) -> Sheet:
 
 
 def _totals(noun: str, meaning: str) -> Sheet:
-    labels = (Labels("label", among=f"new {noun}s", complete=True),)
+    labels = (Labels("label", among=f"new {noun}s", expected=True),)
     return Sheet(f"{noun}_totals", meaning, labels, (Numbers("total", blank="not given"),))
 
 

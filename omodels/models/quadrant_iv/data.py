@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from itertools import combinations, count, pairwise, product
 from typing import Any
 
+import numpy as np
+
 from omodels._basics.text import listing, number
 from omodels.models.quadrant_iv import declaration as sheets
 from omodels.workbook.reader import Reader
+from omodels.workbook.tables.indices import sign_of_an_index
 from omodels.workbook.tables.table import Table
 
 _ROUNDING = 1e-10
@@ -71,6 +74,7 @@ def read(reader: Reader, settings: sheets.QuadrantSettings) -> Data:
     future, actual, groups = (reader.table(sheet) for sheet in (sheets.INVERSE if inverse else sheets.FORWARD))
     _check_history(reader, incomes, uses)
     _check_forecast(reader, incomes, future, actual, inverse)
+    _check_future_is_money(reader, uses if inverse else incomes, future)
     _check_groups(reader, groups, incomes if inverse else uses)
 
     totals = {"income": [incomes] if inverse else [incomes, future], "use": [uses, future] if inverse else [uses]}
@@ -157,6 +161,8 @@ def _check_history(reader: Reader, incomes: Table, uses: Table) -> None:
         column, use_column = incomes.column_of[year], uses.column_of[year]
         earned, spent = math.fsum(incomes.values[:, column]), math.fsum(uses.values[:, use_column])
         if abs(earned - spent) > _ROUNDING * max(abs(earned), abs(spent)):
+            for found in filter(None, map(sign_of_an_index, (incomes, uses))):
+                reader.fault(*found)
             reader.fault(
                 incomes.column_span(column),
                 f"in {year} the incomes total {number(earned, 12)}, but the uses total {number(spent, 12)} "
@@ -164,6 +170,13 @@ def _check_history(reader: Reader, incomes: Table, uses: Table) -> None:
             )
         elif earned == 0:
             reader.fault(incomes.column_span(column), f"the year {year} is missing: all its numbers are empty or 0.")
+
+
+def _check_future_is_money(reader: Reader, history: Table, future: Table) -> None:
+    if history.values.size and (found := sign_of_an_index(future)):
+        last = history.values[:, int(np.argmax(history.columns))]
+        if ((last < 100 / 3) | (last > 300)).any():
+            reader.fault(*found)
 
 
 def _check_forecast(reader: Reader, history: Table, future: Table, actual: Table, inverse: bool) -> None:

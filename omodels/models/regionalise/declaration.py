@@ -17,14 +17,14 @@ class RegionaliseSettings(regional.MultiregionalSettings):
     )
 
 
-_REGIONS = Labels("region", among="regions", complete=True)
+_REGIONS = Labels("region", among="regions", expected=True)
 NATIONAL = Sheet(
     "national",
     "The national table at basic prices. The columns are the sectors, the final uses, and optionally exports, "
     "imports, output and labour.",
     (Labels("product", defines="sectors"),),
     regional.FLOWS,
-    Labels("use"),
+    regional.USES,
     required=True,
 )
 OUTPUTS = Sheet(
@@ -41,7 +41,6 @@ FINAL_DEMAND = Sheet(
     (Labels("use", among="final uses"),),
     (Numbers("total", blank="not given"),),
     _REGIONS,
-    required=True,
 )
 
 

@@ -61,7 +61,7 @@ COLUMN_TOTALS = Sheet(
     "column_totals",
     "The total of each use in the plain sum of the layers, or with margin_services at purchasers' prices. Its years "
     "are those to project, before or after the base year.",
-    (_ALL_USES,),
+    (Labels("use", among="uses", expected=True),),
     _TOTAL,
     Labels("year", years=True),
     required=True,

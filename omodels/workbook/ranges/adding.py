@@ -121,8 +121,12 @@ class Adding:
             self._read.defined[declared.defines] = self._sets[declared.defines] = defined
         known = self._sets.get(declared.among or "")
         sound = faults == len(self._read.faults) and not table.dropped
-        lacking = [f'"{label}"' for label in known.labels if label not in new] if known and declared.complete else []
-        if known and lacking and sound and labels:
+        lacking = [f'"{label}"' for label in known.labels if label not in new] if known else []
+        if lacking and sound and labels and declared.expected:
+            self._read.warnings.append(
+                f"{table.name} does not list {listing(lacking)}. Such a total counts as not given."
+            )
+        elif known and lacking and sound and labels and declared.complete:
             message = f"missing {known.noun}, which {known.sheet} has: {listing(lacking)}."
             self._read.faults.append(Fault(cell(0, n), message))
         self._warn_of_unlisted(side, becomes)

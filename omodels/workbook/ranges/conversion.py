@@ -17,6 +17,7 @@ from omodels.workbook.ranges.links import LinkSheet, Side
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.tabulation import Tabulation, tabulate
+from omodels.workbook.tables.totals.doubts import Doubts
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,12 @@ class Conversion:
     factor: float = 1.0
 
     def tabulate(
-        self, grid: Grid, sheet: Sheet, sets: Mapping[str, LabelSet], is_label: Callable[[str], bool] | None
+        self,
+        grid: Grid,
+        sheet: Sheet,
+        sets: Mapping[str, LabelSet],
+        is_label: Callable[[str], bool] | None,
+        doubts: Doubts,
     ) -> Tabulation:
         loose, wider = replace(sheet, numbers=tuple(replace(each, least=None) for each in sheet.numbers)), dict(sets)
         swapped = self.transpose and sheet.across is not None and len(sheet.labels) == 1
@@ -36,14 +42,15 @@ class Conversion:
                 # No word in the corner may turn the table back.
                 labels = [replace(labels[1], name=labels[0].name), replace(labels[0], name="heading")]
             loose = replace(loose, labels=tuple(labels[: len(sheet.labels)]), across=sheet.across and labels[-1])
-        read = tabulate(_turned(grid) if self.transpose and not swapped else grid, loose, wider, is_label)
+        read = tabulate(_turned(grid) if self.transpose and not swapped else grid, loose, wider, is_label, doubts)
         if not (read.found and len(read.table)):
             return read
         notes = self._after_transposing(read, swapped) if self.transpose else []
         if sides:
             notes += Adding(read, sheet, sides, sets, self.mapping.sheet if self.mapping else "").carry_out()
         if self.factor != 1:
-            read.table = replace(read.table, values=read.table.values * self.factor + 0.0)
+            totals = tuple((cell, level * self.factor, parts) for cell, level, parts in read.table.open_totals)
+            read.table = replace(read.table, values=read.table.values * self.factor + 0.0, open_totals=totals)
             notes.append(f"Every number is multiplied by {number(self.factor, 10)}.")
         read.faults += self._out_of_bounds(read.table, sheet)
         reading = read.table.reading

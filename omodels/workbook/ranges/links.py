@@ -61,6 +61,7 @@ class Side:
             own,
             among=key if key in sets else None,
             complete=False,
+            expected=False,
             years=own.years and all(as_year(each.source) is not None for each in self.links if as_year(each.target)),
             choices=own.choices and {**dict.fromkeys(sources, ()), **own.choices},
             examples=own.examples and (*own.examples, *map(fold, sources)),

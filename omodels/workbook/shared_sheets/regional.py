@@ -47,6 +47,7 @@ class MultiregionalSettings(Settings):
 # Columns of a table that are neither sectors nor final uses. The last three follow from the others.
 ACCOUNTS = ("exports", "imports", "output", "labour", "shipping", "net_shipments", "surplus", "value_added")
 FLOWS = (Numbers("flow", blank="zero"),)
+USES = Labels("use", reserved=(*(name.replace("_", "") for name in ACCOUNTS), "labor", "outputs"))
 _YEAR = Labels("year", years=True)
 _REGION = Labels("region", among="regions")
 _DISTANCE = (Numbers("distance", blank="not given", optional=True, least=0, why_least="A distance cannot be."),)
@@ -58,7 +59,7 @@ REGIONAL_TABLES = Sheet(
     "output, and optionally exports, imports and labour. Without labour, value added stands in.",
     (Labels("region"), Labels("product")),
     FLOWS,
-    Labels("use"),
+    USES,
     required=True,
 )
 SECTORS = Sheet(

@@ -1,14 +1,17 @@
 """Finds a table's header, and makes one row of a header that has several levels."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from omodels._basics.text import fold
 from omodels.workbook.declaration import Sheet
-from omodels.workbook.files.grid import BLANK, Grid, as_text, first_filled, is_blank
-from omodels.workbook.tables.labels import as_year
+from omodels.workbook.files.grid import BLANK, Grid, as_text, count_filled, first_filled, is_blank
+from omodels.workbook.tables.label_levels import levels_of, spread
+from omodels.workbook.tables.labels import is_calendar_year
+from omodels.workbook.tables.numbering import numbers_the_columns
 from omodels.workbook.tables.values import is_number, is_value
 
 _MOST_TITLE_ROWS = 30
@@ -17,36 +20,91 @@ _MOST_LEVELS = 4
 
 @dataclass(frozen=True)
 class Header:
-    """`row` is where most headings stand. The `levels` are all its rows, and the table's own begin after them."""
+    """`row` is where most headings stand. The `levels` are all its rows, and the table's own begin after them.
+
+    `numbering` is the one among them that numbers the columns, and `parts` are those of the headings that are joined.
+    """
 
     row: int
     headings: list[Any]
     levels: list[int]
+    numbering: int | None = None
+    parts: dict[int, tuple[str, ...]] = field(default_factory=dict)
 
 
-def find_header(grid: Grid, sheet: Sheet, filled: list[int], counts: list[int]) -> Header:
+def find_header(
+    grid: Grid, sheet: Sheet, filled: list[int], counts: list[int], is_label: Callable[[str], bool]
+) -> Header:
     first = _first_row(grid, sheet, filled, counts) if grid.header is None else grid.header
     levels, width = [first], len(grid.rows[first])
     corner = (
         grid.labels if grid.labels is not None else min(first_filled(grid.rows[row]) for row in filled if row >= first)
     )
-    while (
-        len(levels) < _MOST_LEVELS and levels[-1] + 1 < filled[-1] and _is_lower_level(grid, sheet, levels[-1], corner)
-    ):
-        levels.append(levels[-1] + 1)
-    below = [levels[-1] + 1] if levels[-1] < filled[-1] and _numbers_columns(grid, levels[-1] + 1, corner) else []
+    if sheet.across and grid.header is None and (header := _as_pandas_writes(grid, sheet, filled, first, corner)):
+        return header
+    numbering = None
+    while (row := levels[-1] + 1) < filled[-1] and numbering is None:
+        if sheet.numbers and numbers_the_columns(grid, row, corner, is_label):
+            numbering = row
+        elif len(levels) < _MOST_LEVELS and (
+            _is_lower_level(grid, sheet, levels[-1], corner)
+            or (
+                sheet.numbers
+                and is_blank(grid.rows[row][corner])
+                and numbers_the_columns(grid, row + 1, corner, is_label)
+            )
+        ):
+            levels.append(row)
+        else:
+            break
+    below = [] if numbering is None else [numbering]
     if grid.header is not None:
-        return Header(first, _filled_from_above(grid, [*range(first + 1)]), [*range(first), *levels, *below])
-    above = (
-        [first - 1] if first and counts[first - 1] > 1 and not _distinct(grid.rows[levels[-1]][corner + 1 :]) else []
-    )
-    levels = above + levels
+        headings = _filled_from_above(grid, [*range(first + 1)])
+        if _distinct(headings[corner + 1 :]) or not (first and sheet.across):
+            return Header(first, headings, [*range(first), *levels, *below], numbering)
+        below, levels = levels[1:] + below, levels[:1]
+    while (
+        levels[0]
+        and len(levels) < _MOST_LEVELS
+        and _may_be_upper_level(grid, levels[0] - 1, corner, counts)
+        and _needs_the_row_above(grid, sheet, levels, corner)
+    ):
+        levels.insert(0, levels[0] - 1)
     for depth in range(len(levels), 0, -1):
         headings = _filled_from_above(grid, levels[:depth])
         whole = all(not is_blank(headings[c]) or is_blank(grid.rows[levels[-1]][c]) for c in range(corner + 1, width))
         if len(levels) == 1 or (whole and _distinct(headings[corner + 1 :])):
-            return Header(levels[depth - 1], headings, levels + below)
-    return Header(levels[-1], _joined(grid, levels, corner), levels + below)
+            return Header(levels[depth - 1], headings, levels + below, numbering)
+    headings, parts = _joined(grid, sheet, levels, corner)
+    return Header(levels[-1], headings, levels + below, numbering, parts)
+
+
+def _as_pandas_writes(grid: Grid, sheet: Sheet, filled: list[int], first: int, corner: int) -> Header | None:
+    """The levels have their names at the left, and those of the rows' labels follow in a row of their own."""
+    for row in (row for row in range(first + 2, first + _MOST_LEVELS + 1) if row < filled[-1]):
+        names = list(takewhile(bool, map(as_text, grid.rows[row][corner:])))
+        if not names or any(map(is_value, names)) or count_filled(grid.rows[row]) > len(names):
+            continue
+        start, levels = corner + len(names), list(range(first, row))
+        top, lowest = (list(map(as_text, grid.rows[level][start:])) for level in (first, row - 1))
+        if all(lowest) and not _distinct(spread(top)) and is_value(grid.rows[row + 1][-1]) and not _distinct(lowest):
+            headings, parts = _joined(grid, sheet, levels, corner, start)
+            headings[corner:start] = names
+            return Header(row - 1, headings, [*levels, row], None, parts)
+    return None
+
+
+def _needs_the_row_above(grid: Grid, sheet: Sheet, levels: list[int], corner: int) -> bool:
+    """Headings come twice, or a column of numbers has its only one there."""
+    headings, above = _joined(grid, sheet, levels, corner)[0], grid.rows[levels[0] - 1]
+    bare = [c for c in range(corner + 1, len(headings)) if is_blank(headings[c]) and not is_blank(above[c])]
+    body = grid.rows[levels[-1] + 1 :]
+    return not _distinct(headings[corner + 1 :]) or any(is_number(row[c]) for c in bare for row in body)
+
+
+def _may_be_upper_level(grid: Grid, row: int, corner: int, counts: list[int]) -> bool:
+    """A title stands alone, at the left."""
+    return counts[row] > 1 or (counts[row] == 1 and first_filled(grid.rows[row]) > corner)
 
 
 def _first_row(grid: Grid, sheet: Sheet, filled: list[int], counts: list[int]) -> int:
@@ -76,6 +134,8 @@ def _is_lower_level(grid: Grid, sheet: Sheet, upper: int, corner: int) -> bool:
         fold(as_text(top)) in labels and not is_blank(cell) for top, cell in zip(above, cells, strict=True)
     ):
         return False
+    if not _distinct(above[corner + 1 :]) and count_filled(cells) > 2 and not any(map(is_value, cells)):
+        return True
     if not (is_blank(cells[corner]) or is_blank(above[corner])) or not (
         own := [c for c in cells[corner + 1 :] if not is_blank(c)]
     ):
@@ -85,16 +145,16 @@ def _is_lower_level(grid: Grid, sheet: Sheet, upper: int, corner: int) -> bool:
     )
     if not any(map(is_value if not is_blank(cells[corner]) else is_number, own)):
         return is_blank(cells[corner]) or gaps
-    return gaps and all(1900 <= (as_year(as_text(cell)) or 0) <= 2200 for cell in own if is_value(cell))
+    years = all(is_calendar_year(as_text(cell)) for cell in own if is_value(cell))
+    return (gaps and years) or (is_blank(cells[corner]) and _holds_codes(grid, upper + 1, corner))
 
 
-def _numbers_columns(grid: Grid, row: int, corner: int) -> bool:
-    """Such as the 1, 2, 3 that statistical offices put under their headings."""
-    cells = grid.rows[row]
-    numbers = [as_year(as_text(cell)) or 0 for cell in cells[corner + 1 :] if is_number(cell)]
-    unlabelled = is_blank(cells[corner]) or (list(map(as_text, cells[corner : corner + 2])) in (["A", "B"], ["А", "Б"]))
-    steps = [later - earlier == 1 for earlier, later in pairwise(numbers)]
-    return unlabelled and len(steps) > 1 and numbers[0] == 1 and sum(steps) >= 0.8 * len(steps)
+def _holds_codes(grid: Grid, row: int, corner: int) -> bool:
+    """Numbers with no label are codes if they come again under each upper heading, or are those of the rows."""
+    codes = Counter(as_text(cell) for cell in grid.rows[row][corner + 1 :] if is_number(cell))
+    labels = {as_text(cell) for cells in grid.rows[row + 1 :] for cell in cells[corner : corner + 2]}
+    grouped = not _distinct(spread(list(map(as_text, grid.rows[row - 1][corner + 1 :])))) and min(codes.values()) > 1
+    return len(codes) > 1 and (grouped or codes.keys() <= labels)
 
 
 def _distinct(cells: Sequence[Any]) -> bool:
@@ -107,11 +167,19 @@ def _filled_from_above(grid: Grid, levels: list[int]) -> list[Any]:
     return [next((cell for cell in column if not is_blank(cell)), BLANK) for column in columns]
 
 
-def _joined(grid: Grid, levels: list[int], corner: int) -> list[Any]:
-    """An upper heading reaches to the right as far as the next."""
-    headings, reach = _filled_from_above(grid, levels), dict.fromkeys(levels[:-1], "")
-    for column in range(corner + 1, len(headings)):
-        reach = {row: as_text(grid.rows[row][column]) or text for row, text in reach.items()}
-        if own := as_text(grid.rows[levels[-1]][column]):
-            headings[column] = " ".join(filter(None, [*reach.values(), own]))
-    return headings
+def _joined(
+    grid: Grid, sheet: Sheet, levels: list[int], corner: int, start: int = 0
+) -> tuple[list[Any], dict[int, tuple[str, ...]]]:
+    headings, declared = _filled_from_above(grid, levels), sheet.across or sheet.labels[0]
+    if len(levels) == 1:
+        return headings, {}
+    # The headings of further label columns are not among those of the numbers.
+    body = grid.rows[levels[-1] + 1 :]
+    start = start or next(
+        (c for c in range(corner + 1, len(headings)) if any(is_value(row[c]) for row in body)), corner + 1
+    )
+    texts = [list(map(as_text, grid.rows[row][start:])) for row in levels]
+    parts = dict(enumerate(levels_of(texts, sheet, declared), start))
+    for column, own in parts.items():
+        headings[column] = declared.joined_by.join(own)
+    return headings, parts

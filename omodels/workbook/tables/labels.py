@@ -57,6 +57,10 @@ def as_year(text: str) -> int | None:
     return int(year[1]) if year else None
 
 
+def is_calendar_year(text: str) -> bool:
+    return 1900 <= (as_year(text) or 0) <= 2200
+
+
 def _one(text: str, declared: Labels, known: LabelSet | None) -> Any:
     label: str | int | None = as_year(text) if declared.years else text
     if label is None:

@@ -3,13 +3,17 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from omodels._basics.text import fold
 from omodels.workbook.declaration import Labels, Numbers, Sheet
 from omodels.workbook.files.grid import Grid, as_text, count_filled, first_filled, is_blank
 from omodels.workbook.tables.columns import assign_columns
-from omodels.workbook.tables.header import find_header
+from omodels.workbook.tables.header import Header, find_header
+from omodels.workbook.tables.label_levels import fill_outer_label
+from omodels.workbook.tables.labels import is_calendar_year
 from omodels.workbook.tables.layout import Layout
+from omodels.workbook.tables.numbering import heads_numbering
 from omodels.workbook.tables.values import is_number
 
 _NOTE = re.compile(r"[*#]|\(\d\)|\d\)|(?:sources?|fonte|notes?|units?|источник\w*|примечани\w+)\s*:", re.IGNORECASE)
@@ -24,20 +28,49 @@ def find_layout(grid: Grid, sheet: Sheet, is_label: Callable[[str], bool]) -> La
     first = [cell for cell in grid.rows[filled[0]] if not is_blank(cell)]
     if not sheet.across and len(first) == 2 and is_number(first[1]) and is_label(as_text(first[0])):
         return find_layout(_with_a_header(grid, sheet, filled[0]), sheet, is_label)
-    header = find_header(grid, sheet, filled, counts)
+    header = find_header(grid, sheet, filled, counts, is_label)
     grid = replace(grid, rows=[header.headings if row == header.row else cells for row, cells in enumerate(grid.rows)])
-    layout = Layout(grid, header.row, header.levels)
+    layout = Layout(grid, header.row, header.levels, column_levels=header.parts)
     layout.rows = _without_notes(grid, [row for row in filled if row > max(header.levels)], counts, is_label)
-    for row in filled:
-        if row < min(header.levels) and sum(map(is_number, grid.rows[row])) > 1:
-            layout.warnings.append(f"{grid.address(row, 0)}: this row stands above the header, and is not read.")
+    _account_for_the_top(layout, header, filled)
     rows = [grid.rows[row] for row in (layout.header, *layout.rows)]
     columns = [column for column in range(len(rows[0])) if not all(is_blank(row[column]) for row in rows)]
     if columns:
         assign_columns(layout, sheet, columns)
         _prefer_known_labels(layout, is_label)
         _fill_merged(layout)
+        if sheet.numbers and layout.beside and not layout.faults:
+            layout.rows = [row for row in layout.rows if not _is_void(grid.rows[row], layout)]
+        fill_outer_label(layout, sheet)
     return layout if columns else None
+
+
+def _account_for_the_top(layout: Layout, header: Header, filled: list[int]) -> None:
+    grid = layout.grid
+
+    def leave_out(row: int, reason: str, warning: str) -> None:
+        first = first_filled(grid.rows[row])
+        layout.leave_out(grid.address(row, first), as_text(grid.rows[row][first]), reason, warning)
+
+    for row in (row for row in filled if row < min(header.levels)):
+        numbers = [cell for cell in grid.rows[row] if is_number(cell)]
+        if len(numbers) > 1 or (numbers and not is_calendar_year(as_text(numbers[0]))):
+            leave_out(row, "it stands above the header", "this row stands above the header, and is not read.")
+    if header.numbering is not None and layout.rows:
+        cells = grid.rows[header.numbering]
+        # With a label of its own, it could be taken for a row of the table.
+        labelled = sum(not is_blank(cell) for cell in cells) >= count_filled(grid.rows[layout.rows[0]])
+        labelled = labelled and not heads_numbering(cells[first_filled(cells)])
+        warning = "this row only numbers the columns, and is not read." * labelled
+        leave_out(header.numbering, "it numbers the columns", warning)
+    if header.parts:
+        layout.notes.append("The labels of the columns are the levels of the header joined.")
+
+
+def _is_void(cells: list[Any], layout: Layout) -> bool:
+    """Such as a subheading among the names, which has no label and no number but 0."""
+    labels, numbers = ((cells[c] for c in columns if c is not None) for columns in (layout.labels, layout.numbers))
+    return all(map(is_blank, labels)) and all(is_blank(cell) or cell == 0 for cell in numbers)
 
 
 def _with_a_header(grid: Grid, sheet: Sheet, first: int) -> Grid:
@@ -50,7 +83,12 @@ def _with_a_header(grid: Grid, sheet: Sheet, first: int) -> Grid:
 
 def _prefer_known_labels(layout: Layout, is_label: Callable[[str], bool]) -> None:
     """Of a code and a name, the label is the one that the other sheets use."""
-    if layout.beside and (own := layout.labels[-1]) is not None and layout.grid.labels is None:
+    if (
+        layout.beside
+        and (own := layout.labels[-1]) is not None
+        and layout.grid.labels is None
+        and not layout.row_levels
+    ):
         columns = [own, *layout.beside]
         best = max(columns, key=lambda column: sum(is_label(as_text(cell)) for cell in layout.cells(column)))
         layout.labels[-1], layout.beside = best, [column for column in columns if column != best]
@@ -62,7 +100,7 @@ def _fill_merged(layout: Layout) -> None:
         first, column = top - grid.top, left - grid.left
         if column in layout.labels and first in own:
             for row in own.intersection(range(first + 1, bottom - grid.top + 1)):
-                grid.rows[row] = [*grid.rows[row][:column], grid.rows[first][column], *grid.rows[row][column + 1 :]]
+                layout.put(row, column, grid.rows[first][column])
 
 
 def label_columns(grid: Grid) -> list[str]:

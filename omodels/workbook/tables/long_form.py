@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from omodels._basics.text import fold
 from omodels.errors import Fault
 from omodels.workbook.declaration import Numbers, Sheet
 from omodels.workbook.tables.table import Table
@@ -14,7 +15,7 @@ def as_a_list(sheet: Sheet) -> Sheet:
     return replace(sheet, labels=(*sheet.labels, sheet.across), across=None)
 
 
-def pivoted(listed: Table, rule: Numbers) -> tuple[Table, list[Fault]]:
+def pivoted(listed: Table, rule: Numbers, margins: tuple[str, ...]) -> tuple[Table, list[Fault]]:
     """The last label becomes the column. A line that is absent counts as an empty cell."""
     rows: dict[tuple[str, ...], int] = {}
     columns: dict[str, int] = {}
@@ -31,12 +32,16 @@ def pivoted(listed: Table, rule: Numbers) -> tuple[Table, list[Fault]]:
     for row, column in np.argwhere(lines < 0).tolist() if rule.blank == "error" else ():
         labels = ", ".join((*listed.keys[firsts[0][row]][:-1], listed.keys[firsts[1][column]][-1]))
         faults.append(Fault(listed.label_cell(firsts[0][row]), f'there is no line for "{labels}".'))
+    absent = np.full(lines.shape, 0.0 if rule.blank == "zero" else np.nan)
+    absent[[fold(key[-1]) in margins for key in rows]] = absent[:, [fold(label) in margins for label in columns]] = (
+        np.nan
+    )
     on_sheet = np.array(listed.row_places)
     table = Table(
         listed.origin,
         list(rows),
         list(columns),
-        np.where(lines < 0, 0.0 if rule.blank == "zero" else np.nan, listed.values[lines, 0]),
+        np.where(lines < 0, absent, listed.values[lines, 0]),
         on_sheet[firsts[0]].tolist(),
         [listed.column_places[0]] * len(columns),
         listed.label_places[:-1],

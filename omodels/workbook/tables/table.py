@@ -18,7 +18,8 @@ class Table:
 
     The other fields place the rows, the columns, the label columns and the header on the sheet `origin`.
     In long form each number has its own row there. `empty` marks the cells with nothing in them.
-    `dropped` says that rows with faulty labels were left out.
+    `dropped` says that rows with faulty labels were left out. `open_totals` are the totals in a list whose parts
+    are not all given, each as its cell, its value and its parts' labels.
     """
 
     origin: Grid
@@ -32,6 +33,7 @@ class Table:
     empty: NDArray[np.bool_] = field(default_factory=lambda: np.zeros((0, 0), bool))
     long_rows: NDArray[np.intp] | None = None
     dropped: bool = False
+    open_totals: tuple[tuple[str, float, list[str]], ...] = ()
     reading: Reading = field(default_factory=Reading)
 
     def __len__(self) -> int:

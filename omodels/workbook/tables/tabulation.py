@@ -1,34 +1,34 @@
 """Reads one declared table from a sheet: as it stands, or else in long form, or transposed."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
-from omodels._basics.text import fold, listing, with_article
-from omodels.errors import Fault
-from omodels.workbook.declaration import Labels, Sheet
-from omodels.workbook.files.grid import BLANK, Broken, Grid, as_text, span
-from omodels.workbook.tables.labels import BadLabel, LabelSet, read_label
+from omodels._basics.text import fold
+from omodels.workbook.declaration import Sheet
+from omodels.workbook.files.grid import BLANK, Grid, as_text, span
+from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.locating import find_layout
 from omodels.workbook.tables.long_form import as_a_list, pivoted
-from omodels.workbook.tables.reading import LeftOut, Reading
+from omodels.workbook.tables.matching import Matching
+from omodels.workbook.tables.reading import Reading
 from omodels.workbook.tables.table import Table
-from omodels.workbook.tables.totals import Sign, sign_of, without_totals
-from omodels.workbook.tables.values import read_values
-
-_AT_FAULT = object()
-_FREE_NAMES = ("name", "group", "scenario")
+from omodels.workbook.tables.totals.doubts import Doubts
+from omodels.workbook.tables.totals.leaving_out import Account, without_totals
+from omodels.workbook.tables.totals.signs import Signs
+from omodels.workbook.tables.values import MARGIN, read_values
 
 
 def tabulate(
-    grid: Grid, sheet: Sheet, sets: Mapping[str, LabelSet], is_label: Callable[[str], bool] | None
+    grid: Grid, sheet: Sheet, sets: Mapping[str, LabelSet], is_label: Callable[[str], bool] | None, doubts: Doubts
 ) -> "Tabulation":
     """Another form is taken only if it has no fault in its layout or labels, where the plain one has."""
-    plain = Tabulation(grid, sheet, sets, is_label)
-    if not plain.misfits:
-        return plain
-    others = (Tabulation(form, sheet, sets, is_label, long) for form, long in _other_forms(grid, sheet, plain.corner))
-    return next((each for each in others if len(each.table) and not each.misfits), plain)
+    plain = chosen = Tabulation(grid, sheet, sets, is_label, doubts)
+    if plain.misfits:
+        forms = _other_forms(grid, sheet, plain.corner)
+        others = (Tabulation(form, sheet, sets, is_label, doubts, long) for form, long in forms)
+        chosen = next((each for each in others if len(each.table) and not each.misfits), plain)
+    doubts.add(chosen.account.doubts)
+    return chosen
 
 
 def _other_forms(grid: Grid, sheet: Sheet, corner: str) -> Iterator[tuple[Grid, bool]]:
@@ -49,107 +49,79 @@ class Tabulation:
         sheet: Sheet,
         sets: Mapping[str, LabelSet],
         is_label: Callable[[str], bool] | None,
+        doubts: Doubts,
         long: bool = False,
     ) -> None:
         self.table, self.misfits, self.corner = Table(Grid(sheet.name, [])), 0, ""
-        self.faults: list[Fault] = []
-        self.warnings: list[str] = []
+        self.account = account = Account()
+        self.faults, self.warnings = account.faults, account.warnings
         self.defined: dict[str, LabelSet] = {}
-        self._sheet, self._sets = sheet, dict(sets)
+        self._sheet, self._sets, self._doubts = sheet, sets, doubts
         declared = as_a_list(sheet) if long else sheet
         layout = find_layout(grid, declared, is_label or self._knows)
         self.found = layout is not None and bool(layout.rows)
         if layout is None or not self.found:
             return
         self._grid, self._layout = layout.grid, layout
-        self.faults, self.warnings = list(layout.faults), list(layout.warnings)
+        self.faults += layout.faults
         self.misfits = len(layout.faults) + (long and bool(layout.beside))
-        self._left_out: list[LeftOut] = []
+        if long or grid.transposed:
+            layout.tell(f"{grid.name} is read {'in long form' if long else 'transposed'}.")
         if not layout.faults:
             self._read(declared, long)
-        notes = [f"{grid.name} is read {'in long form' if long else 'transposed'}."] if long or grid.transposed else []
-        self.warnings += notes
-        used = [column for column in (*layout.labels, *layout.numbers) if column is not None] or [0]
+        self.warnings[:0] = layout.warnings
+        used = [column for column in (*layout.labels, *layout.numbers, *layout.outer) if column is not None] or [0]
         area = span(self._grid.address(min(layout.levels), min(used)), self._grid.address(layout.rows[-1], max(used)))
-        reading = Reading(grid.name, area.rpartition("!")[2], tuple(self._left_out), tuple(notes))
-        self.table = replace(self.table, reading=reading)
+        left_out, notes = (*layout.left_out, *account.left_out), (*layout.notes, *account.notes)
+        self.table = replace(self.table, reading=Reading(grid.name, area.rpartition("!")[2], left_out, notes))
 
     def _read(self, declared: Sheet, long: bool) -> None:
         sheet, table = self._sheet, self._as_typed(declared)
         headings = [fold(as_text(cell)) for cell in self._grid.rows[self._layout.header] if cell != BLANK]
         if long:
-            lines, (table, faults) = len(table), pivoted(table, sheet.numbers[0])
+            lines, (table, faults) = len(table), pivoted(table, sheet.numbers[0], sheet.margins)
             self.faults += faults
             # Unless a heading says so, a list in which no label comes twice is just a table with a slip in it.
-            self.misfits += len(table) == lines and "value" not in headings
+            # So is one with further columns of numbers.
+            layout = self._layout
+            wide = any(map(layout.has_numbers, range((layout.numbers[0] or 0) + 1, len(self._grid.rows[0]))))
+            wide = wide and layout.numbers[0] == max(filter(None, (*layout.labels, *layout.numbers)))
+            self.misfits += (len(table) == lines or wide) and "value" not in headings
         elif sheet.across and not self._grid.transposed:
             self.corner = fold(as_text(self._grid.rows[self._layout.header][table.label_places[0]]))
-            self.misfits += self.corner == fold(sheet.across.name) or headings[-2:] == [
-                fold(sheet.across.name),
-                "value",
-            ]
-        whole = table
-        table, faults, warnings = without_totals(table, *self._signs(table, long))
-        rows, columns = set(table.row_places), set(table.header_places)
-        self._left_out += [
-            LeftOut(whole.label_cell(row), " ".join(whole.keys[row]), "it is a total")
-            for row, place in enumerate(whole.row_places)
-            if place not in rows
-        ] + [
-            LeftOut(whole.header_cell(column), whole.columns[column], "it is a total")
-            for column, place in enumerate(whole.header_places)
-            if place not in columns
-        ]
-        self.faults += faults
-        self.warnings += warnings
-        before = len(self.faults)
-        self.table = self._matched(table)
-        self.misfits += len(self.faults) - before
-        if len(table) and sheet.across and sheet.labels[0].defines and table.empty[-1].all():
-            self.warnings.append(
-                f"{table.label_cell(-1)}: this last row has no numbers. If it is a note, leave an empty row above it."
+            listed = (
+                headings[-1:] == ["value"]
+                and len(headings) > 1
+                and headings[-2] in (fold(sheet.across.name), "to", "from")
             )
+            self.misfits += self.corner == fold(sheet.across.name) or listed
+        signs = Signs(sheet, self._layout, self._sets, self._doubts, self.account.doubts.named)
+        table = without_totals(table, signs.of_rows(table), signs.of_columns(table, long), self._doubts, self.account)
+        before, matching = len(self.faults), Matching(sheet, self._layout, self._sets, self._doubts, self.account)
+        self.table, self.defined = matching.matched(table), matching.defined
+        self.misfits += len(self.faults) - before + matching.strangers
+        defining = len(table) and sheet.across and sheet.labels[0].defines
+        if defining and table.empty[-1].all() and fold(table.labels[-1]) not in sheet.margins:
+            advice = "If it is a note, leave an empty row above it."
+            self.warnings.append(f"{table.label_cell(-1)}: this last row has no numbers. {advice}")
 
     def _knows(self, text: str) -> bool:
-        return any(self._known(each, text) for each in (*self._sheet.labels, self._sheet.across) if each)
-
-    def _known(self, declared: Labels, text: str) -> bool | None:
-        known = self._sets.get(declared.among or "")
-        return None if known is None else known.find(text) is not None
-
-    def _signs(self, table: Table, long: bool) -> tuple[list[Sign], list[Sign] | None]:
-        sheet, layout, rows, published = self._sheet, self._layout, self._grid.rows, self._grid.published
-
-        def sign(labels: Iterable[tuple[Labels, str]], captions: Iterable[Any]) -> Sign:
-            known = [(text, self._known(each, text)) for each, text in labels if text]
-            open_ = [text for text, found in known if not found]
-            verdict = False if any(found is False for _, found in known) else None if open_ else True
-            return sign_of(open_, [each for each in captions if isinstance(each, str)], verdict, published)
-
-        if not sheet.numbers or (sheet.labels[0].name in _FREE_NAMES and not sheet.labels[0].defines):
-            down = [Sign.PART] * len(table)
-        else:
-            down = [
-                sign(zip(sheet.labels, key, strict=True), (rows[row][c] for c in layout.beside))
-                for key, row in zip(table.keys, table.row_places, strict=True)
-            ]
-        if sheet.across is None:
-            return down, None
-        levels = () if long else layout.levels
-        across = [
-            sign([(sheet.across, text)], (rows[row][c] for row in levels))
-            for text, c in zip(table.columns, table.column_places, strict=True)
-        ]
-        return down, [Sign.PART if sheet.across.years and each <= Sign.FOREIGN else each for each in across]
+        sets = (self._sets.get(each.among or "") for each in (*self._sheet.labels, self._sheet.across) if each)
+        return self._doubts.counts(text) or any(known.find(text) is not None for known in sets if known)
 
     def _as_typed(self, sheet: Sheet) -> Table:
         """The table with its labels as text."""
         grid, layout = self._grid, self._layout
-        rules = sheet.numbers * len(layout.numbers) if sheet.across else sheet.numbers
-        values, empty, faults = read_values(grid, layout.rows, layout.numbers, rules, self.warnings)
-        self.faults += faults
         keys = [tuple(self._text(row, column) for column in layout.labels) for row in layout.rows]
-        columns = [self._text(layout.header, c) for c in layout.numbers] if sheet.across else [r.name for r in rules]
+        rules, columns = list(sheet.numbers), [rule.name for rule in sheet.numbers]
+        if sheet.across:
+            columns = [self._text(layout.header, column) for column in layout.numbers]
+            rules = [MARGIN if fold(label) in sheet.margins else rules[0] for label in columns]
+        margins = [
+            n for n, key in enumerate(keys) if sheet.margins and any(fold(text) in sheet.margins for text in key)
+        ]
+        values, empty, faults = read_values(grid, layout.rows, layout.numbers, rules, layout.tell, margins)
+        self.faults += faults
         first = layout.labels[0] or 0
         numbers, labels = ([first if c is None else c for c in places] for places in (layout.numbers, layout.labels))
         headers = [(layout.header, column) for column in numbers]
@@ -157,87 +129,3 @@ class Tabulation:
 
     def _text(self, row: int, column: int | None) -> str:
         return BLANK if column is None else as_text(self._grid.rows[row][column])
-
-    def _matched(self, table: Table) -> Table:
-        sheet, layout = self._sheet, self._layout
-        by_column = []
-        for n, declared in enumerate(sheet.labels):
-            beside = layout.beside if n == len(sheet.labels) - 1 else []
-            names = (
-                [[self._text(row, column) for column in beside] for row in table.row_places] if declared.defines else []
-            )
-            places = [(row, table.label_places[n]) for row in table.row_places]
-            by_column.append(self._labels([key[n] for key in table.keys], declared, places, names))
-        table = replace(table, keys=list(zip(*by_column, strict=True)))
-        rows = self._sound(table.keys, table.label_cell, sheet.unique)
-        columns = list(range(len(table.columns)))
-        if sheet.across:
-            names = [[self._text(row, column) for row in layout.levels] for column in table.column_places]
-            table = replace(table, columns=self._labels(table.columns, sheet.across, table.header_places, names))
-            columns = self._sound([(label,) for label in table.columns], table.header_cell, True)
-            if not table.columns:
-                where = self._grid.address(layout.header, table.label_places[-1] + 1)
-                self.faults.append(Fault(where, f"no {sheet.across.name} follows the labels."))
-        return replace(table.only(rows, columns), dropped=len(rows) < len(table))
-
-    def _labels(
-        self, texts: Sequence[str], declared: Labels, places: Sequence[tuple[int, int]], names: Sequence[Sequence[str]]
-    ) -> list[Any]:
-        """`names` are each label's other spellings on this sheet."""
-        grid, labels, read = self._grid, [], {}
-        for text, (row, column) in zip(texts, places, strict=True):
-            try:
-                if isinstance(cell := grid.rows[row][column], Broken):
-                    raise BadLabel(cell.reason)
-                if text not in read:
-                    read[text] = read_label(text, declared, self._sets)
-                labels.append(read[text])
-            except BadLabel as error:
-                self.faults.append(Fault(grid.address(row, column), f"{error}{self._if_turned(text, declared)}"))
-                labels.append(_AT_FAULT)
-        self.misfits += bool(declared.examples) and not set(map(fold, texts)) & set(declared.examples)
-        found = dict.fromkeys(label for label in labels if label is not _AT_FAULT)
-        if declared.defines and found:
-            others = [
-                (name, label)
-                for label, own in zip(labels, names, strict=False)
-                for name in own
-                if name and label in found
-            ]
-            others += [(part, label) for label in found if "\n" in str(label) for part in label.split("\n", 1)]
-            self.defined[declared.defines] = self._sets[declared.defines] = LabelSet(
-                found, declared.name, grid.name, others
-            )
-        known = self._sets.get(declared.among or "")
-        if declared.complete and known and places:
-            lacking = [
-                f'"{label}"' if isinstance(label, str) else str(label) for label in known.labels if label not in found
-            ]
-            # A misspelt label is missing too, and has been reported already.
-            if len(lacking) > labels.count(_AT_FAULT):
-                where = span(grid.address(*places[0]), grid.address(*places[-1]))
-                self.faults.append(Fault(where, f"missing {known.noun}, which {known.sheet} has: {listing(lacking)}."))
-        return labels
-
-    def _if_turned(self, text: str, declared: Labels) -> str:
-        own = self._sets.get(declared.among or "")
-        for other in self._sets.values() if own else ():
-            if own and other is not own and other.sheet == own.sheet and other.find(text) is not None:
-                return f" It is {with_article(other.noun)} there. Is {own.sheet} transposed?"
-        return ""
-
-    def _sound(self, keys: Iterable[tuple[Any, ...]], cell: Callable[[int], str], unique: bool) -> list[int]:
-        """The places whose labels are valid, and are not repeats where `unique`."""
-        kept = []
-        first: dict[tuple[Any, ...], int] = {}
-        for place, key in enumerate(keys):
-            if _AT_FAULT in key:
-                continue
-            if unique and key in first:
-                self.faults.append(
-                    Fault(cell(place), f'"{", ".join(map(str, key))}" is already at {cell(first[key])}. Keep one.')
-                )
-                continue
-            first[key] = place
-            kept.append(place)
-        return kept

@@ -2,27 +2,38 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from omodels._basics.text import number
+from omodels._basics.text import listing, number
 from omodels.errors import Fault
 from omodels.workbook.declaration import Numbers
 from omodels.workbook.files.grid import BLANK, Broken, Grid, as_text, is_blank
 from omodels.workbook.tables.text_numbers import NotANumber, parse_all, point_may_group, readings
 
-_NIL = ("-", "\u2013", "\u2014", "\u2212")
-_NOT_AVAILABLE = (".", "..", "...", "…", ":")
+_NIL = ("-", "--", "---", "\u2010", "\u2011", "\u2013", "\u2014", "\u2015", "\u2212", "\uff0d")
+# Some offices mean "nothing" by these, and others "not known".
+_POINTS = (".", "\u00b7")
+_NOT_AVAILABLE = (*_POINTS, "..", "...", "…", ":")
+MARGIN = Numbers("total", blank="not given")
 
 
 def read_values(
-    grid: Grid, rows: Sequence[int], columns: Sequence[int | None], rules: Sequence[Numbers], warnings: list[str]
+    grid: Grid,
+    rows: Sequence[int],
+    columns: Sequence[int | None],
+    rules: Sequence[Numbers],
+    tell: Callable[[str], None],
+    margins: list[int],
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_], list[Fault]]:
-    """The numbers, which cells are empty, and the faults. NaN stands for a value that is not given, or is at fault."""
+    """The numbers, which cells are empty, and the faults. NaN stands for a value that is not given, or is at fault.
+
+    The rows at the places `margins` hold totals, whatever the rules of their columns.
+    """
     whole = np.full((len(rows), len(grid.rows[0]) + 1), BLANK, object)
     for place, row in enumerate(rows):
         whole[place, :-1] = grid.rows[row]
@@ -33,24 +44,28 @@ def read_values(
     typed = cells[~plain & ~blank].tolist()
     if not grid.point_is_doubtful and point_may_group("\n".join(filter(str.__instancecheck__, typed))):
         example = next(cell for cell in typed if isinstance(cell, str) and "." in cell)
-        warnings.append(
-            f'{grid.name}: the point in texts such as "{example}" is read as a decimal point, not as thousands.'
-        )
+        tell(f'{grid.name}: the point in texts such as "{example}" is read as a decimal point, not as thousands.')
     if not grid.point_is_doubtful and (numbers := _plain_numbers(typed)) is not None:
         values[~plain & ~blank] = numbers
     values[blank & np.array([rule.blank == "zero" for rule in rules], bool)] = 0.0
+    values[margins, :] = np.where(blank[margins, :], np.nan, values[margins, :])
     wanted = np.array(
         [rule.blank == "error" and column is not None for rule, column in zip(rules, columns, strict=True)], bool
     )
     others = ~np.isfinite(values) & (~blank | wanted)
     blank[others] = list(map(is_blank, cells[others]))
     texts = parse_all((as_text(cell) for cell in cells[others] if isinstance(cell, str)), grid.point_is_doubtful)
-    faults = {}
+    faults, points = {}, []
     for row, column in np.argwhere(others).tolist():
         try:
-            values[row, column] = _value(cells[row, column], rules[column], texts)
+            values[row, column] = _value(cells[row, column], MARGIN if row in margins else rules[column], texts)
+            if values[row, column] == 0 and as_text(cells[row, column]) in _POINTS:
+                points.append((row, column))
         except NotANumber as error:
             values[row, column], faults[row, column] = np.nan, str(error)
+    if points:
+        where = [grid.address(rows[row], columns[column] or 0) for row, column in points[:4]] + [""] * len(points[4:])
+        tell(f'{listing(where, 4)}: "{as_text(cells[points[0]])}" is read as 0. If it means "not known", type a value.')
     least = np.array([-np.inf if rule.least is None else rule.least for rule in rules])
     for row, column in np.argwhere(values < least).tolist():
         rule = rules[column]
@@ -98,7 +113,7 @@ def _text_value(text: str, rule: Numbers, texts: dict[str, float | NotANumber]) 
     if not text or text in _NOT_AVAILABLE:
         if rule.blank == "not given":
             return math.nan
-        if not text and rule.blank == "zero":
+        if text in ("", *_POINTS) and rule.blank == "zero":
             return 0.0
         what = f'"{text}" means "not available"' if text else "this cell is empty"
         raise NotANumber(f"{what}, but the {rule.name} is needed here.")

@@ -30,7 +30,12 @@ ANSWER = [[1.757651, 2.242349], [3.242349, 2.757651]]
         (sheets([[1, 2], [3, 4]], [(None, 1), 6], [5, 5]), {}, "row_totals!B2", "has a standard deviation"),
         (sheets(*PLAIN, bounds=[BOUNDS, ["r1", "c1", 3, 2]]), {}, "bounds!C2", "above the upper"),
         (sheets(*PLAIN, fixed=[["row", "column", "value"], ["r1", "c1", None]]), {}, "fixed!C2", "is empty"),
-        (sheets(*PLAIN, sums=[SUMS, ["a", "r1", "c1", None, 1]]), {}, "sums!D2", "needs a sense"),
+        (
+            sheets(*PLAIN, sums=[SUMS, ["a", "r1", "c1", None, 1], ["b", "r2", "c1", "<=", 9]]),
+            {},
+            "sums!D2",
+            "needs a sense",
+        ),
         (sheets(*PLAIN, sums=[SUMS, *[["a", "r1", "c1", "=", 1]] * 2]), {}, "sums!E3", "has a total already"),
         (sheets(*PLAIN, reliability=[["row", "c1"], ["r1", 0]]), {}, "reliability!B2", "above 0"),
         (sheets(*PLAIN, actual=[["row", "c1", "c2"], ["r1", 1, 1]]), {}, "actual!A2", '"r2"'),

@@ -49,3 +49,8 @@ def test_what_cannot_be_estimated_or_steered_is_named(sheets, words):
 )
 def test_a_fault_names_its_place(sheets, where, words):
     assert words in faults(sheets)[where]
+
+
+def test_an_index_of_gdp_is_not_taken_for_money():
+    history = with_row(example()["history"], "gdp", [100 * 1.07**n for n in range(14)])
+    assert "like an index" in " ".join(faults(example(history=history)).values())

@@ -78,3 +78,9 @@ def test_limits_that_share_a_name_both_hold():
 def test_a_future_sheet_for_the_other_direction_is_pointed_out():
     (warning,) = omodels.load(small(future_uses=[["use", 2004], ["food", 1], ["tools", 1]])).warnings
     assert "needs the sheet future_incomes" in warning
+
+
+def test_an_index_is_not_taken_for_money():
+    index = [["income", 2001, 2002, 2003], ["wages", 100, 120, 110], ["profit", 100, 120, 160]]
+    with pytest.raises(omodels.InputError, match="every line is 100 in 2001, so this looks like an index"):
+        omodels.load(small(incomes=index))

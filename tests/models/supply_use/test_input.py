@@ -28,13 +28,7 @@ INDEX = ["layer", "product", 2001]
         (without("taxes", column=4), "taxes!B1:D1", 'missing use, which domestic has: "Exports"'),
         (without("row_totals", column=3), "row_totals!C1", "missing year, which column_totals has: 2002"),
         (without("column_totals", column=2), "row_totals!D1", '"2002" is not a year'),
-        (without("column_totals", [1]), "column_totals!A2:A4", 'missing use, which domestic has: "Farms"'),
-        (
-            without("row_totals", [5, 6, 7, 8]),
-            "row_totals!A2:B13",
-            'missing layer, which the setting layers has: "imports"',
-        ),
-        (without("row_totals", [6]), "row_totals!A2:B16", 'missing product, which imports has: "Tools"'),
+        (without("row_totals", [1]), "row_totals!A2:B16", 'the domestic output of "Food" has no line'),
         (set_totals(two_years(), "domestic", None, ["Food"]), "row_totals!C2", "needs a total or a value_growth"),
         (two_years(**dated({"imports": base()["imports"]}, 2005)), "taxes_2005", "this sheet is missing"),
         (two_years(**dated({"purchasers": base()["imports"]}, 2001)), "purchasers_2001", "only the scheme joint"),
@@ -86,3 +80,20 @@ def test_totals_that_contradict_the_base_year_give_a_warning():
     tables = sheets(base(), {2000: base(), 2001: base()})
     tables["column_totals"][1][1] += 9
     assert "differs from the layers of 2000 by 9" in omodels.load(tables).warnings[0]
+
+
+@pytest.mark.parametrize(("name", "row", "first"), [("column_totals", 1, 1), ("row_totals", 6, 2)])
+def test_a_line_that_is_left_out_is_a_total_that_is_not_given(name, row, first):
+    empty = two_years()
+    empty[name][row][first:] = [None] * len(empty[name][row][first:])
+    result = solved(without(name, [row]))
+    assert layers_of(result, 2001) == pytest.approx(layers_of(solved(empty), 2001))
+    assert any(name in text and empty[name][row][first - 1] in text for text in result.warnings)
+
+
+def test_an_index_is_not_taken_for_totals():
+    tables = two_years()
+    tables["domestic"] = base()["domestic"] * 100
+    for n, line in enumerate(tables["column_totals"][1:]):
+        line[1:] = [102 + n, 106 + n]
+    assert "looks like an index" in faults(tables)["column_totals!B2:B5"]

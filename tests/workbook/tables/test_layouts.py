@@ -1,5 +1,7 @@
 """Headers, totals, and tables in other forms."""
 
+from functools import partial
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -8,6 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omodels
+from omodels.instance import reader_of
+from omodels.models.balance.declaration import PRIOR
+from omodels.workbook.shared_sheets.regional import REGIONAL_TABLES
 from tests.support import ROOT, faults, save, sheets_of, small
 
 YEARS = [2001, 2002, 2003]
@@ -103,13 +108,6 @@ def test_a_subtotal_with_one_slip_is_a_fault():
     }
 
 
-def test_a_sum_with_a_plain_label_is_kept_with_a_warning():
-    first, second = np.arange(100, 190, 10), np.arange(500, 590, 10)
-    table, said = prior_of([["", *"rstuvwxyz"], ["a", *first], ["b", *second], ["goods", *(first + second)]])
-    assert len(table) == 3
-    assert "prior!A4: this row is the sum of those before it, and is counted" in said
-
-
 @given(st.lists(st.integers(2, 4), min_size=2, max_size=4), st.integers(0, 99), st.booleans())
 def test_no_subtotal_is_ever_counted(groups, seed, turned):
     random, rows, parts = np.random.default_rng(seed), [], []
@@ -168,3 +166,75 @@ def test_the_accounts_of_ces_may_be_transposed():
     sheets = sheets_of(ROOT / "instances" / "ces_simulated.xlsx")
     turned = sheets | {"current": list(map(list, zip(*sheets["current"], strict=True)))}
     assert omodels.load(turned).build().price.extract_values() == omodels.load(sheets).build().price.extract_values()
+
+
+def prior_table(rows):
+    reader = reader_of({"prior": rows})
+    table = reader.table(PRIOR)
+    assert reader.faults == []
+    return table, " ".join(reader.warnings)
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        [[2019, "name", "x", "y", "z"]],
+        [["Код", "Наименование", "x", "y", "z"], ["А", "Б", 1, 2, 3]],
+        [["code", "name", "x", "y", "z"], [1, 2, 3, 4, 5]],
+        [["code", "name", "x", "y", "z"], [None, None, "(1)", "(2)", "(3)"]],
+        [["code", "name", "Uses", None, "z"], [None, None, "x", "y", None]],
+    ],
+)
+def test_what_stands_above_the_numbers_is_no_row(top):
+    table, _ = prior_table([*top, ["01", "Grain", 5, 9, 4], ["05", "Coal", 8, 2, 6], ["24", "Steel", 7, 4, 15]])
+    assert (table.labels, table.columns, table.values[0].tolist()) == (["01", "05", "24"], list("xyz"), [5, 9, 4])
+
+
+def test_a_row_a_of_1_2_3_is_data_among_other_letters():
+    assert prior_table([["", *"xyz"], ["A", 1, 2, 3], ["B", 4, 5, 6], ["C", 7, 8, 9]])[0].labels == list("ABC")
+
+
+SQUARE = [[10, 1, 7], [40, 20, 2], [3, 30, 50]]
+
+
+@pytest.mark.parametrize(
+    ("header", "turned", "words"),
+    [
+        (["column", "row", "value"], False, ""),
+        (["to", "from", "value"], False, ""),
+        (["destination", "source", "flow"], False, ""),
+        (["one", "other", "value"], True, '"one" is read as the row, and "other" as the column'),
+    ],
+)
+def test_a_long_table_whose_labels_share_their_codes(header, turned, words):
+    table, said = prior_table([header, *(["abc"[j], "abc"[i], SQUARE[i][j]] for j in range(3) for i in range(3))])
+    assert (table.values.T if turned else table.values).tolist() == SQUARE
+    assert words in said
+
+
+@pytest.mark.parametrize("sectors", [["food", "tools"], ["01", "02"]])
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+def test_region_and_sector_on_both_sides_as_pandas_writes_them(sectors, suffix):
+    labels = pd.MultiIndex.from_product([["North", "South"], sectors], names=["region", "sector"])
+    frame = pd.DataFrame([[9, 2, 3, 4], [5, 6, 7, 8], [2, 3, 4, 9], [3, 1, 1, 2]], labels, labels)
+    (frame.to_csv if suffix == "csv" else partial(frame.to_excel, sheet_name="prior"))(f"prior.{suffix}")
+    reader = reader_of(f"prior.{suffix}")
+    table = reader.table(PRIOR)
+    assert (reader.faults, table.values.tolist()) == ([], frame.to_numpy().tolist())
+    assert table.labels == table.columns == list(map(" ".join, labels))
+
+
+def test_an_outer_label_may_be_written_once():
+    sheets = sheets_of(ROOT / "instances" / "multiregional_small.xlsx")
+    rows = sheets["regional_tables"]
+    once = [[None if n and row[0] == rows[n - 1][0] else row[0], *row[1:]] for n, row in enumerate(rows)]
+    tables = (reader_of({"regional_tables": each}).table(REGIONAL_TABLES) for each in (rows, once))
+    assert next(tables).by_label() == next(tables).by_label()
+
+
+def test_numbers_that_are_not_read_are_named():
+    _, said = prior_of([["", "x", "y"], *ROWS], row_totals=[["label", "total", "old"], ["a", 35, 33]])
+    assert 'row_totals!C1: the column "old" is not read.' in said
+    table, said = prior_table([["rate", 31], [], ["", *"wxyz"], ["a", 1, 2, 3, 5]])
+    assert table.reading.left_out == (("prior!A1", "rate", "it stands above the header"),)
+    assert "prior!A1" in said

@@ -10,6 +10,7 @@ from omodels.models.supply_use.data.supply_columns import supply_columns
 from omodels.models.supply_use.data.targets import benchmark_year, start_from, targets_for
 from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
+from omodels.workbook.tables.indices import sign_of_an_index
 from omodels.workbook.tables.table import Table
 
 # Printed tables are rounded, so smaller differences from a benchmark are not worth a warning.
@@ -21,6 +22,7 @@ def validate(reader: Reader, data: Data, tables: Tables, exogenous: Table) -> No
     _rows(reader, data)
     _known_cells(reader, data, exogenous)
     _indices(reader, data)
+    _money(reader, data)
     if data.settings.method == "ras":
         _negative_cells(reader, data, tables)
     if data.settings.scheme == "sut_ras":
@@ -72,21 +74,20 @@ def _rows(reader: Reader, data: Data) -> None:
         return
     used = _used_rows(data)
     where = span(table.label_cell(0), table.label_cell(-1, 1))
-    advice = "To have totals estimated, list the rows and leave the years empty."
     for layer, name in enumerate(axes.layers):
         products = [axes.products[product] for product in np.flatnonzero(used[layer]).tolist()]
-        lacking = [f'"{product}"' for product in products if (name, product) not in table.row_of]
-        if lacking and name not in table.labels:
-            reader.fault(where, f'missing layer, which the setting layers has: "{name}". {advice}')
-        elif lacking:
-            reader.fault(where, f"missing product, which {name} has: {listing(lacking)}. {advice}")
+        if lacking := [f'"{product}"' for product in products if (name, product) not in table.row_of]:
+            reader.warnings.append(f"{where}: {name} has no line for {listing(lacking)}. Such a total is estimated.")
     for year in data.projected:
         # A year before the base year is reached from the one after it.
         step = year if year > min(data.benchmarks) else data.years[data.years.index(year) + 1]
         unknown = np.isnan(data.row_totals.of(year)) & np.isnan(data.value_growth.of(step)) & used
         for product in np.flatnonzero(unknown[axes.domestic]).tolist() if year not in data.purchasers else []:
-            for cell in data.row_totals.cells(axes.domestic, product, year):
-                reader.fault(cell, "domestic output needs a total or a value_growth. The scheme sut_ras needs neither.")
+            need = "needs a total or a value_growth. The scheme sut_ras needs neither."
+            if cells := data.row_totals.cells(axes.domestic, product, year):
+                reader.fault(cells[0], f"domestic output {need}")
+            elif year in table.column_of:
+                reader.fault(where, f'the domestic output of "{axes.products[product]}" has no line, but {need}')
 
 
 def _used_rows(data: Data) -> np.ndarray:
@@ -142,6 +143,19 @@ def _indices(reader: Reader, data: Data) -> None:
                     table.column_span(table.column_of[year]),
                     f"{data.axes.layers[layer]} has no deflator, given or implied, for {listing(lacking)}.{first}",
                 )
+
+
+def _money(reader: Reader, data: Data) -> None:
+    """Totals that look like an index are one, unless the base year's own are about as large and as alike."""
+    base = data.benchmarks[data.settings.base_year]
+    held = np.abs(base.layers)
+    for table, sums in (
+        (data.column_totals, held.sum(axis=(0, 1))),
+        (data.row_totals.table, held.sum(axis=2)),
+        (data.outputs, np.zeros(0) if base.supply is None else base.supply.sum(axis=0)),
+    ):
+        if (found := sign_of_an_index(table)) and (np.abs(np.log(sums[sums > 0] / 100)) > np.log(3)).any():
+            reader.fault(*found)
 
 
 def _negative_cells(reader: Reader, data: Data, tables: Tables) -> None:

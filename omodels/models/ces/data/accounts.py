@@ -12,6 +12,7 @@ import numpy as np
 from omodels._basics.text import listing, nearest, number, plain_name
 from omodels.kernels.margins import Mask, Vector
 from omodels.models.ces import declaration as sheets
+from omodels.models.ces.data.columns import tell_of_other_columns, volumes_in_money
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.files.grid import span
 from omodels.workbook.periods import Period, read_periods
@@ -67,7 +68,8 @@ def read(reader: Reader, settings: sheets.CesSettings) -> Data:
     if len(periods) < FEWEST_PERIODS:
         reader.fault(_labels(current), f"nine parameters need at least {FEWEST_PERIODS} periods, not {len(periods)}.")
     reader.stop_if_faults()
-    values, volumes = (dict(zip(sheets.SERIES, table.values.T, strict=True)) for table in (current, constant))
+    in_money = volumes_in_money(reader, current, constant, periods, settings.base_year)
+    values, volumes = (dict(zip(sheets.SERIES, levels.T, strict=True)) for levels in (current.values, in_money))
     prices = {name: values[name] / volumes[name] for name in sheets.SERIES}
     spent = values["consumption"] + values["investment"] + values["exports"] - values["imports"]
     for row in np.flatnonzero(spent <= values["exports"]).tolist():
@@ -107,6 +109,7 @@ def _series(reader: Reader, sheet: Sheet) -> tuple[Table, list[Period]]:
         where = table.header_cell(table.column_of[slip]) if slip else span(table.header_cell(0), table.header_cell(-1))
         reader.fault(where, f'no column "{name}".' + (f' If it is "{slip}", rename it.' if slip else ""))
     columns = [found[name] for name in sheets.SERIES if name in found]
+    tell_of_other_columns(reader, table, columns)
     rows: dict[Period, int] = {}
     for row, period in enumerate(read_periods(table.labels)):
         if not isinstance(period, Period):

@@ -1,0 +1,39 @@
+"""The row or the column in which a statistical office numbers the lines of its table."""
+
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+from typing import Any
+
+from omodels._basics.text import fold
+from omodels.workbook.files.grid import Grid, as_text, is_blank
+from omodels.workbook.tables.labels import as_year
+from omodels.workbook.tables.values import is_number
+
+_HEADINGS = ("no", "nr", "#", "№", "№№", "№п/п", "line", "№строки")
+# Under the headings of the labels, in Latin and in Cyrillic.
+_LETTERS = ("A", "B", "C", "А", "Б", "В")
+
+
+def heads_numbering(cell: Any) -> bool:
+    return fold(as_text(cell)).rstrip(".") in _HEADINGS
+
+
+def counts_up(cells: Iterable[Any], least: int = 3) -> bool:
+    numbers = [as_year(as_text(cell).strip("()")) or 0 for cell in cells if is_number(cell)]
+    steps = [later - earlier == 1 for earlier, later in pairwise(numbers)]
+    return len(numbers) >= least and numbers[0] == 1 and sum(steps) >= 0.8 * len(steps)
+
+
+def numbers_the_columns(grid: Grid, row: int, corner: int, is_label: Callable[[str], bool]) -> bool:
+    """Its labels are empty, or are letters or the first numbers where no other row's are."""
+    cells, below = grid.rows[row], [each[corner] for each in grid.rows[row + 1 :] if not is_blank(each[corner])]
+    label = as_text(cells[corner])
+    if not label or heads_numbering(label):
+        return counts_up(cells[corner + 1 :])
+    if is_label(label) or len(below) < 2:
+        return False
+    if label in _LETTERS:
+        lettered = any(len(as_text(cell)) == 1 and as_text(cell).isalpha() for cell in below)
+        two_letters = corner + 1 < len(cells) and as_text(cells[corner + 1]) in _LETTERS
+        return counts_up(cells[corner + 1 :], 2 if two_letters else 3) and (two_letters or not lettered)
+    return is_number(cells[corner]) and counts_up(cells, 4) and not any(as_text(cell) in ("2", "3") for cell in below)

@@ -1,0 +1,1 @@
+"""Recognises totals and subtotals, so that they are checked and not counted twice."""
