@@ -19,15 +19,21 @@ def summary_of(table: Mapping[str, Any]) -> str:
     return ", ".join([counted(table["rows"], "line"), *(f"sum of {name} {number(level, 10)}" for name, level in sums)])
 
 
-def details_of(table: Mapping[str, Any], most_labels: int) -> list[tuple[str, str]]:
+def details_of(table: Mapping[str, Any], most: int) -> list[tuple[str, str]]:
     """Its labels, each line that was left out, and the notes, each under its heading."""
-    lines = [("rows", _labels(table["row_labels"], table["rows"], most_labels))]
+    lines = [("rows", _labels(table["row_labels"], table["rows"], most))]
     if table["sum"] is not None:
-        lines.append(("columns", _labels(table["column_labels"], table["columns"], most_labels)))
+        lines.append(("columns", _labels(table["column_labels"], table["columns"], most)))
     for line in table["left_out"]:
         label = f' "{" ".join(line["label"].split())}"' if line["label"] else ""
         lines.append(("left out", f"{line['where'].removeprefix(table['sheet'] + '!')}{label}: {line['reason']}"))
-    return lines + [("note", text) for text in table["notes"]]
+    notes = table["notes"]
+    more = (
+        [f"There are {len(notes) - most:,} more, in the report and with --json."]
+        if len(notes) > most + 1
+        else notes[most:]
+    )
+    return lines + [("note", text) for text in (*notes[:most], *more)]
 
 
 def _labels(labels: Sequence[str], count: int, most: int) -> str:

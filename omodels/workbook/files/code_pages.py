@@ -19,8 +19,9 @@ _MARKS = {
 }
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff][^,;\t\r\n\"]*")
 _MOST_WORDS = 2000
-# A few short labels fit many code pages about equally. Another must beat the commonest by this factor.
-_CLEARLY_BETTER = 1.3
+# A few short labels fit many code pages about equally. Another must beat the commonest by this factor, and
+# by more if there are only one or two labels.
+_CLEARLY_BETTER, _DOUBT = 1.2, 1.0
 
 
 def codec_named(name: str) -> str | None:
@@ -63,11 +64,11 @@ def guessed(contents: Sequence[bytes]) -> str | None:
     """One code page for all the files, so that a label is the same in each."""
     import chardet
 
-    words = b" ".join(dict.fromkeys(word for content in contents for word in _words(content)))
+    words = b" ".join(fields := dict.fromkeys(word for content in contents for word in _words(content)))
     found = chardet.detect_all(words, ignore_threshold=True, include_encodings=list(_USUAL), compat_names=False)
     scores = {codecs.lookup(each["encoding"]).name: each["confidence"] for each in found[::-1] if each["encoding"]}
     commonest = _commonest(words)
-    scores[commonest] = _CLEARLY_BETTER * scores.get(commonest, 0.0)
+    scores[commonest] = (1 + _DOUBT / len(fields) ** 1.5) * _CLEARLY_BETTER * scores.get(commonest, 0.0)
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     return next((codec for codec in ranked if all(decodes(content, codec) for content in contents)), None)
 

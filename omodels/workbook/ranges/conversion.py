@@ -46,15 +46,16 @@ class Conversion:
         if not (read.found and len(read.table)):
             return read
         notes = self._after_transposing(read, swapped) if self.transpose else []
-        if sides:
-            notes += Adding(read, sheet, sides, sets, self.mapping.sheet if self.mapping else "").carry_out()
+        mapped = (
+            Adding(read, sheet, sides, sets, self.mapping.sheet if self.mapping else "").carry_out() if sides else []
+        )
         if self.factor != 1:
             totals = tuple((cell, level * self.factor, parts) for cell, level, parts in read.table.open_totals)
             read.table = replace(read.table, values=read.table.values * self.factor + 0.0, open_totals=totals)
             notes.append(f"Every number is multiplied by {number(self.factor, 10)}.")
         read.faults += self._out_of_bounds(read.table, sheet)
         reading = read.table.reading
-        read.table = replace(read.table, reading=replace(reading, notes=(*reading.notes, *notes)))
+        read.table = replace(read.table, reading=replace(reading, notes=(*reading.notes, *notes, *mapped)))
         return read
 
     def _sides(self, sheet: Sheet) -> list[Side]:
