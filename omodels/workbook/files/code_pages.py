@@ -45,8 +45,10 @@ def marked(content: bytes) -> str | None:
 
 def unicode_form(content: bytes) -> str | None:
     """For a file with no byte-order mark."""
-    if b"\0" in (start := content[:10_000]):
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    start = content[:10_000]
+    # In UTF-16, every digit and separator has a zero byte on the same side.
+    if 10 * abs(lead := start[1::2].count(0) - start[::2].count(0)) > len(start):
+        return "utf-16-le" if lead > 0 else "utf-16-be"
     return "utf-8" if content.isascii() or decodes(content, "utf-8") else None
 
 
