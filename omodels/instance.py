@@ -79,7 +79,7 @@ def load(
         _refuse_a_folder_of_problems(source)
         instance = read_instance(reader := reader_of(source, settings), model, settings or {})
         instance = replace(
-            instance, _kept=kept_of(reader.tables), _tables_read=tables_read(reader.tables, reader.crossed)
+            instance, _kept=kept_of(reader.tables), _tables_read=tables_read(reader.tables, reader.declared)
         )
     path = None if isinstance(source, Mapping) else Path(source).resolve()
     return replace(instance, path=path, _seconds=time.perf_counter() - began)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from omodels._basics.text import fold, suggest
+from omodels._basics.text import NARROW, fold, suggest
 
-# Cyrillic letters that look like Latin ones, in either case.
-_LOOK_ALIKES = str.maketrans("авекмнорстухіјѕ", "abekmhopctyxijs")
+# Full-width and Cyrillic letters that look like Latin ones, in either case.
+_LOOK_ALIKES = NARROW | str.maketrans("авекмнорстухіјѕ", "abekmhopctyxijs")
 
 
 class Spellings:

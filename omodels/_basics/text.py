@@ -3,6 +3,9 @@
 import difflib
 from collections.abc import Iterable, Sequence
 
+# From the full-width letters, digits and signs of East Asian keyboards to the usual ones.
+NARROW = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+
 
 def fold(text: str) -> str:
     """The form in which letter case and spaces no longer count."""

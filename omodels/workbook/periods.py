@@ -21,7 +21,7 @@ _FORMS = [
         rf"{_YEAR}-(?P<month>\d\d)",
         rf"\d\d?\.(?P<month>\d\d?)\.{_YEAR}",
         rf"(?P<month>\d\d?)/(?P<day>\d\d?)/{_YEAR}",
-        _YEAR,
+        rf"{_YEAR}(?:\.0)?",
     )
 ]
 

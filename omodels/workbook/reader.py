@@ -25,7 +25,7 @@ class Reader:
     def __init__(self, book: Book, change: Callable[[Sheet, Table, list[Fault]], Table] | None = None) -> None:
         self.book, self._change = book, change
         self.tables: dict[str, Table] = {}
-        self.crossed: set[str] = set()
+        self.declared: dict[str, Sheet] = {}
         self.faults: list[Fault] = []
         self.warnings: list[str] = list(book.warnings)
         self.sets: dict[str, LabelSet] = {}
@@ -95,8 +95,7 @@ class Reader:
         own = read.table.reading
         left_out = (*(LeftOut(*line) for line in grid.left_out), *own.left_out)
         table = replace(read.table, reading=replace(own, left_out=left_out, notes=(*grid.notes, *own.notes)))
-        self.tables[sheet.name] = table
-        self.crossed |= {sheet.name} if sheet.across else set()
+        self.tables[sheet.name], self.declared[sheet.name] = table, sheet
         changed = self._change(sheet, table, self.faults) if self._change else table
         self.is_changed |= changed is not table
         return changed

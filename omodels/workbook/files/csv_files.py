@@ -106,7 +106,8 @@ def _rows(content: bytes, codec: str, separator: str, declared: bool) -> Iterato
     try:
         for row in reader:
             line = reader.line_num
-            yield row
+            # Text that was copied from a web page may come with the lines that fence it.
+            yield [] if len(row) == 1 and row[0].startswith("```") else row
     except csv.Error:
         raise Unreadable(
             f"line {line + 1 + declared} has a quotation mark that is not closed, or has text after the closing one. "

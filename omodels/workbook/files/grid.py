@@ -18,7 +18,7 @@ BLANK = ""
 _AREA = re.compile(r"([A-Z]{0,3})(\d{0,7}):([A-Z]{0,3})(\d{0,7})")
 EVERY_LINE = range(2**31)
 # With the control characters, which a terminal would obey.
-_UNSEEN = re.compile("[\u200b\ufeff\x00-\x08\x0e-\x1f\x7f-\x9f]")
+_UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\u200b\ufeff\x00-\x08\x0e-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True)

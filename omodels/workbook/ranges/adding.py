@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, product
 from typing import Any
@@ -18,8 +18,6 @@ from omodels.workbook.tables.reading import LeftOut
 from omodels.workbook.tables.tabulation import Tabulation
 
 Key = tuple[Any, ...]
-# An empty cell in such a line of a table of flows is not 0, but "not given".
-_TARGETS = ("target", "targets")
 _MOST_NOTES = 200
 
 
@@ -70,6 +68,7 @@ class Adding:
             columns=[key[0] for key in columns.keys],
             values=values,
             empty=empty,
+            open_totals=tuple(self._open_totals(rows)),
             dropped=table.dropped or len(self._read.faults) > self._faults,
             reading=replace(table.reading, left_out=(*table.reading.left_out, *self._left_out)),
         )
@@ -132,6 +131,22 @@ class Adding:
         self._warn_of_unlisted(side, becomes)
         return becomes
 
+    def _open_totals(self, rows: _Lines) -> Iterator[tuple[str, float, list[str]]]:
+        """A total of several lines still holds if the new lines are made of just those."""
+        texts = [" ".join(map(str, key)) for key in self._table.keys]
+        for cell, level, parts in self._table.open_totals:
+            own = {place for place, text in enumerate(texts) if text in parts}
+            lines = [line for line, old in enumerate(rows.parts) if own & old.keys()]
+            weights = [sum(rows.parts[line].get(place, 0.0) for line in lines) for place in own]
+            if (
+                len(own) == len(parts)
+                and all(rows.parts[line].keys() <= own for line in lines)
+                and np.allclose(weights, 1)
+            ):
+                yield cell, level, [" ".join(map(str, rows.keys[line])) for line in lines]
+            else:
+                self._warn(f"the total at {cell} is not used, since {self._mapping} regroups its parts.")
+
     def _numbers(self, rows: _Lines, columns: _Lines) -> tuple[Any, Any]:
         table = self._table
 
@@ -139,7 +154,10 @@ class Adding:
             return columns.sums(rows.sums(cells, power).T, power).T
 
         values, empty, gaps = added(table.values, 1), added(~table.empty, 0) == 0, added(table.empty, 0) > 0
-        targets = [np.array([fold(str(key[0])) in _TARGETS for key in side.keys], bool) for side in (rows, columns)]
+        # In a line of targets, an empty cell is not 0, but "not given".
+        targets = [
+            np.array([fold(str(key[0])) in self._sheet.margins for key in side.keys], bool) for side in (rows, columns)
+        ]
         partial = ~empty & (np.isnan(values) | (gaps & np.logical_or.outer(*targets)))
         for column, name in enumerate(() if self._sheet.across else table.columns):
             if name == "sd":
@@ -178,7 +196,7 @@ class Adding:
             self._warn(f"{self._mapping} lists parts that this table does not have: {listing(lacking, 5)}.")
 
     def _warn_of_unlisted(self, side: Side, labels: Iterable[Any]) -> None:
-        targets = {fold(link.target) for link in side.links} | set(_TARGETS)
+        targets = {fold(link.target) for link in side.links} | set(self._sheet.margins)
         texts = [label for label in labels if isinstance(label, str)]
         unlisted = [label for label in texts if label not in side.of_label and fold(label) not in targets]
         if 0 < len(unlisted) < len(side.of_label):

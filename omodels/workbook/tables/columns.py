@@ -8,6 +8,7 @@ from omodels.workbook.tables.label_levels import join_labels, label_columns_toge
 from omodels.workbook.tables.labels import as_year, is_calendar_year
 from omodels.workbook.tables.layout import Layout
 from omodels.workbook.tables.numbering import counts_up, heads_numbering
+from omodels.workbook.tables.text_numbers import readings
 from omodels.workbook.tables.values import is_number, is_value
 
 _REMARK_HEADINGS = ("note", "notes", "comment", "comments", "remark", "remarks")
@@ -53,6 +54,7 @@ def assign_columns(layout: Layout, sheet: Sheet, columns: list[int]) -> None:
     layout.labels, layout.numbers = places[: len(sheet.labels)], places[len(sheet.labels) :]
     _assign_rest(layout, sheet, rest)
     _tell_a_guess(layout, sheet, guessed)
+    _tell_numbers_as_labels(layout, sheet)
 
 
 def _from_the_labels(layout: Layout, sheet: Sheet, columns: list[int]) -> list[int]:
@@ -117,7 +119,31 @@ def _by_heading(layout: Layout, sheet: Sheet, columns: list[int]) -> list[int | 
 def _labels_stand_last(layout: Layout, sheet: Sheet, columns: list[int]) -> bool:
     first, last = columns[0], columns[-1]
     headed = bool(layout.heading(first)) and fold(layout.heading(last)) in ("", fold(sheet.named[0].name))
-    return headed and layout.is_text(last) and layout.has_numbers(first)
+    years = [all(map(is_calendar_year, layout.texts(column))) for column in (first, last)] if headed else []
+    return (
+        headed
+        and layout.has_numbers(first)
+        and (layout.is_text(last) or (years == [False, True] and bool(layout.heading(last))))
+    )
+
+
+def _tell_numbers_as_labels(layout: Layout, sheet: Sheet) -> None:
+    """A table that has lost its labels would lose its first column of numbers too. Codes stand in order."""
+    if not (sheet.across and sheet.labels[0].defines) or layout.grid.labels is not None or layout.beside:
+        return
+    if (column := layout.labels[0]) is None or not layout.heading(column) or layout.row_levels:
+        return
+    if fold(layout.heading(column)) in (*_NAME_HEADINGS, *_ROW_HEADINGS, "label", fold(sheet.labels[0].name)):
+        return
+    texts = layout.texts(column)
+    if all(map(is_number, texts)):
+        levels = [min(readings(text).values(), key=abs) for text in texts]
+        coded = texts == sorted(texts) and any(text[0] == "0" and text[1:2].isdigit() for text in texts)
+        if not coded and levels not in (sorted(levels), sorted(levels, reverse=True)):
+            layout.tell(
+                f'{layout.address(column)}: the numbers under "{layout.heading(column)}" are read as labels. '
+                "If they are flows, put a column of labels before them."
+            )
 
 
 def _refuse_misspelling(layout: Layout, sheet: Sheet, wanted: Labels | Numbers, rest: list[int]) -> None:

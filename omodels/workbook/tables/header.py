@@ -47,7 +47,7 @@ def find_header(
         if sheet.numbers and numbers_the_columns(grid, row, corner, is_label):
             numbering = row
         elif len(levels) < _MOST_LEVELS and (
-            _is_lower_level(grid, sheet, levels[-1], corner)
+            _is_lower_level(grid, sheet, levels, corner)
             or (
                 sheet.numbers
                 and is_blank(grid.rows[row][corner])
@@ -70,7 +70,14 @@ def find_header(
         and _needs_the_row_above(grid, sheet, levels, corner)
     ):
         levels.insert(0, levels[0] - 1)
-    for depth in range(len(levels), 0, -1):
+    names = {fold(each.name) for each in sheet.named}
+
+    def known(depth: int) -> int:
+        texts = map(as_text, _filled_from_above(grid, levels[:depth]))
+        return sum(fold(text) in names or is_label(text) for text in texts if text) if len(levels) > 1 else 0
+
+    # A row of units under headings that the model knows does not take their place.
+    for depth in sorted(range(len(levels), 0, -1), key=known, reverse=True):
         headings = _filled_from_above(grid, levels[:depth])
         whole = all(not is_blank(headings[c]) or is_blank(grid.rows[levels[-1]][c]) for c in range(corner + 1, width))
         if len(levels) == 1 or (whole and _distinct(headings[corner + 1 :])):
@@ -126,12 +133,14 @@ def _first_row(grid: Grid, sheet: Sheet, filled: list[int], counts: list[int]) -
     return filled[0]
 
 
-def _is_lower_level(grid: Grid, sheet: Sheet, upper: int, corner: int) -> bool:
+def _is_lower_level(grid: Grid, sheet: Sheet, levels: list[int], corner: int) -> bool:
     """It has no label of its own. It has words, or years where the level above has not."""
-    above, cells = grid.rows[upper], grid.rows[upper + 1]
+    above, cells = grid.rows[upper := levels[-1]], grid.rows[upper + 1]
     labels = {fold(each.name) for each in sheet.labels}
     if not sheet.numbers or any(
-        fold(as_text(top)) in labels and not is_blank(cell) for top, cell in zip(above, cells, strict=True)
+        fold(as_text(top)) in labels and not is_blank(cell)
+        for level in {levels[0], upper}
+        for top, cell in zip(grid.rows[level], cells, strict=True)
     ):
         return False
     if not _distinct(above[corner + 1 :]) and count_filled(cells) > 2 and not any(map(is_value, cells)):

@@ -32,6 +32,8 @@ def find_layout(grid: Grid, sheet: Sheet, is_label: Callable[[str], bool]) -> La
     grid = replace(grid, rows=[header.headings if row == header.row else cells for row, cells in enumerate(grid.rows)])
     layout = Layout(grid, header.row, header.levels, column_levels=header.parts)
     layout.rows = _without_notes(grid, [row for row in filled if row > max(header.levels)], counts, is_label)
+    if sheet.numbers and layout.rows and all(as_text(cell) in ("", "-") for cell in grid.rows[layout.rows[0]]):
+        del layout.rows[0]  # A row of units that has none to give.
     _account_for_the_top(layout, header, filled)
     rows = [grid.rows[row] for row in (layout.header, *layout.rows)]
     columns = [column for column in range(len(rows[0])) if not all(is_blank(row[column]) for row in rows)]

@@ -73,6 +73,7 @@ class Matching:
         self.strangers += bool(declared.examples) and not set(map(fold, texts)) & set(declared.examples)
         found = dict.fromkeys(label for label in labels if label is not _AT_FAULT)
         if declared.defines and found:
+            self._warn_of_twins(labels, places)
             others = [
                 (name, label)
                 for label, own in zip(labels, names, strict=False)
@@ -97,6 +98,16 @@ class Matching:
                 where = span(grid.address(*places[0]), grid.address(*places[-1]))
                 self.faults.append(Fault(where, f"missing {known.noun}, which {known.sheet} has: {listing(lacking)}."))
         return labels
+
+    def _warn_of_twins(self, labels: Sequence[Any], places: Sequence[tuple[int, int]]) -> None:
+        """Short symbols such as S and s differ on purpose. Longer labels are seldom meant to."""
+        first: dict[str, str] = {}
+        for label, place in dict(zip(labels, places, strict=True)).items():
+            if isinstance(label, str) and len(label) > 3 and first.setdefault(fold(label), label) != label:
+                self._account.warnings.append(
+                    f'{self._grid.address(*place)}: "{label}" is not the same label as "{first[fold(label)]}", though '
+                    "only letter case or spaces differ."
+                )
 
     def _if_a_sum(self, text: str) -> str:
         if (found := self._doubts.sums.get(fold(text))) is None:

@@ -4,9 +4,13 @@ import re
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
+from omodels._basics.text import NARROW
+
 Mark: TypeAlias = Literal[".", ","]
 
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+# Japanese tables mark a negative number with a triangle.
+_PLAIN_SIGNS = NARROW | dict.fromkeys(map(ord, "\u2212\u2013△▲"), "-")
 _SHAPES: dict[Mark, re.Pattern[str]] = {
     ".": re.compile(r"(?:(?:\d+|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII),
     ",": re.compile(r"(?:(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d+)?|,\d+)(?:[eE][-+]?\d+)?", re.ASCII),
@@ -19,7 +23,7 @@ class NotANumber(ValueError):
 
 def readings(text: str) -> dict[Mark, float]:
     """The value of the text under each decimal mark that fits it."""
-    body, factor = text.replace("\u2212", "-").replace("\u2013", "-").strip(), 1.0
+    body, factor = (text if text.isascii() else text.translate(_PLAIN_SIGNS)).strip(), 1.0
     if body.startswith("(") and body.endswith(")"):
         body, factor = body[1:-1].strip(), -1.0
     elif body.startswith(("-", "+")):

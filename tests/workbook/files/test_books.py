@@ -27,8 +27,11 @@ def incomes_of(source):
     return omodels.load(source).build().income.extract_values()
 
 
-def xlsb(sheets, path):
-    """The few records of [MS-XLSB] that a table needs. #N/A is written as that error value."""
+def xlsb(sheets, path, dressed=False):
+    """The few records of [MS-XLSB] that a table needs. #N/A is written as that error value.
+
+    If `dressed`, row 3 of each sheet is hidden, and A1:D3 of the second has the name Pay.
+    """
 
     def record(kind, body=b""):
         return (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])) + bytes([len(body)]) + body
@@ -50,14 +53,17 @@ def xlsb(sheets, path):
         names = b"".join(
             record(156, struct.pack("<II", 0, n + 1) + text(f"rId{n}") + text(name)) for n, name in enumerate(sheets)
         )
-        archive.writestr(
-            "xl/workbook.bin", record(131) + record(143) + names + record(144) + record(157, bytes(26)) + record(132)
+        pay = bytes(5) + struct.pack("<i", -1) + text("Pay") + struct.pack("<IBHIIHHIi", 15, 0x3B, 0, 0, 2, 0, 3, 0, -1)
+        named = (
+            record(353) + record(357) + record(362, struct.pack("<IIii", 1, 0, 1, 1)) + record(354) + record(39, pay)
         )
+        about = record(131) + record(143) + names + record(144) + named * dressed + record(157, bytes(26)) + record(132)
+        archive.writestr("xl/workbook.bin", about)
         links = "".join(f'<Relationship Id="rId{n}" Target="worksheets/sheet{n}.bin"/>' for n in range(len(sheets)))
         archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{links}</Relationships>")
         for n, rows in enumerate(sheets.values()):
             cells = b"".join(
-                record(0, struct.pack("<I", r) + bytes(13))
+                record(0, struct.pack("<I7xB5x", r, 0x10 * (dressed and r == 2)))
                 + b"".join(cell(*each) for each in enumerate(row) if each[1] is not None)
                 for r, row in enumerate(rows)
                 if row
@@ -176,6 +182,13 @@ def test_what_is_hidden_is_named(kind):
 def test_a_named_range_in_each_kind(kind):
     ranges = [["table", "file", "range"], ["incomes", str(FILES / f"far.{kind}"), "Pay"]]
     assert incomes_of(small(incomes=None, ranges=ranges)) == incomes_of(small())
+
+
+def test_a_name_and_a_hidden_row_in_xlsb():
+    xlsb(small(incomes=[*small()["incomes"], ["tax", 9, 9, 9]]), "office.xlsb", dressed=True)
+    source = small(incomes=None, ranges=[["table", "file", "range"], ["incomes", "office.xlsb", "Pay"]])
+    assert incomes_of(source) == incomes_of(small())
+    assert omodels.load(source).warnings == ("[office.xlsb]incomes: row 3 is hidden, and is read like the others.",)
 
 
 def test_only_a_spare_sheet_with_numbers_is_named():

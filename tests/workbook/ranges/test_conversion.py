@@ -159,3 +159,8 @@ def test_faults_name_the_original_cell(source, cell, words):
 def test_a_slip_in_the_mapping_is_named():
     _, reader = read(sheets(groups=[[each.replace("cattle", "catle") for each in row] for row in GROUPS]))
     assert 'office: groups!A3 maps "catle", which is not here. Did you mean "cattle"?' in reader.warnings
+
+
+def test_a_total_of_several_lines_follows_the_mapping():
+    table, _ = totals([["label", "total"], ["wheat", 10], ["cattle", None], ["steel", 5], ["Total", 60]])
+    assert table.open_totals == (("survey!B5", 60, ["Farming", "Industry"]),)
