@@ -5,7 +5,7 @@ version: 1
 # The order in which `--solver auto` tries solvers, for each class of problem.
 auto:
   LP: [newton, highs, clarabel, ipopt]
-  QP: [clarabel, highs, ipopt]
+  QP: [scaling, separable, clarabel, highs, ipopt]
   NLP: [scaling, separable, newton, ipopt, pounce]
   MCP: [newton, ipopt, pounce]
   MILP: [highs, scip_direct]
@@ -51,17 +51,17 @@ solvers:
     classes: [LP, QP, NLP, MCP]
     options: *interior_point
 
-  # Takes only RAS and GRAS with known cells, and only while their equations are unedited.
+  # Takes only a table to balance by RAS, GRAS or least squares, and only while its equations are unedited.
   scaling:
     backend: scaling
-    classes: [NLP]
+    classes: [NLP, QP]
     options: {tolerance: 1.0e-9, max_steps: 500}
 
-  # Takes only entropy objectives with linear equations. `auto` uses it where Ipopt would be slow or fail.
+  # Takes only sums of entropies or squares with linear equations. `auto` uses it where others would be slow or fail.
   separable:
     backend: separable
-    classes: [NLP]
-    options: {tolerance: 1.0e-10, max_steps: 100}
+    classes: [NLP, QP]
+    options: {tolerance: 1.0e-10, max_steps: 200}
 
   # Takes only square systems, with or without complementarity pairs.
   newton:

@@ -190,6 +190,9 @@ class _Watched:
 
         self.instance = omodels.load(path, replace(spec, read=read, procedure=procedure), settings=settings)
         self.result = omodels.run(self.instance, workers=1)
+        if settings.get("method") == "least_squares" and self.result.solver == "scaling":
+            # A kernel builds no model. An edit, which is what uses the names, still gets one.
+            omodels.run(self.instance, extend=lambda _: None)
 
 
 def _described(thing: Any) -> Facts:

@@ -2,7 +2,7 @@
 
 import typing
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,9 @@ def balance(
     *,
     method: Method = "gras",
     fixed: Mapping[Any, float] | None = None,
-    bounds: Mapping[Any, tuple[float | None, float | None]] | None = None,
+    bounds: Mapping[Any, tuple[float | None, float | None]] | tuple[Any, Any] | None = None,
+    reliability: Any = None,
+    sums: Iterable[tuple[Any, Any, Any]] | None = None,
     signs: Signs = "keep",
     reconcile: Reconcile = "refuse",
     tolerance: float = TOLERANCE,
@@ -33,7 +35,10 @@ def balance(
 ) -> Any:
     """The table nearest to `prior` that has these totals: an array, sparse matrix or DataFrame, as `prior` is.
 
-    `fixed` and `bounds` have (row, column) keys. A total of None is not given. Nothing that is passed is changed.
+    A total of None is not given. `fixed` has (row, column) keys. `bounds` is a pair (lower, upper) of tables like the
+    prior, or a dict of pairs. `reliability` is such a table, of what a change costs. Each of `sums` is (rows, columns,
+    total), by label for a frame and else by position, where the total may be (least, most). No argument is changed.
+
     Raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals.
     """
     for name, word, kind in (("method", method, Method), ("signs", signs, Signs), ("reconcile", reconcile, Reconcile)):
@@ -45,7 +50,7 @@ def balance(
     faults: list[Fault] = []
     across = as_totals(row_totals, "row_totals", table.rows, table.labelled, faults)
     down = as_totals(column_totals, "column_totals", table.columns, table.labelled, faults)
-    known, limits = by_place(fixed, "fixed", table, faults), by_place(bounds, "bounds", table, faults)
+    known = by_place(fixed, "fixed", table, faults)
     faults += [
         Fault(table.name(place[0], place[1], "fixed"), f"{level!r} is not a finite number.")
         for place, level in known.items()
@@ -55,21 +60,25 @@ def balance(
         across, down, _ = reconciled(across, down, reconcile, tolerance)
     except TotalsDiffer as error:
         faults.append(Fault("row_totals", str(error)))
-    tuned = method in ENTROPY_METHODS and not limits and signs == "keep" and solver in ("auto", "scaling")
+    tuned = method != "least_absolute" and solver in ("auto", "scaling")
     if tuned and (changed := changed_equations("balance")):
         tuned = False
         warnings.warn(f"The solver scaling stepped aside, since it cannot take {changed}.", stacklevel=2)
-    if faults or not tuned:
-        faults += table.bad_cells(method != "ras", known)
-    if faults:
-        raise InputError(SOURCE, faults)
-    if tuned:
-        return table.like_given(_by_kernel(table, np.concatenate([across, down]), known, method == "gras", tolerance))
-    from omodels.arrays.through_pyomo import through_pyomo
+    if method in ENTROPY_METHODS and signs == "free":
+        advice = "It needs the method least_squares or least_absolute."
+        faults.append(Fault("signs", f"{method} always keeps signs. {advice}"))
+    totals, plain = np.concatenate([across, down]), bounds is None and reliability is None and sums is None
+    if tuned and plain and method in ENTROPY_METHODS and not faults:
+        return table.like_given(_by_kernel(table, totals, known, method == "gras", tolerance))
+    from omodels.arrays.constrained import as_job, by_constrained_kernel
 
-    return table.like_given(
-        through_pyomo(table, across, down, known, limits, {"method": method, "signs": signs}, solver)
-    )
+    job = as_job(table, totals, known, (bounds, reliability, sums), (method, signs), faults)
+    found = by_constrained_kernel(table, job, tolerance, may_pass=solver == "auto") if tuned else None
+    if found is None:
+        from omodels.arrays.through_pyomo import through_pyomo
+
+        found = through_pyomo(table, job, {"method": method, "signs": signs}, solver)
+    return table.like_given(found)
 
 
 def _by_kernel(table: Operand, totals: Vector, known: dict[Any, Any], signed: bool, tolerance: float) -> Any:

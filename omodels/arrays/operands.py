@@ -13,7 +13,7 @@ from omodels.errors import Fault, InputError
 from omodels.kernels.margins import Vector
 
 SOURCE = "omodels.balance"
-_MOST_LOCATED = 1000
+MOST_LOCATED = 1000
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Operand:
 
     @property
     def labelled(self) -> bool:
-        return _is_pandas(self.given, "DataFrame")
+        return is_pandas(self.given, "DataFrame")
 
     def like_given(self, table: Any) -> Any:
         if self.labelled:
@@ -49,7 +49,7 @@ class Operand:
         places = zip(*(np.nonzero(bad) if dense else (cells.row[bad], cells.col[bad])), levels[bad], strict=True)
         faults: list[Fault] = []
         for row, column, level in places:
-            if (row, column) not in known and len(faults) < _MOST_LOCATED:
+            if (row, column) not in known and len(faults) < MOST_LOCATED:
                 negative = f"{level:g} is negative, which ras does not take. Use gras."
                 faults.append(
                     Fault(
@@ -60,27 +60,27 @@ class Operand:
 
 
 def as_operand(prior: Any) -> Operand:
-    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(prior):
+    if is_sparse(prior):
         values = sys.modules["scipy.sparse"].csr_array(prior, dtype=float, copy=True)
         values.sum_duplicates()
     else:
-        values = _floats(prior, "prior")
+        values = as_floats(prior, "prior")
         if not (values.flags.c_contiguous or values.flags.f_contiguous):
             values = np.ascontiguousarray(values)
     if values.ndim != 2 or 0 in values.shape:
         raise InputError(SOURCE, [Fault("prior", f"it must have rows and columns, but its shape is {values.shape}.")])
-    if _is_pandas(prior, "DataFrame"):
+    if is_pandas(prior, "DataFrame"):
         return Operand(prior, values, prior.index.tolist(), prior.columns.tolist())
     return Operand(prior, values, range(values.shape[0]), range(values.shape[1]))
 
 
 def as_totals(totals: Any, name: str, labels: Sequence[Any], by_label: bool, faults: list[Fault]) -> Vector:
     """A Series or dict is joined by label, if the prior has labels. None is "not given", and becomes NaN."""
-    if _is_pandas(totals, "DataFrame") and totals.shape[1] == 1:
+    if is_pandas(totals, "DataFrame") and totals.shape[1] == 1:
         totals = totals.iloc[:, 0]
     if totals is None:
         return np.full(len(labels), np.nan)
-    if isinstance(totals, Mapping) or (by_label and _is_pandas(totals, "Series")):
+    if isinstance(totals, Mapping) or (by_label and is_pandas(totals, "Series")):
         totals = _in_order(list(totals.items()), name, labels, faults)
     cells = np.asarray(totals)
     cells = cells.ravel() if cells.ndim == 2 and 1 in cells.shape else cells
@@ -89,7 +89,7 @@ def as_totals(totals: Any, name: str, labels: Sequence[Any], by_label: bool, fau
         return np.full(len(labels), np.nan)
     absent = np.array([cell is None for cell in cells]) if cells.dtype == object else np.zeros(len(labels), bool)
     cells = np.array(totals, object).reshape(cells.shape) if cells.dtype.kind == "U" else cells
-    values = _floats(np.where(absent, 0, cells) if absent.any() else cells, name)
+    values = as_floats(np.where(absent, 0, cells) if absent.any() else cells, name)
     for place in np.flatnonzero(~np.isfinite(values)).tolist():
         advice = "Write None for a total that is not given."
         faults.append(Fault(f"{name}[{labels[place]!r}]", f"{values[place]} is not a finite number. {advice}"))
@@ -130,7 +130,7 @@ def _in_order(pairs: list[tuple[Any, Any]], name: str, labels: Sequence[Any], fa
     if len(given) < len(pairs) or len(known) < len(labels):
         faults.append(Fault(name, "a label is repeated, so the totals cannot be joined to the prior."))
     strangers = [label for label in given if label not in known]
-    for label in strangers[:_MOST_LOCATED]:
+    for label in strangers[:MOST_LOCATED]:
         advice = suggest(str(label), map(str, labels)) if len(strangers) < 50 else ""
         faults.append(Fault(f"{name}[{label!r}]", f"the prior has no such label. {advice}".strip()))
     if len(missing := [repr(label) for label in labels if label not in given]) > len(strangers):
@@ -138,14 +138,14 @@ def _in_order(pairs: list[tuple[Any, Any]], name: str, labels: Sequence[Any], fa
     return [given.get(label) for label in labels]
 
 
-def _floats(content: Any, name: str) -> Any:
+def as_floats(content: Any, name: str) -> Any:
     try:
         cells = np.ma.filled(content.astype(float), np.nan) if np.ma.isMaskedArray(content) else np.asarray(content)
     except ValueError:
         raise InputError(SOURCE, [Fault(name, "its rows differ in length.")]) from None
     if cells.dtype.kind in "fiub":
         return cells.astype(float, copy=False)
-    labels = (content.index, content.columns) if _is_pandas(content, "DataFrame") else map(range, cells.shape)
+    labels = (content.index, content.columns) if is_pandas(content, "DataFrame") else map(range, cells.shape)
     sides, faults = list(labels), []
     for place, cell in np.ndenumerate(
         cells.astype(object) if isinstance(content, np.ndarray) else np.array(content, object)
@@ -158,5 +158,9 @@ def _floats(content: Any, name: str) -> Any:
     return cells.astype(float)
 
 
-def _is_pandas(content: Any, kind: str) -> bool:
+def is_pandas(content: Any, kind: str) -> bool:
     return "pandas" in sys.modules and isinstance(content, getattr(sys.modules["pandas"], kind))
+
+
+def is_sparse(content: Any) -> bool:
+    return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(content))

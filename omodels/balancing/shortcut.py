@@ -1,7 +1,7 @@
 """The solver `scaling`: the kernel's answer, certified as an answer to the Pyomo model."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,28 +11,69 @@ from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
 from omodels.kernels.margins import Margins, Vector, sums_by_line
 from omodels.kernels.scaling import Scaled, scale_table
 from omodels.problem.answer import Claim
+from omodels.problem.problem import ProblemClass
 from omodels.proofs.certificate import Certificate
 from omodels.proofs.explanation import Culprit, Explanation, Sources
 from omodels.solvers.backends.base import Backend, Options
-from omodels.solvers.solution import Attempt, Solution
+from omodels.solvers.solution import Attempt, Solution, Status
+
+EQUATIONS = {
+    "row": ("row_meets_total", "Each row adds up to its total."),
+    "column": ("column_meets_total", "Each column adds up to its total."),
+    "sum": ("sum_holds", "A block of cells adds up to its total, or keeps to its limit."),
+    "cell": ("cell", "The balanced table, in the prior's units: x."),
+}
 
 
-def kernel_obstacle(problem: Balancing) -> str:
-    obstacles = {
-        f"the method {problem.method}": problem.method not in ENTROPY_METHODS,
-        "bounds": problem.bounds,
-        "block sums": problem.sums,
-        "totals with a standard deviation": problem.may_move,
-        "reliabilities": problem.reliability,
-    }
-    return next((name for name, present in obstacles.items() if present), "")
+@dataclass(frozen=True)
+class KernelAnswer:
+    """`duals` are the rows', then the columns'. Unless they are `least`, smaller ones may prove the same."""
+
+    table: Vector
+    duals: Vector
+    least: bool = False
+    sum_duals: Vector = field(default_factory=lambda: np.zeros(0))
+    sum_moves: Vector = field(default_factory=lambda: np.zeros(0))
+
+
+def is_plain(problem: Balancing) -> bool:
+    """RAS or GRAS with known cells, for which a few sweeps are usually enough."""
+    further = problem.bounds or problem.sums or problem.may_move or problem.reliability
+    return problem.method in ENTROPY_METHODS and not further
+
+
+def kind_of(problem: Balancing) -> ProblemClass:
+    return "QP" if problem.method == "least_squares" else "NLP"
+
+
+def culprit(noun: str, labels: tuple[Any, ...], cells: tuple[str, ...], miss: float) -> Culprit:
+    name, meaning = EQUATIONS[noun]
+    return Culprit(name, tuple(map(str, labels)), meaning, cells, miss)
+
+
+def solution_of(
+    problem: Balancing,
+    backend: Backend,
+    options: Options,
+    sizes: tuple[int, int],
+    work: tuple[str, int, float],
+    certificate: Certificate | None,
+    conflict: Explanation | None,
+) -> Solution:
+    """`work` is the kernel's message, its steps and its seconds."""
+    claim: Claim = "optimal" if certificate else "infeasible" if conflict else "limit"
+    attempt = Attempt(backend.name, backend.version(), options, claim, *work, certificate)
+    status: Status = "failed" if certificate and not certificate.holds else claim
+    if status in ("limit", "failed"):
+        conflict = Explanation(f"No certified answer.\n  {attempt.shortcoming()}.")
+    return Solution(status, None, kind_of(problem), *sizes, attempts=[attempt], decisive=attempt, explanation=conflict)
 
 
 @dataclass
-class KernelRun:
+class PlainRun:
     problem: Balancing
     sources: Sources
-    scaled: Scaled | None = None
+    answer: KernelAnswer | None = None
 
     def __call__(self, backend: Backend, options: Options, seconds: float | None) -> Solution:
         problem, totals = self.problem, self.problem.totals
@@ -41,25 +82,15 @@ class KernelRun:
         for place in known:
             free[place] = False
         began = time.perf_counter()
-        self.scaled = scaled = scale_table(problem.prior, totals, known, seconds=seconds, **options)
-        taken = time.perf_counter() - began
-        solution = Solution("limit", None, "NLP", int(free.sum()), int(np.isfinite(totals).sum()))
-        claim: Claim = "limit"
-        certificate = None
-        if scaled.table is not None:
-            claim = "optimal"
-            solution.objective, certificate = _certified(problem.prior, scaled.table, scaled.logs, totals, free)
-            solution.status = "optimal" if certificate.holds else "failed"
-        elif scaled.cut is not None:
-            claim = solution.status = "infeasible"
-            solution.explanation = self._explained(scaled, bool((problem.prior[free] < 0).any()))
+        scaled = scale_table(problem.prior, totals, known, seconds=seconds, **options)
         message = f"{scaled.sweeps} sweeps and {scaled.steps} Newton steps, to a margin error of {scaled.error:.0e}"
-        count = scaled.sweeps + scaled.steps
-        solution.decisive = Attempt(backend.name, backend.version(), options, claim, message, count, taken, certificate)
-        solution.attempts.append(solution.decisive)
-        if solution.status in ("limit", "failed"):
-            solution.explanation = Explanation(f"No certified answer.\n  {solution.decisive.shortcoming()}.")
-        return solution
+        work, objective, proof = (message, scaled.sweeps + scaled.steps, time.perf_counter() - began), None, None
+        if scaled.table is not None:
+            objective, proof = _certified(problem.prior, scaled.table, scaled.logs, totals, free)
+            self.answer = KernelAnswer(np.asarray(scaled.table), scaled.logs)
+        conflict = self._explained(scaled, bool((problem.prior[free] < 0).any())) if scaled.cut else None
+        sizes = int(free.sum()), int(np.isfinite(totals).sum())
+        return replace(solution_of(problem, backend, options, sizes, work, proof, conflict), objective=objective)
 
     def _explained(self, scaled: Scaled, signed: bool) -> Explanation:
         def cells_of(noun: str, label: Any) -> tuple[str, ...]:
@@ -67,13 +98,7 @@ class KernelRun:
 
         found = describe_cut(scaled, self.problem.rows, self.problem.columns, self.problem.totals, signed, cells_of)
         culprits = [
-            Culprit(
-                f"{noun}_meets_total",
-                (str(label),),
-                f"Each {noun} adds up to its total.",
-                cells_of(noun, label),
-                found.miss,
-            )
+            culprit(noun, (label,), cells_of(noun, label), found.miss)
             for noun, labels in (("row", found.rows), ("column", found.columns))
             for label in labels
         ]

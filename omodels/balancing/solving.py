@@ -1,7 +1,7 @@
 """Solves one balancing problem, by the kernel or as a Pyomo model."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, cast
 
@@ -14,10 +14,11 @@ from omodels.algebra.declarations import declare_sequel
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
 from omodels.balancing.as_solved import as_solved, common_factor
+from omodels.balancing.constrained_run import ConstrainedRun
 from omodels.balancing.fingerprint import changed_equations
-from omodels.balancing.shortcut import KernelRun, kernel_obstacle
+from omodels.balancing.shortcut import PlainRun, is_plain, kind_of
 from omodels.blocks.balancing import add_balancing
-from omodels.blocks.balancing_data import Balancing
+from omodels.blocks.balancing_data import Balancing, BlockSum
 from omodels.errors import UsageError
 from omodels.problem.point import Point
 from omodels.proofs.explanation import Sources
@@ -29,12 +30,16 @@ _TRACE = 1e-9
 
 @dataclass(frozen=True)
 class Balanced:
-    """`problem` is as the edits left it. `duals` are the rows', then the columns'. `point` is None after the kernel."""
+    """`problem` is as the edits left it. `duals` are the rows', then the columns'. `point` is None after the kernel.
+
+    `sums` has the move and the dual of each block sum.
+    """
 
     table: NDArray[np.float64]
     duals: NDArray[np.float64]
     problem: Balancing
     point: Point | None = None
+    sums: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def edited_model(self) -> Model | None:
@@ -49,12 +54,16 @@ def solve_balancing(
     problem: Balancing, build: Builder, sources: Sources, steps: Steps, model: str, stage: str = ""
 ) -> Balanced:
     """`model` names the folder that `build` is from: the kernel steps aside if the equations there are edited."""
-    kernel, changed = KernelRun(problem, sources), changed_equations(model)
+    kernel, changed = (PlainRun if is_plain(problem) else ConstrainedRun)(problem, sources), changed_equations(model)
     problem = replace(problem, editable=steps.edited or bool(changed))
-    shortcut = Shortcut("scaling", "NLP", kernel_obstacle(problem), changed, kernel, _sketch)
+    obstacle = "the method least_absolute" if problem.method == "least_absolute" else ""
+    shortcut = Shortcut("scaling", kind_of(problem), obstacle, changed, kernel, partial(_sketch, problem))
     if steps.try_shortcut(shortcut, partial(build, problem), stage):
-        assert kernel.scaled is not None
-        return Balanced(np.asarray(kernel.scaled.table), _least_logs(kernel.scaled.logs, problem), problem)
+        found = kernel.answer
+        assert found is not None
+        logs = found.duals if found.least else _least_logs(found.duals, problem)
+        sums = zip(found.sum_moves.tolist(), found.sum_duals.tolist(), strict=True)
+        return Balanced(found.table, logs, problem, None, dict(zip(problem.sums, sums, strict=True)))
     m = steps.prepare(partial(build, problem), stage)
     moves = [move for kind in (m.row_move, m.column_move, m.sum_move) for move in kind.values() if not move.fixed]
     try:
@@ -73,11 +82,18 @@ def solve_balancing(
     table = np.array([[m.cell[i, j].value for j in problem.columns] for i in problem.rows], float)
     sides = (("row", problem.rows), ("column", problem.columns))
     duals = [dual_of(m, point, f"{noun}_meets_total", label) for noun, labels in sides for label in labels]
-    return Balanced(table, np.array(duals), solved, point)
+    held = {
+        name: (m.sum_move[name].value if name in solved.sum_sd else 0.0, dual_of(m, point, "sum_holds", name))
+        for name in problem.sums
+    }
+    return Balanced(table, np.array(duals), solved, point, held)
 
 
-def _sketch() -> Model:
-    add_balancing(m := ConcreteModel(), Balancing(["i"], ["j"], np.ones((1, 1)), {"i": 1.0}, {"j": 1.0}))
+def _sketch(problem: Balancing) -> Model:
+    sums = {"k": BlockSum([("i", "j")], "=", 1.0)} if problem.sums else {}
+    rows, columns, soft = {"i": 1.0}, {"j": 1.0}, {"i": 1.0} if problem.may_move else {}
+    tiny = Balancing(["i"], ["j"], np.ones((1, 1)), rows, columns, problem.method, sums=sums, row_sd=soft)
+    add_balancing(m := ConcreteModel(), tiny)
     return cast(Model, m)
 
 

@@ -1,6 +1,6 @@
 """The data of one balancing problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -48,6 +48,11 @@ class Balancing:
     def place(self, cell: Cell) -> tuple[int, int]:
         row_of, column_of = self._places
         return row_of[cell[0]], column_of[cell[1]]
+
+    def flat_places(self, cells: Collection[Cell]) -> NDArray[np.intp]:
+        """Each cell's place when the table is read row by row."""
+        (row_of, column_of), width = self._places, len(self.columns)
+        return np.fromiter((row_of[i] * width + column_of[j] for i, j in cells), np.intp, len(cells))
 
     @cached_property
     def _places(self) -> list[dict[Any, int]]:

@@ -58,9 +58,6 @@ class PriorFollower:
         distance = m.component("distance")
         as_built = distance is not None and distance.expr is self._distance
         in_force = as_built and distance.active
-        for built in self._built:
-            if in_force and built.parent_block() is None:
-                raise UsageError(f"distance still uses the deleted {built.local_name}. Set its values instead.")
         for deviation in (each for kind in (m.row_sd, m.column_sd, m.sum_sd) for each in kind.values()):
             if not value(deviation) > 0:
                 raise UsageError(f"{title(deviation)} must be above 0. To hold a total, fix its move at 0.")

@@ -10,7 +10,7 @@ Vector: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 # Where cells of both signs nearly cancel, an error is measured against this share of their sizes.
-_LEAST_NET_SHARE = 1e-3
+LEAST_NET_SHARE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Margins:
             return np.inf
         misses = np.abs(sums - self.totals)
         wrong = misses > 0
-        return float((misses[wrong] / np.maximum(self.sizes, _LEAST_NET_SHARE * gross)[wrong]).max(initial=0.0))
+        return float((misses[wrong] / np.maximum(self.sizes, LEAST_NET_SHARE * gross)[wrong]).max(initial=0.0))
 
 
 def line_factors(positive: Vector, negative: Vector | None, totals: Vector) -> Vector:

@@ -81,7 +81,8 @@ class Outcome:
 class Solution:
     """When the status is certified, the model's variables hold the answer.
 
-    An integer problem that met a limit has its best `point` there too.
+    An integer problem that met a limit has its best `point` there too. A kernel has no point, so it lists its `duals`:
+    each binding equation's name, labels, dual, meaning and form.
     """
 
     status: Status
@@ -97,6 +98,7 @@ class Solution:
     explanation: Explanation | None = None
     bound: float | None = None
     gap: float | None = None
+    duals: list[tuple[str, str, float, str, str]] = field(default_factory=list)
 
     @property
     def certified(self) -> bool:

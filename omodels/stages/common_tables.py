@@ -61,7 +61,7 @@ def variable_tables(model: Any) -> list[ResultTable]:
 def _duals(stage: Stage) -> list[tuple[Any, ...]]:
     point = stage.solution.point
     if point is None or point.translation.objective is None:
-        return []
+        return list(stage.solution.duals)
     rows, meanings, forms = [], {}, RowForms()
     for row in np.flatnonzero(point.binding).tolist():
         constraint = point.translation.constraints[row]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.optimize import linprog
 
-from omodels.kernels import newton
+from omodels.kernels import schur
 from omodels.kernels.scaling import scale_table
 
 SEEDS = st.integers(0, 10**6)
@@ -73,8 +73,8 @@ def test_a_tiny_conflict_is_seen_beside_huge_totals():
 @pytest.mark.parametrize(("largest_factorised", "largest_band"), [(3000, 0), (0, 10**6), (0, 0)])
 @pytest.mark.parametrize("band", [2, 20])
 def test_newton_finds_the_known_answer_of_a_banded_table(monkeypatch, largest_factorised, largest_band, band):
-    monkeypatch.setattr(newton, "_LARGEST_BAND", largest_band)
-    monkeypatch.setattr(newton, "_LARGEST_FACTORISED", largest_factorised)
+    monkeypatch.setattr(schur, "_LARGEST_BAND", largest_band)
+    monkeypatch.setattr(schur, "_LARGEST_FACTORISED", largest_factorised)
     random = np.random.default_rng(0)
     prior = random.lognormal(0, 1, (200, 210)) * (np.abs(np.subtract.outer(np.arange(200), np.arange(210) - 5)) <= band)
     true = prior * np.outer(random.lognormal(0, 1, 200), random.lognormal(0, 1, 210))

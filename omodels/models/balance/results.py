@@ -8,7 +8,7 @@ from pyomo.core.expr.compare import compare_expressions
 
 from omodels._basics.text import listing
 from omodels.balancing import measures
-from omodels.balancing.solving import Balanced, dual_of
+from omodels.balancing.solving import Balanced
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, BlockSum
 from omodels.kernels.margins import sums_by_line
 from omodels.models.balance.data import Data
@@ -128,15 +128,14 @@ def _largest(name: str, source: str, noun: str, problem: Balancing, reference: A
 
 
 def _sums(data: Data, answer: Balanced) -> ResultTable:
-    assert answer.point is not None
-    m, problem, rows = answer.point.translation.model, answer.problem, []
+    problem, rows = answer.problem, []
     for name, typed in data.problem.sums.items():
         block = problem.sums.get(name, BlockSum(typed.cells, "", math.nan))
-        cells, sd = [m.cell[cell].value for cell in block.cells], problem.sum_sd.get(name, math.nan)
-        moved = m.sum_move[name].value if name in problem.sum_sd else 0.0 if block.sense else math.nan
-        binding = abs(sum(cells) - moved - block.total) <= 1e-6 * sum(map(abs, cells))
-        dual = dual_of(m, answer.point, "sum_holds", name)
-        rows.append((name, block.sense, block.total, sd, float(sum(cells)), moved, moved / sd, binding, dual))
+        cells, sd = answer.table.take(problem.flat_places(block.cells)), problem.sum_sd.get(name, math.nan)
+        moved, dual = answer.sums[name]
+        moved = moved if block.sense else math.nan
+        binding = bool(abs(cells.sum() - moved - block.total) <= 1e-6 * np.abs(cells).sum())
+        rows.append((name, block.sense, block.total, sd, float(cells.sum()), moved, moved / sd, binding, dual))
     header = ["name", "sense", "total", "sd", "balanced", "moved", "moved_in_sd", "binding", "dual"]
     about = "Each block's sum, whether its limit binds, and how far its total moved."
     return ResultTable("sums", about, listed(header, rows, 1), _amounts(header[2:6], moved_in_sd="share"))

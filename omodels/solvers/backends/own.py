@@ -30,7 +30,8 @@ class OwnSolver(Backend):
 class ScalingKernel(OwnSolver):
     """Takes a model's data in place of its Pyomo model, so the model's procedure runs it."""
 
-    tuned_for = "RAS and GRAS with known cells"
+    classes: ClassVar[tuple[ProblemClass, ...]] = ("NLP", "QP")
+    tuned_for = "RAS and GRAS or least squares on a table"
 
     def solve(self, job: Job) -> Answer:
         raise TypeError("A tuned solver takes no general problem.")

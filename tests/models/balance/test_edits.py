@@ -163,7 +163,7 @@ def deleted_prior(m):
         ([squares, lambda m: m.prior["r1", "c3"].set_value(1)], "has no term for it"),
         (lambda m: m.row_sd["r1"].set_value(0), "must be above 0"),
         (lambda m: m.prior["r1", "c1"].set_value(math.nan), "cannot be nan"),
-        (deleted_prior, "deleted prior"),
+        (deleted_prior, "prior was deleted"),
     ],
 )
 def test_an_edit_that_cannot_take_effect_is_refused(edit, words):

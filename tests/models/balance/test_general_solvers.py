@@ -1,4 +1,4 @@
-"""Bounds, block sums and conflicting totals, which the kernel does not take."""
+"""Bounds, block sums and conflicting totals, on the solvers that read the Pyomo model."""
 
 import numpy as np
 import pandas as pd
@@ -30,11 +30,11 @@ def test_separable_and_ipopt_agree_under_bounds_and_block_sums(seed):
     assert_allclose(own.tables["balanced"], ipopt.tables["balanced"], rtol=1e-5)
 
 
-def test_auto_takes_separable_for_a_large_table_only(monkeypatch):
+def test_auto_takes_separable_for_a_large_edited_table_only(monkeypatch):
     tables = sheets([[1, 2], [3, 4]], [4, 6], [5, 5], bounds=[["row", "column", "upper"], ["r1", "c1", 1]])
-    assert solved(tables).solver == "ipopt"
+    assert omodels.run(tables, extend=lambda m: None).solver == "ipopt"
     monkeypatch.setattr(separable, "_WORTHWHILE_VARIABLES", 4)
-    assert solved(tables).solver == "separable"
+    assert omodels.run(tables, extend=lambda m: None).solver == "separable"
 
 
 def test_an_objective_that_is_not_convex_is_not_called_optimal():

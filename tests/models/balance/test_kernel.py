@@ -97,8 +97,8 @@ def test_an_edit_to_the_source_changes_the_answer():
 
 
 def test_scaling_is_refused_what_it_cannot_take():
-    with pytest.raises(omodels.UsageError, match="cannot take the method least_squares"):
-        solved(sheets(*PLAIN), "scaling", method="least_squares")
+    with pytest.raises(omodels.UsageError, match="cannot take the method least_absolute"):
+        solved(sheets(*PLAIN), "scaling", method="least_absolute")
     with pytest.raises(omodels.UsageError, match="takes only RAS and GRAS"):
         omodels.run(ROOT / "instances" / "quadrant_iv_russia.xlsx", "scaling")
     with pytest.raises(omodels.UsageError, match='Did you mean "tolerance"'):

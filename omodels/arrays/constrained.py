@@ -1,0 +1,63 @@
+"""Balances arrays with bounds, reliabilities or block sums, or by least squares, on the kernel."""
+
+from typing import Any
+
+import numpy as np
+
+from omodels.arrays.limits import as_blocks, as_bounds, as_reliability, listed
+from omodels.arrays.operands import SOURCE, Operand
+from omodels.balancing.conflict_words import Wording
+from omodels.balancing.grand_totals import without_rounding_gap
+from omodels.blocks.balancing_data import Method, Signs
+from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError
+from omodels.kernels.constrained.solving import Effort, solve_program
+from omodels.kernels.constrained.tables import Layout, TableJob
+from omodels.kernels.margins import Vector
+
+_CERTIFIED = 1e-6
+_MOST_CELLS_THROUGH_PYOMO = 250_000
+
+
+def as_job(
+    table: Operand,
+    totals: Vector,
+    known: dict[Any, Any],
+    limits: tuple[Any, Any, Any],
+    distance: tuple[Method, Signs],
+    faults: list[Fault],
+) -> TableJob:
+    """`limits` are the bounds, the reliability and the sums. Raises these faults, with any that it finds."""
+    (method, signs), (bounds, reliability, sums) = distance, limits
+    cells = table.values if isinstance(table.values, np.ndarray) else table.values.data
+    with np.errstate(all="ignore"):
+        if not np.isfinite(cells.sum()) or (method == "ras" and cells.min(initial=0.0) < 0):
+            faults += table.bad_cells(method != "ras", known)
+    lower, upper = as_bounds(bounds, table, faults)
+    weights, blocks = as_reliability(reliability, table, faults), as_blocks(sums, table, faults)
+    if faults:
+        raise InputError(SOURCE, faults)
+    held, rows = listed(known, table), len(table.rows)
+    if np.isfinite(totals).all():
+        by_column = np.bincount(held.places % len(table.columns), held.values, len(table.columns)).astype(float)
+        totals = np.append(totals[:rows], without_rounding_gap(totals[:rows], totals[rows:], by_column))
+    power = 1.0 if method == "least_squares" else None
+    return TableJob(table.values, totals, held, weights, lower, upper, blocks, power, signs == "keep")
+
+
+def by_constrained_kernel(table: Operand, job: TableJob, tolerance: float, may_pass: bool) -> Any:
+    """None if it has neither an answer nor a proof, and `may_pass` the problem to a general solver."""
+    layout = Layout(job)
+    wording = Wording(layout, table.rows, table.columns, range(len(job.blocks)))
+    if (crossing := layout.crossing()) is not None:
+        raise InfeasibleError(wording.of_crossing(crossing).text)
+    found = solve_program(layout.program, Effort(tolerance))
+    if found.conflict is not None:
+        words = wording.of_conflict(found.conflict)
+        raise InfeasibleError(words.text, words.labels_of("row"), words.labels_of("column"))
+    if found.levels is not None and max(found.residuals) <= max(_CERTIFIED, 100 * tolerance):
+        return layout.table(found.levels)
+    if may_pass and len(table.rows) * len(table.columns) <= _MOST_CELLS_THROUGH_PYOMO:
+        return None
+    if found.levels is not None:
+        raise NotSolvedError(f"The table meets its limits, but is optimal only to {max(found.residuals):.0e}.")
+    raise NotSolvedError(f"The margin error fell only to {found.error:.0e}, above the tolerance {tolerance:.0e}.")

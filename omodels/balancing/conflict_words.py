@@ -1,0 +1,131 @@
+"""Words the kernel's proof that no table exists, by rows, columns, blocks and cells."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from omodels._basics.text import listing, number
+from omodels.kernels.constrained.conflicts import Conflict
+from omodels.kernels.constrained.tables import Layout
+
+_MOST_SHOWN, _MOST_NAMED = 8, 1000
+
+
+@dataclass(frozen=True)
+class Party:
+    """A "row", "column", "sum" or "cell" in a conflict. `cells` are the workbook's."""
+
+    noun: str
+    labels: tuple[Any, ...]
+    cells: tuple[str, ...]
+    miss: float
+
+
+@dataclass(frozen=True)
+class Worded:
+    text: str
+    parties: Sequence[Party]
+
+    def labels_of(self, noun: str) -> list[Any]:
+        return [each.labels[0] for each in self.parties if each.noun == noun]
+
+
+@dataclass(frozen=True)
+class Wording:
+    """`cells_of` gives the workbook's cells behind a noun and its labels."""
+
+    layout: Layout
+    rows: Sequence[Any]
+    columns: Sequence[Any]
+    blocks: Sequence[Any]
+    cells_of: Callable[[str, tuple[Any, ...]], Iterable[str]] = lambda noun, labels: ()
+
+    def of_crossing(self, cell: int) -> Worded:
+        cells = self.layout.program.cells
+        lower, upper = (
+            far if side is None else side[cell] for side, far in ((cells.lower, -np.inf), (cells.upper, np.inf))
+        )
+        prior, held = float(cells.prior[cell]), cells.rates[cell] == 0
+        own = (prior, prior) if held else (0.0, np.inf) if prior > 0 else (-np.inf, 0.0)
+        miss = lower - upper if lower > upper else max(lower - own[1], own[0] - upper)
+        bound = f"at least {number(lower)}" if lower > own[1] else f"at most {number(upper)}"
+        if held and not lower > upper:
+            reason = f"is held at {number(prior)}, outside its bounds: it must be {bound}"
+        elif lower > own[1] or upper < own[0]:
+            reason = f"{'is held at ' + number(prior) if held else 'keeps its sign'}, but must be {bound}"
+        else:
+            reason = f"must be at least {number(lower)}, and at most {number(upper)}"
+        party = self._party("cell", self._labels(cell), float(miss))
+        return Worded(f"Infeasible: the {_name(party)} {reason}{_where(party)}. It misses by {number(miss)}.", [party])
+
+    def of_conflict(self, conflict: Conflict) -> Worded:
+        needs, holds = (self._side(conflict, sign) for sign in (1, -1))
+        lines = ["Infeasible: no table with these zeros and signs has these totals and bounds."]
+        lines += [f"  These need at least {number(needs[0], 10)}:", *needs[1]] if needs[1] else []
+        if needs[1] and holds[1]:
+            lines += [f"  But they lie within these, which can hold at most {number(holds[0], 10)}:", *holds[1]]
+        elif holds[1]:
+            lines += [
+                f"  These can hold at most {number(holds[0], 10)}, but have no cell that can be negative:",
+                *holds[1],
+            ]
+        else:
+            lines += ["  But they have no cell that can be positive."]
+        return Worded("\n".join([*lines, f"  That misses by {number(conflict.miss)}."]), [*needs[2], *holds[2]])
+
+    def _side(self, conflict: Conflict, sign: int) -> tuple[float, list[str], list[Party]]:
+        """The sums with weights of this sign, and the cells that count with the other."""
+        program, cells = self.layout.program, self.layout.program.cells
+        limits, sense = (program.lower, ">=") if sign > 0 else (program.upper, "<=")
+        weights, counts = sign * conflict.weights, -sign * conflict.pulls
+        total, entries = float(np.maximum(counts, 0) @ conflict.levels), []
+        for place in np.flatnonzero(weights > 0).tolist():
+            party = self._party(*self._sum(place), conflict.miss / weights[place])
+            relation = "=" if program.lower[place] == program.upper[place] else sense
+            entries.append((party, weights[place], f"{relation} {number(limits[place], 10)}"))
+            total += weights[place] * limits[place]
+        sums, hidden = len(entries), 0
+        # A cell that only keeps its sign or its 0 is not worth a line.
+        counted = np.flatnonzero((counts > 0) & ((conflict.levels != 0) | self._is_told_to_be_0(sign)))
+        for cell in counted[np.argsort(-np.abs(conflict.levels[counted]), kind="stable")][:_MOST_NAMED].tolist():
+            party = self._party("cell", self._labels(cell), conflict.miss / counts[cell])
+            relation = "=" if cells.rates[cell] == 0 else sense
+            entries.append((party, counts[cell], f"{relation} {number(conflict.levels[cell], 10)}"))
+        lines = []
+        for noun, part, count in (("totals", entries[:sums], sums), ("cells", entries[sums:], len(counted))):
+            for party, times, limit in part[:_MOST_SHOWN]:
+                lines.append(f"    {_name(party)} {limit}{_where(party)}{f', {times:g} times' if times != 1 else ''}")
+            lines += [f"    and {hidden:,} more {noun}"] if (hidden := count - _MOST_SHOWN) > 0 else []
+        return total, lines, [party for party, _, _ in entries]
+
+    def _is_told_to_be_0(self, sign: int) -> Any:
+        cells, told = self.layout.program.cells, self.layout.known_cells()
+        side = cells.lower if sign > 0 else cells.upper
+        return told if side is None else told | ((side == 0) & (cells.rates != 0) & (sign * cells.prior < 0))
+
+    def _sum(self, place: int) -> tuple[str, tuple[Any, ...]]:
+        for noun, labels in (("row", self.rows), ("column", self.columns)):
+            if place < len(labels):
+                return noun, (labels[place],)
+            place -= len(labels)
+        return "sum", (self.blocks[place],)
+
+    def _labels(self, cell: int) -> tuple[Any, Any]:
+        row, column = self.layout.position(cell)
+        return self.rows[row], self.columns[column]
+
+    def _party(self, noun: str, labels: tuple[Any, ...], miss: float) -> Party:
+        return Party(noun, labels, tuple(self.cells_of(noun, labels)), float(miss))
+
+
+def _name(party: Party) -> str:
+    if party.noun == "cell":
+        return f"cell[{', '.join(map(str, party.labels))}]"
+    (label,) = party.labels
+    return f'{party.noun} "{label}"' if isinstance(label, str) else f"{party.noun} {label}"
+
+
+def _where(party: Party) -> str:
+    return f" ({listing(party.cells, most=4)})" if party.cells else ""
