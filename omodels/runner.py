@@ -22,6 +22,7 @@ from omodels.comparison.recording import code_of
 from omodels.errors import UsageError
 from omodels.instance import Instance, instance_and_model
 from omodels.models import BUILT_IN
+from omodels.models.source_edits import source_edits
 from omodels.parallel import Workers
 from omodels.problem.deadline import Deadline
 from omodels.report.content import Findings
@@ -67,6 +68,8 @@ def run(
     if export is not None and source and Path(export).exists() and any(map(Path(export).samefile, source._files)):
         raise UsageError(f"The export would replace the instance {export}. Choose another name.")
     began = time.perf_counter()
+    built_in = source is not None and source.model in BUILT_IN
+    in_source = source_edits(source.model) if source and built_in else []
     steps = Steps(
         Request(catalogue, solver, dict(options or {}), Deadline.after(time_limit), verbose, pool),
         Editor(source._edits if source else SheetEdits(), as_edits(extend)),
@@ -74,11 +77,13 @@ def run(
         prebuilt,
         progress or (lambda _: None),
         equations=[],
-        built_in=source is not None and source.model in BUILT_IN,
+        built_in=built_in,
+        source_edits=[each.name for each in in_source],
     )
     code = code_of(extend, source._spec if source else None, prebuilt is not None)
     scripts = extend if isinstance(extend, Sequence) and not isinstance(extend, str) else [extend]
     own_files = files_now([*(Path(each) for each in scripts if not callable(each)), *catalogue.own_files])
+    code += [{"name": each.name, "kind": "source", "sha256": each.code, "text": ""} for each in in_source]
     findings = Findings(*((source._spec.title, source._spec.source) if source else ()))
     with _pyomo_warnings(steps.warnings), recording() as solve_seconds:
         try:
@@ -96,9 +101,8 @@ def run(
                 findings.tables += [
                     replace(table, name=f"best_{table.name}") for table in variable_tables(last.solution.model)
                 ]
-    findings.tables += common_tables(
-        [each for each in steps.stages if each.solution.certified and not each.preliminary]
-    )
+    kept = [each for each in steps.stages if each.solution.certified and not each.preliminary]
+    findings.tables += common_tables(kept, [(f"source {each.file}", each.change, each.function) for each in in_source])
     findings.equations = steps.equations or []
     result = _result(steps, findings)
     result.solve_seconds, result.edit_code = solve_seconds, code
@@ -141,7 +145,7 @@ def _result(steps: Steps, findings: Findings) -> Result:
         files=[str(path) for path in steps.exported],
         problem_class=max((each.kind for each in solutions), key=_HARDER.index),
         options=dict(decisive[-1].options) if decisive else {},
-        edits=steps.editor.names,
+        edits=[*steps.source_edits, *steps.editor.names],
         attempts=[_attempt(stage, attempt) for stage in steps.stages for attempt in stage.solution.attempts],
         versions=_versions() | {attempt.solver: attempt.version for attempt in decisive},
         _findings=findings,

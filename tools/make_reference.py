@@ -1,12 +1,13 @@
 """Writes docs/reference.md and docs/equations.md from the models."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import omodels
 from omodels.algebra.printing.documents import as_text
-from omodels.models import BUILT_IN, find_model
+from omodels.models import BUILT_IN, find_model, source_edits
 from omodels.workbook.reference import setting_rows, sheet_rows
 
 PATH = Path(__file__).parent.parent / "docs" / "reference.md"
@@ -57,6 +58,12 @@ def text() -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def shipped_equations() -> str:
+    """What a run compares the source with, to list the user's edits to it."""
+    return json.dumps({name: source_edits.record_of(name) for name in BUILT_IN}, indent=1, sort_keys=True) + "\n"
+
+
 if __name__ == "__main__":
+    source_edits.RECORD.write_text(shipped_equations(), encoding="utf-8")
     PATH.write_text(text(), encoding="utf-8")
     EQUATIONS.write_text(equations_text(), encoding="utf-8")

@@ -14,12 +14,14 @@ from omodels.stages.row_forms import RowForms
 from omodels.stages.steps import Stage
 
 
-def common_tables(stages: Sequence[Stage]) -> list[ResultTable]:
+def common_tables(stages: Sequence[Stage], in_source: Sequence[tuple[str, str, str]] = ()) -> list[ResultTable]:
+    """`in_source` has the file, change and function of each edit to the source, which holds for every stage."""
     duals = [(stage.name, *row) for stage in stages for row in _duals(stage)]
     variables = [(stage.name, *row) for stage in stages for row in _variables(stage)]
     skip = 0 if any(stage.name for stage in stages) else 1
     tables = []
-    if edits := [(stage.name, *astuple(effect)) for stage in stages for effect in stage.effects]:
+    edits: list[tuple[Any, ...]] = [("", *each, "", np.nan, np.nan, np.nan, "") for each in in_source if stages]
+    if edits := edits + [(stage.name, *astuple(effect)) for stage in stages for effect in stage.effects]:
         about = (
             "Each edit. The slack of a dropped equation is negative where the answer breaks it. "
             "The dual is the change in the objective per unit added to the right-hand side of the form."
