@@ -17,6 +17,7 @@ _FORMS = [
         rf"(?P<quarter>[1-4])\s*{_WORD}{_GAP}{_YEAR}",
         rf"(?P<quarter>iv|i{{1,3}})\s*{_WORD}?{_GAP}{_YEAR}",
         rf"{_YEAR}{_GAP}(?P<quarter>iv|i{{1,3}})\s*{_WORD}?",
+        rf"{_YEAR}\s+(?P<quarter>[1-4])\s*{_WORD}?",
         rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.]\d\d?(?:[T ].*)?",
         rf"{_YEAR}-(?P<month>\d\d)",
         rf"\d\d?\.(?P<month>\d\d?)\.{_YEAR}",

@@ -7,6 +7,7 @@ from omodels.workbook.files.grid import is_blank
 from omodels.workbook.tables.label_levels import join_labels, label_columns_together
 from omodels.workbook.tables.labels import as_year, is_calendar_year
 from omodels.workbook.tables.layout import Layout
+from omodels.workbook.tables.long_columns import place_in_a_list, tell_a_guess
 from omodels.workbook.tables.numbering import counts_up, heads_numbering
 from omodels.workbook.tables.text_numbers import readings
 from omodels.workbook.tables.values import is_number, is_value
@@ -14,21 +15,6 @@ from omodels.workbook.tables.values import is_number, is_value
 _REMARK_HEADINGS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _NOTE_HEADINGS = (*_REMARK_HEADINGS, "meaning", "description", "source", "unit", "units")
 _NAME_HEADINGS = ("code", "codes", "name", "names", "код", "коды", "наименование", "название")
-# Flows go from a row to a column.
-_ROW_HEADINGS = ("row", "rows", "from", "origin", "source", "supplier", "seller", "exporter", "i", "строка", "откуда")
-_COLUMN_HEADINGS = (
-    "column",
-    "columns",
-    "col",
-    "to",
-    "destination",
-    "user",
-    "buyer",
-    "importer",
-    "j",
-    "столбец",
-    "куда",
-)
 
 
 def assign_columns(layout: Layout, sheet: Sheet, columns: list[int]) -> None:
@@ -38,7 +24,7 @@ def assign_columns(layout: Layout, sheet: Sheet, columns: list[int]) -> None:
     if places[0] in (None, *columns[:2]) and (together := label_columns_together(layout, sheet, columns)):
         join_labels(layout, sheet, together)
         columns, places[0] = columns[len(together) - 1 :], together[-1]
-    _by_direction(layout, sheet, columns, places)
+    columns = place_in_a_list(layout, sheet, columns, places)
     guessed = [number for number, each in enumerate(sheet.labels) if places[number] is None and not each.optional]
     rest = [column for column in columns if column not in places]
     for number, each in enumerate(sheet.named):
@@ -53,8 +39,9 @@ def assign_columns(layout: Layout, sheet: Sheet, columns: list[int]) -> None:
             layout.faults.append(Fault(layout.address(columns[0]), message))
     layout.labels, layout.numbers = places[: len(sheet.labels)], places[len(sheet.labels) :]
     _assign_rest(layout, sheet, rest)
-    _tell_a_guess(layout, sheet, guessed)
     _tell_numbers_as_labels(layout, sheet)
+    layout.guessed = bool(guessed)
+    tell_a_guess(layout, sheet, guessed)
 
 
 def _from_the_labels(layout: Layout, sheet: Sheet, columns: list[int]) -> list[int]:
@@ -77,31 +64,6 @@ def _from_the_labels(layout: Layout, sheet: Sheet, columns: list[int]) -> list[i
 def _leave_unread(layout: Layout, column: int, reason: str) -> None:
     name = f'the column "{layout.heading(column)}"' if layout.heading(column) else "this column"
     layout.leave_out(layout.address(column), layout.heading(column), reason, f"{name} is not read.")
-
-
-def _by_direction(layout: Layout, sheet: Sheet, columns: list[int], places: list[int | None]) -> None:
-    """Headings such as from and to tell a row's label from a column's, wherever they stand."""
-    if sheet.across or len(sheet.labels) != 2 or sheet.labels[1].name not in ("column", "use", "industry", "new"):
-        return
-    for number, words in enumerate((_ROW_HEADINGS, _COLUMN_HEADINGS)):
-        found = [c for c in columns if c not in places and fold(layout.heading(c)) in words]
-        # A column "source" is a note, unless there is a destination too.
-        if "destination" not in (fold(layout.heading(c)) for c in columns):
-            found = [c for c in found if fold(layout.heading(c)) != "source"]
-        if places[number] is None and found:
-            places[number] = found[0]
-            layout.notes.append(f'The heading "{layout.heading(found[0])}" is read as {sheet.labels[number].name}.')
-
-
-def _tell_a_guess(layout: Layout, sheet: Sheet, guessed: list[int]) -> None:
-    """Labels that were placed by position alone could be swapped unnoticed, if they share their codes."""
-    placed = [(sheet.labels[number].name, c) for number in guessed if (c := layout.labels[number]) is not None]
-    if len(placed) > 1 and set(layout.texts(placed[-2][1])) & set(layout.texts(placed[-1][1])):
-        (first, one), (second, other) = placed[-2:]
-        layout.tell(
-            f'{layout.address(one)}: "{layout.heading(one)}" is read as the {first}, and "{layout.heading(other)}" as '
-            f'the {second}. To confirm or swap them, head them "{first}" and "{second}".'
-        )
 
 
 def _by_heading(layout: Layout, sheet: Sheet, columns: list[int]) -> list[int | None]:
@@ -174,7 +136,7 @@ def _by_position(layout: Layout, wanted: Labels | Numbers, rest: list[int]) -> i
 def _is_a_caption(layout: Layout, columns: list[int]) -> bool:
     """Whether the year in the corner stands above labels."""
     years = [column for column in columns if is_calendar_year(layout.heading(column))]
-    return len(columns) > 1 and (layout.is_text(columns[0]) or len(years) == 1)
+    return layout.is_text(columns[0]) or len(years) == 1
 
 
 def _assign_rest(layout: Layout, sheet: Sheet, rest: list[int]) -> None:

@@ -6,11 +6,13 @@ from itertools import pairwise
 from omodels._basics.text import fold, plain_name
 from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.files.grid import as_text, is_blank
+from omodels.workbook.tables.labels import is_calendar_year
 from omodels.workbook.tables.layout import Layout
+from omodels.workbook.tables.long_columns import VALUE_HEADINGS
 from omodels.workbook.tables.totals.words import sign_of_words
 from omodels.workbook.tables.values import is_value
 
-_CODE_HEADINGS = ("", "code", "sector", "industry", "product", "activity", "код", "отрасль")
+_CODE_HEADINGS = ("", "code", "sector", "industry", "product", "activity", "quarter", "квартал", "код", "отрасль")
 _MOST_LEVELS = 4
 
 
@@ -37,14 +39,16 @@ def label_columns_together(layout: Layout, sheet: Sheet, columns: list[int]) -> 
     """Where one label is declared and the first column only groups the rows: the columns that tell them apart."""
     if len(sheet.labels) > 1 or not sheet.numbers or not sheet.unique or not _only_groups(layout, columns[0]):
         return []
-    numbers = {fold(each.name) for each in sheet.numbers} | {"value"}
+    numbers = {fold(each.name) for each in sheet.numbers} | {*VALUE_HEADINGS}
     for count in range(2, min(_MOST_LEVELS, len(columns) - 1) + 1):
         column, rest = columns[count - 1], columns[count:]
         heading = fold(layout.heading(column))
         if heading in numbers or not (_has_words(layout, column) or heading in _CODE_HEADINGS):
             break
         # With one column of numbers it is a long table.
-        long = sum(not _has_words(layout, each) for each in rest) < 2 or "value" in map(fold, map(layout.heading, rest))
+        long = sum(not _has_words(layout, each) for each in rest) < 2 or any(
+            fold(layout.heading(each)) in VALUE_HEADINGS for each in rest
+        )
         if sheet.across and long:
             break
         keys = levels_of([layout.texts(each) for each in columns[:count]], sheet, sheet.labels[0])
@@ -84,7 +88,9 @@ def fill_outer_label(layout: Layout, sheet: Sheet) -> None:
 
 def _only_groups(layout: Layout, column: int) -> bool:
     texts = layout.texts(column)
-    return _has_words(layout, column) and len(set(filter(None, texts))) <= 0.75 * len(texts) and len(texts) > 2
+    if len(texts) < 3 or len(stated := set(filter(None, texts))) > 0.75 * len(texts):
+        return False
+    return bool(stated) and (_has_words(layout, column) or all(map(is_calendar_year, stated)))
 
 
 def _has_words(layout: Layout, column: int) -> bool:

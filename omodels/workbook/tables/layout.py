@@ -15,7 +15,7 @@ class Layout:
 
     A declared column that the sheet lacks has None. `beside` are columns of names, and `levels` the header's rows.
     `row_levels` and `column_levels` have the parts of each label that stands on several levels, and `outer` are
-    the columns with the rows' outer ones.
+    the columns with the rows' outer ones. A label column is `guessed` if no heading names it.
     """
 
     grid: Grid
@@ -26,6 +26,7 @@ class Layout:
     numbers: list[int | None] = field(default_factory=list)
     beside: list[int] = field(default_factory=list)
     outer: list[int] = field(default_factory=list)
+    guessed: bool = False
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

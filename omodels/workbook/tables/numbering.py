@@ -30,10 +30,13 @@ def numbers_the_columns(grid: Grid, row: int, corner: int, is_label: Callable[[s
     label = as_text(cells[corner])
     if not label or heads_numbering(label):
         return counts_up(cells[corner + 1 :])
-    if is_label(label) or len(below) < 2:
+    if label not in _LETTERS:
+        counted = is_number(cells[corner]) and counts_up(cells, 4) and not is_label(label)
+        return counted and len(below) > 1 and not any(as_text(cell) in ("2", "3") for cell in below)
+    if corner + 1 < len(cells) and as_text(cells[corner + 1]) in _LETTERS[1:]:
+        return counts_up(cells[corner + 1 :], 2)
+    letters = [text for text in map(as_text, below) if len(text) == 1 and text.isalpha()]
+    if chr(ord(label) + 1) in letters or not below:
         return False
-    if label in _LETTERS:
-        lettered = any(len(as_text(cell)) == 1 and as_text(cell).isalpha() for cell in below)
-        two_letters = corner + 1 < len(cells) and as_text(cells[corner + 1]) in _LETTERS
-        return counts_up(cells[corner + 1 :], 2 if two_letters else 3) and (two_letters or not lettered)
-    return is_number(cells[corner]) and counts_up(cells, 4) and not any(as_text(cell) in ("2", "3") for cell in below)
+    # Where the row could be one of the table's own, it takes more numbers to tell.
+    return counts_up(cells[corner + 1 :], 6 if letters or is_label(label) else 3)

@@ -8,6 +8,7 @@ from omodels.workbook.declaration import Sheet
 from omodels.workbook.files.grid import BLANK, Grid, as_text, span
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.locating import find_layout
+from omodels.workbook.tables.long_columns import VALUE_HEADINGS, heads_a_list
 from omodels.workbook.tables.long_form import as_a_list, pivoted
 from omodels.workbook.tables.matching import Matching
 from omodels.workbook.tables.reading import Reading
@@ -64,7 +65,7 @@ class Tabulation:
             return
         self._grid, self._layout = layout.grid, layout
         self.faults += layout.faults
-        self.misfits = len(layout.faults) + (long and bool(layout.beside))
+        self.misfits = len(layout.faults) + (long and layout.guessed and bool(layout.beside))
         if long or grid.transposed:
             layout.tell(f"{grid.name} is read {'in long form' if long else 'transposed'}.")
         if not layout.faults:
@@ -86,15 +87,10 @@ class Tabulation:
             layout = self._layout
             wide = any(map(layout.has_numbers, range((layout.numbers[0] or 0) + 1, len(self._grid.rows[0]))))
             wide = wide and layout.numbers[0] == max(filter(None, (*layout.labels, *layout.numbers)))
-            self.misfits += (len(table) == lines or wide) and "value" not in headings
+            self.misfits += (len(table) == lines or wide) and set(VALUE_HEADINGS).isdisjoint(headings)
         elif sheet.across and not self._grid.transposed:
             self.corner = fold(as_text(self._grid.rows[self._layout.header][table.label_places[0]]))
-            listed = (
-                headings[-1:] == ["value"]
-                and len(headings) > 1
-                and headings[-2] in (fold(sheet.across.name), "to", "from")
-            )
-            self.misfits += self.corner == fold(sheet.across.name) or listed
+            self.misfits += self.corner == fold(sheet.across.name) or heads_a_list(headings, fold(sheet.across.name))
         signs = Signs(sheet, self._layout, self._sets, self._doubts, self.account.doubts.named)
         table = without_totals(table, signs.of_rows(table), signs.of_columns(table, long), self._doubts, self.account)
         before, matching = len(self.faults), Matching(sheet, self._layout, self._sets, self._doubts, self.account)

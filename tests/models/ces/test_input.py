@@ -60,3 +60,15 @@ def test_any_other_index_is_refused_as_one(tables):
     ((where, message),) = faults({"current": CURRENT, "constant": CONSTANT} | tables, model="ces").items()
     assert where.partition("!")[0] in tables
     assert "look like indices" in message
+
+
+@pytest.mark.parametrize("quarters", [["I", "II", "III", "IV"], [1, 2, 3, 4], ["Q1", "Q2", "Q3", "Q4"]])
+@pytest.mark.parametrize("turned", [False, True])
+def test_year_and_quarter_may_stand_apart(quarters, turned):
+    def apart(table):
+        lines = [[None if n % 4 else 2005 + n // 4, quarters[n % 4], *line] for n, line in enumerate(table.to_numpy())]
+        rows = [["year", "quarter", *table.columns], *lines]
+        return list(zip(*rows, strict=True)) if turned else rows
+
+    periods = [f"{2005 + n // 4}Q{n % 4 + 1}" for n in range(12)]
+    assert loaded(apart(CURRENT), apart(CONSTANT))[0] == loaded(*(each.set_axis(periods) for each in accounts()))[0]

@@ -238,3 +238,17 @@ def test_numbers_that_are_not_read_are_named():
     table, said = prior_table([["rate", 31], [], ["", *"wxyz"], ["a", 1, 2, 3, 5]])
     assert table.reading.left_out == (("prior!A1", "rate", "it stands above the header"),)
     assert "prior!A1" in said
+
+
+def test_a_download_repeats_its_unit_and_year_in_every_line():
+    lines = [["MIO_EUR", "abc"[j], "abc"[i], 2019, SQUARE[i][j]] for j in range(3) for i in range(3)]
+    table, _ = prior_table([["unit", "induse", "prod_na", "TIME_PERIOD", "OBS_VALUE"], *lines])
+    assert table.values.tolist() == SQUARE
+    assert [each.label for each in table.reading.left_out] == ["unit", "TIME_PERIOD"]
+
+
+def test_a_long_table_with_region_and_sector_on_both_sides():
+    labels = [("N", "food"), ("N", "fuel"), ("S", "food")]
+    lines = [[*labels[j], *labels[i], SQUARE[i][j]] for j in range(3) for i in range(3)]
+    table, _ = prior_table([["to_region", "to_sector", "from_region", "from_sector", "value"], *lines])
+    assert (table.labels, table.values.tolist()) == (["N food", "N fuel", "S food"], SQUARE)

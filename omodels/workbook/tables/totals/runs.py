@@ -1,5 +1,6 @@
 """Finds the runs of lines that add up to another line, and measures how unlikely that is by chance."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,8 @@ import numpy as np
 _PROBES, _MOST_TRIED, _CHUNK = 8, 6, 64
 # Runs that do not touch the line are sought for so many lines at each end of a table.
 _ENDS = 100
+# A longer run than this is found if it reaches an end of the table, or if its total stands near one.
+_REACH = 400
 
 
 @dataclass(frozen=True)
@@ -55,8 +58,10 @@ class Lines:
         np.cumsum(self.levels[order], axis=0, out=sums[1:])
         by_place, overall = np.ascontiguousarray(sums.T), sums @ self._complete
         far = np.array([*lines[:_ENDS], *lines[_ENDS:][-_ENDS:], *(n for n in lines[_ENDS:-_ENDS] if worded[n])])
-        found = [self._beside(np.array(lines[n : n + _CHUNK]), order, by_place) for n in range(0, len(lines), _CHUNK)]
-        found += [self._anywhere(far[: 4 * _ENDS], order, overall)]
+        found = [
+            self._beside(np.array(lines[n : n + _CHUNK]), order, by_place, worded) for n in range(0, len(lines), _CHUNK)
+        ]
+        found += [self._anywhere(far[: 4 * _ENDS], order, overall, worded)]
         found += [np.array([(line, 0, len(order)) for line in lines]).T]
         for line, start, end in self._sifted(np.hstack(found), order, by_place, worded):
             run = [part for part in parts[start:end] if part != line]
@@ -65,30 +70,34 @@ class Lines:
             if match := self._compared(line, run, total, worded[line], not touches):
                 yield match
 
-    def _beside(self, lines: Any, order: Any, by_place: Any) -> Any:
+    def _beside(self, lines: Any, order: Any, by_place: Any, worded: Any) -> Any:
         """The runs that end just before a line or begin just after it, and fit one of its two largest numbers."""
         low, high = np.searchsorted(order, lines)[:, None], np.searchsorted(order, lines, "right")[:, None]
-        edges = np.arange(len(order) + 1)
+        edges = np.arange(max(low.min() - _REACH, 0), min(high.max() + _REACH, len(order)) + 1)
+        edges = np.union1d(edges, [0, len(order)])
         before = edges < low
         counts = np.where(before, low - edges, edges - high)
+        slack = np.where(worded[lines], np.inf, self.step * 1.01)[:, None]
         near = np.zeros(counts.shape, bool)
         for places in self._probes[lines, :2].T:
-            levels, sums = self.levels[lines, places][:, None], by_place[places]
-            ends = np.take_along_axis(sums, low, 1) - levels, np.take_along_axis(sums, high, 1) + levels
+            levels, sums = self.levels[lines, places][:, None], by_place[places[:, None], edges]
+            ends = by_place[places[:, None], low] - levels, by_place[places[:, None], high] + levels
             misses = np.abs(sums - np.where(before, *ends)) - self._noise[places][:, None]
-            near |= (misses <= self.tolerance(levels, counts)) & (levels != 0)
-        rows, edge = np.nonzero(near & (counts > 0))
-        first = before[rows, edge]
+            near |= (misses <= self.tolerance(levels, counts)) & (levels != 0) & (misses < 0.1 * np.abs(levels) + slack)
+        rows, found = np.nonzero(near & (counts > 0))
+        first, edge = before[rows, found], edges[found]
         return np.array([lines[rows], np.where(first, edge, high[rows, 0]), np.where(first, low[rows, 0], edge)])
 
-    def _anywhere(self, lines: Any, order: Any, overall: Any) -> Any:
+    def _anywhere(self, lines: Any, order: Any, overall: Any, worded: Any) -> Any:
         """The runs whose grand sum is a line's own."""
         ranked, levels = np.argsort(overall), (self.levels[lines] @ self._complete)[:, None]
         wanted, rising = overall + levels, overall[ranked]
         ends = ranked[np.searchsorted((rising[1:] + rising[:-1]) / 2, wanted)]
         counts = ends - np.arange(len(overall))
         room = 1.5 * self.step * np.sqrt(self._complete.sum() * (np.abs(counts) + 1)) + self._noise.sum()
-        rows, starts = np.nonzero((counts > 0) & (np.abs(overall[ends] - wanted) <= room + 1e-8 * np.abs(levels)))
+        rows, starts = np.nonzero(
+            (counts > ~worded[lines, None]) & (np.abs(overall[ends] - wanted) <= room + 1e-8 * np.abs(levels))
+        )
         return np.array([lines[rows], starts, ends[rows, starts]])
 
     def _sifted(self, runs: Any, order: Any, by_place: Any, worded: Any) -> Iterator[tuple[int, int, int]]:
@@ -101,8 +110,10 @@ class Lines:
         misses, counts = np.abs(sums - levels), ends - starts - inside
         agree = misses <= self.tolerance(levels, counts[:, None]) + self._noise[places]
         digits = (agree * np.log10(np.maximum(np.abs(levels) / (2 * misses + self.step), 1))).sum(axis=1)
-        kept = (counts > 0) & ((agree & (levels != 0)).sum(axis=1) >= 0.6 * (levels != 0).sum(axis=1))
-        kept = np.flatnonzero(kept & (worded[lines] | (digits >= 1)))
+        # Rounding can hide a small number whole, which is no sign of a sum unless words say so.
+        close = agree & (levels != 0) & ((misses < 0.25 * np.abs(levels) + 1.01 * self.step) | worded[lines, None])
+        kept = (counts > 0) & (close.sum(axis=1) >= 0.7 * (levels != 0).sum(axis=1))
+        kept = np.flatnonzero(kept & (worded[lines] | (digits >= min(math.log10(len(order)), 2))))
         tried: dict[int, set[tuple[int, int]]] = {}
         best = kept[np.lexsort((counts[kept], 3 * (~agree[kept]).sum(axis=1) - digits[kept]))]
         for line, start, end in runs[:, best].T.tolist():
