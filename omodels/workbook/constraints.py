@@ -12,7 +12,7 @@ from omodels.algebra.formulas.sheet import Line, SheetEdits, UserTable
 from omodels.algebra.formulas.syntax import GOAL, FormulaError, parse_formula, parse_loops
 from omodels.workbook.declaration import CONSTRAINTS, OWN_VARIABLES, Labels, Numbers, Sheet
 from omodels.workbook.reader import Reader
-from omodels.workbook.tables.locating import label_columns
+from omodels.workbook.tables.layouts.locating import label_columns
 
 
 def read_edits(reader: Reader, drop: str, drop_cell: str) -> SheetEdits:

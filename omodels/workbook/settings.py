@@ -12,7 +12,7 @@ from omodels._basics.text import fold, plain_name, suggest
 from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.files.grid import BLANK, Broken, as_text, is_blank
 from omodels.workbook.reader import Reader
-from omodels.workbook.tables.locating import find_layout
+from omodels.workbook.tables.layouts.locating import find_layout
 from omodels.workbook.tables.text_numbers import NotANumber, parse_one
 from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 

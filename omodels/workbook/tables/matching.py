@@ -9,7 +9,7 @@ from omodels.errors import Fault
 from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.files.grid import Broken, as_text, span
 from omodels.workbook.tables.labels import BadLabel, LabelSet, read_label
-from omodels.workbook.tables.layout import Layout
+from omodels.workbook.tables.layouts.layout import Layout
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.totals.doubts import NOT_TOTALS, Doubts
 from omodels.workbook.tables.totals.leaving_out import Account

@@ -7,8 +7,8 @@ from omodels._basics.text import fold
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.files.grid import BLANK, Grid, as_text, span
 from omodels.workbook.tables.labels import LabelSet
-from omodels.workbook.tables.locating import find_layout
-from omodels.workbook.tables.long_columns import VALUE_HEADINGS, heads_a_list
+from omodels.workbook.tables.layouts.locating import find_layout
+from omodels.workbook.tables.layouts.long_columns import VALUE_HEADINGS, heads_a_list
 from omodels.workbook.tables.long_form import as_a_list, pivoted
 from omodels.workbook.tables.matching import Matching
 from omodels.workbook.tables.reading import Reading

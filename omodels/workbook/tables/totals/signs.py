@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from omodels._basics.text import fold, plain_name
 from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.tables.labels import LabelSet
-from omodels.workbook.tables.layout import Layout
+from omodels.workbook.tables.layouts.layout import Layout
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.totals.doubts import Doubts
 from omodels.workbook.tables.totals.leaving_out import Line

@@ -4,11 +4,11 @@ from omodels._basics.text import fold, nearest
 from omodels.errors import Fault
 from omodels.workbook.declaration import Labels, Numbers, Sheet
 from omodels.workbook.files.grid import is_blank
-from omodels.workbook.tables.label_levels import join_labels, label_columns_together
 from omodels.workbook.tables.labels import as_year, is_calendar_year
-from omodels.workbook.tables.layout import Layout
-from omodels.workbook.tables.long_columns import place_in_a_list, tell_a_guess
-from omodels.workbook.tables.numbering import counts_up, heads_numbering
+from omodels.workbook.tables.layouts.label_levels import join_labels, label_columns_together
+from omodels.workbook.tables.layouts.layout import Layout
+from omodels.workbook.tables.layouts.long_columns import DIRECTIONS, place_in_a_list, tell_a_guess
+from omodels.workbook.tables.layouts.numbering import counts_up, heads_numbering
 from omodels.workbook.tables.text_numbers import readings
 from omodels.workbook.tables.values import is_number, is_value
 
@@ -95,7 +95,7 @@ def _tell_numbers_as_labels(layout: Layout, sheet: Sheet) -> None:
         return
     if (column := layout.labels[0]) is None or not layout.heading(column) or layout.row_levels:
         return
-    if fold(layout.heading(column)) in (*_NAME_HEADINGS, *_ROW_HEADINGS, "label", fold(sheet.labels[0].name)):
+    if fold(layout.heading(column)) in (*_NAME_HEADINGS, *DIRECTIONS[0], "label", fold(sheet.labels[0].name)):
         return
     texts = layout.texts(column)
     if all(map(is_number, texts)):

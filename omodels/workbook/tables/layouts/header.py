@@ -9,9 +9,9 @@ from typing import Any
 from omodels._basics.text import fold
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.files.grid import BLANK, Grid, as_text, count_filled, first_filled, is_blank
-from omodels.workbook.tables.label_levels import levels_of, spread
 from omodels.workbook.tables.labels import is_calendar_year
-from omodels.workbook.tables.numbering import numbers_the_columns
+from omodels.workbook.tables.layouts.label_levels import levels_of, spread
+from omodels.workbook.tables.layouts.numbering import numbers_the_columns
 from omodels.workbook.tables.values import is_number, is_value
 
 _MOST_TITLE_ROWS = 30

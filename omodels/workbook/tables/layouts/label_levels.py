@@ -7,8 +7,8 @@ from omodels._basics.text import fold, plain_name
 from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.files.grid import as_text, is_blank
 from omodels.workbook.tables.labels import is_calendar_year
-from omodels.workbook.tables.layout import Layout
-from omodels.workbook.tables.long_columns import VALUE_HEADINGS
+from omodels.workbook.tables.layouts.layout import Layout
+from omodels.workbook.tables.layouts.long_columns import VALUE_HEADINGS
 from omodels.workbook.tables.totals.words import sign_of_words
 from omodels.workbook.tables.values import is_value
 

@@ -8,12 +8,12 @@ from typing import Any
 from omodels._basics.text import fold
 from omodels.workbook.declaration import Labels, Numbers, Sheet
 from omodels.workbook.files.grid import Grid, as_text, count_filled, first_filled, is_blank
-from omodels.workbook.tables.columns import assign_columns
-from omodels.workbook.tables.header import Header, find_header
-from omodels.workbook.tables.label_levels import fill_outer_label
 from omodels.workbook.tables.labels import is_calendar_year
-from omodels.workbook.tables.layout import Layout
-from omodels.workbook.tables.numbering import heads_numbering
+from omodels.workbook.tables.layouts.columns import assign_columns
+from omodels.workbook.tables.layouts.header import Header, find_header
+from omodels.workbook.tables.layouts.label_levels import fill_outer_label
+from omodels.workbook.tables.layouts.layout import Layout
+from omodels.workbook.tables.layouts.numbering import heads_numbering
 from omodels.workbook.tables.values import is_number
 
 _NOTE = re.compile(r"[*#]|\(\d\)|\d\)|(?:sources?|fonte|notes?|units?|источник\w*|примечани\w+)\s*:", re.IGNORECASE)

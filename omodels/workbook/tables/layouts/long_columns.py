@@ -5,11 +5,11 @@ import re
 from omodels._basics.text import fold
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.tables.labels import is_calendar_year
-from omodels.workbook.tables.layout import Layout
+from omodels.workbook.tables.layouts.layout import Layout
 
 VALUE_HEADINGS = ("value", "values", "obs_value", "значение")
 # Flows go from a row to a column. Eurostat calls them prod_na and induse.
-_DIRECTIONS = (
+DIRECTIONS = (
     ("row", "rows", "from", "origin", "source", "supplier", "seller", "exporter", "i", "prod_na", "строка", "откуда"),
     ("column", "columns", "col", "to", "destination", "user", "buyer", "importer", "j", "induse", "столбец", "куда"),
 )
@@ -17,7 +17,7 @@ _DIRECTIONS = (
 
 def heads_a_list(headings: list[str], across: str) -> bool:
     """Whether these folded headings are those of a long table."""
-    directed = all(set(words) & set(headings) for words in _DIRECTIONS)
+    directed = all(set(words) & set(headings) for words in DIRECTIONS)
     return bool(set(VALUE_HEADINGS) & set(headings)) and (directed or across in headings[-2:])
 
 
@@ -50,7 +50,7 @@ def _has_rows_and_columns(sheet: Sheet) -> bool:
 
 def _by_direction(layout: Layout, sheet: Sheet, columns: list[int], places: list[int | None]) -> None:
     headings = {column: fold(layout.heading(column)) for column in columns}
-    for number, words in enumerate(_DIRECTIONS):
+    for number, words in enumerate(DIRECTIONS):
         found = [column for column in columns if column not in places and headings[column] in words]
         # A column "source" is a note, unless there is a destination too.
         found = [column for column in found if headings[column] != "source" or "destination" in headings.values()]
@@ -85,7 +85,7 @@ def _in_pairs(layout: Layout, sheet: Sheet, columns: list[int], places: list[int
         return columns
     words = [set(re.findall(r"[^\W_]+", layout.heading(column).casefold())) for column in spare[::2]]
     for order in ((0, 1), (1, 0)):
-        if all(words[side] & set(own) for side, own in zip(order, _DIRECTIONS, strict=True)):
+        if all(words[side] & set(own) for side, own in zip(order, DIRECTIONS, strict=True)):
             places[:2] = [spare[2 * side + 1] for side in order]
     for outer in (0, 2):
         for row, *parts in zip(layout.rows, texts[outer], texts[outer + 1], strict=True):
