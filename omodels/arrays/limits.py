@@ -142,6 +142,10 @@ def _lines(
     count, known = len(labels), len(faults)
     if given is None or (isinstance(given, slice) and (places is None or given == slice(None))):
         return np.arange(count)[given or slice(None)]
+    if places is None and isinstance(given, np.ndarray) and given.dtype.kind in "iu" and given.ndim == 1:
+        ordered = np.sort(given)
+        if len(given) and ordered[0] >= 0 and ordered[-1] < count and (ordered[1:] > ordered[:-1]).all():
+            return ordered.astype(np.intp)
     single = isinstance(given, str | Real | slice) or not hasattr(given, "__iter__")
     chosen = [given] if single or (isinstance(given, tuple) and places is not None and given in places) else given
     chosen = chosen.tolist() if hasattr(chosen, "tolist") else list(chosen)

@@ -80,6 +80,9 @@ def as_totals(totals: Any, name: str, labels: Sequence[Any], by_label: bool, fau
         totals = totals.iloc[:, 0]
     if totals is None:
         return np.full(len(labels), np.nan)
+    is_vector = type(totals) is np.ndarray and totals.dtype == float and totals.shape == (len(labels),)
+    if is_vector and np.isfinite(totals).all():
+        return totals.copy()  # type: ignore[no-any-return]
     if isinstance(totals, Mapping) or (by_label and is_pandas(totals, "Series")):
         totals = _in_order(list(totals.items()), name, labels, faults)
     cells = np.asarray(totals)

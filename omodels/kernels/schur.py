@@ -109,8 +109,7 @@ def _conjugate_gradients(times: Solve, wanted: Vector, accuracy: float, most: in
 
 def _factorised(normal: Normal, near: Vector, far: Vector, damping: float) -> Solve | None:
     """That of (1 + damping) I + corner - C'C, with all parts scaled. None if it is too large."""
-    size, parts = len(far), normal.coupling
-    corner = None if normal.corner is None else _scaled(normal.corner, far, far)
+    size, parts, corner = len(far), normal.coupling, normal.corner
     if isinstance(parts[0], np.ndarray):
         if size > 2 * _LARGEST_FACTORISED:
             return None
@@ -122,15 +121,14 @@ def _factorised(normal: Normal, near: Vector, far: Vector, damping: float) -> So
         if size > _LARGEST_FACTORISED or coupling.nnz <= _DENSE_SHARE * len(near) * size:
             if (np.diff(coupling.indptr).astype(float) ** 2).sum() > 10 * _LARGEST_BAND and size > _LARGEST_FACTORISED:
                 return None
-            rest = -(coupling.T @ coupling) if corner is None else corner - coupling.T @ coupling
+            rest = -(coupling.T @ coupling) if corner is None else _scaled(corner, far, far) - coupling.T @ coupling
             if size > _LARGEST_FACTORISED:
                 return _as_a_band(rest.tocsr(), damping)
             return _as_dense(rest.toarray(order="F"), damping)
         coupling = coupling.toarray(order="C")
     rest = linalg.blas.dsyrk(-1.0, coupling.T)
     if corner is not None:
-        entries = corner.tocoo()
-        rest[entries.row, entries.col] += entries.data
+        rest += corner.toarray() * far[:, None] * far
     return _as_dense(rest, damping)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,11 @@ def live_lines(table: SignedTable, totals: Vector) -> Mask:
 
 
 def sweep(table: SignedTable, margins: Margins, live: Mask, tolerance: float, late: Callable[[], bool]) -> Swept:
-    rows = table.shape[0]
+    # About what Newton's method costs, counted in sweeps.
+    rows, budget = table.shape[0], 100 + min(table.shape) // 3
+    is_simple = table.negative is None and margins.totals.min() > 0
+    if is_simple and (swept := _sweep_positive(table.positive, margins.totals, tolerance, budget, late)):
+        return swept
     across, down = slice(0, rows), slice(rows, None)
     factors, inverses, gross = live.astype(float), live.astype(float), np.zeros(len(live))
     moving = live & ~np.isnan(margins.totals)
@@ -50,8 +55,6 @@ def sweep(table: SignedTable, margins: Margins, live: Mask, tolerance: float, la
         np.divide(1.0, factors[lines], out=inverses[lines], where=moving[lines])
         return bool(np.isfinite(factors[lines] + inverses[lines]).all() and factors[lines].min() >= 0)
 
-    # About what Newton's method costs, counted in sweeps.
-    budget = 100 + min(table.shape) // 3
     sums, count, error = table.row_sums(factors[down], inverses[down]), 0, math.inf
     while count < 2 * budget and not late() and rescale(across, *sums):
         count += 1
@@ -63,6 +66,29 @@ def sweep(table: SignedTable, margins: Margins, live: Mask, tolerance: float, la
         before, error = error, margins[across].error(state(across, *sums), gross[across])
         if error <= tolerance:
             return Swept(factors, inverses, gross, count, True)
-        if count > 3 and not error * min(error / before, 1.0) ** budget <= tolerance:
+        if count > 3 and _is_slow(before, error, budget, tolerance):
             break
     return Swept(factors, inverses, gross, count, False)
+
+
+def _sweep_positive(
+    table: Any, totals: Vector, tolerance: float, budget: int, late: Callable[[], bool]
+) -> Swept | None:
+    """The usual case, where on a small table each further numpy call shows. None if a factor is not finite."""
+    rows, error, turned = table.shape[0], math.inf, table.T
+    across, down, sums = totals[:rows], totals[rows:], table @ np.ones(table.shape[1])
+    for count in range(1, 2 * budget + 1):
+        by_row = across / sums
+        by_column = down / (turned @ by_row)
+        earlier, sums = sums, table @ by_column
+        before, error = error, float(np.abs(sums / earlier - 1).max())
+        if not error < math.inf or late():
+            return None
+        if error <= tolerance or (count > 3 and _is_slow(before, error, budget, tolerance)):
+            break
+    factors = np.concatenate([by_row, by_column])
+    return Swept(factors, 1 / factors, totals, count, error <= tolerance)
+
+
+def _is_slow(before: float, error: float, budget: int, tolerance: float) -> bool:
+    return not error * min(error / before, 1.0) ** budget <= tolerance

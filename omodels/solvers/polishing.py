@@ -73,7 +73,7 @@ def _factored(hessian: Sparse | None, jacobian: Sparse, terms: Vector) -> Callab
     if hessian is None:
         hessian = sparse.eye_array(len(terms))
     curvature = np.abs(hessian.diagonal())
-    flat = 1e-8 * np.maximum(terms, np.median(terms[terms > 0]) if terms.any() else 1.0)
+    flat = 1e-8 * np.maximum(terms, np.median(terms[terms > 0]) if (terms > 0).any() else 1.0)
     added = np.where(curvature > 0, 1e-11 * curvature, flat)
     lengths = jacobian.multiply(jacobian) @ (1 / (curvature + added))
     # A row with no free variable keeps its dual.

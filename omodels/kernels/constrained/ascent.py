@@ -23,9 +23,9 @@ class Ascent:
         self.levels, self.change, self._slopes, self._moves, self._trial = (np.zeros(size) for _ in range(5))
         if multipliers is not None:
             self._moves = program.sums.pulls(multipliers, self._moves) * program.cells.rates
-        self.steps, self.ran_off = 0, False
+        self.ran_off = False
         self._solver, self._damping = Schur(), 1.0
-        self._measure(self._moves, self.multipliers)
+        self._measure(None if multipliers is None else self._moves, self.multipliers)
         self._best = self.error
 
     def step(self, tolerance: float) -> None:
@@ -40,13 +40,13 @@ class Ascent:
         length = self._search(step, longest)
         self._moves, self._trial = self._trial, self._moves
         self.multipliers = self._along(step, length)
-        self.last_step, self.steps, self._best = length * step, self.steps + 1, min(self._best, self.error)
+        self.last_step, self._best = length * step, min(self._best, self.error)
         self.ran_off = length >= _LONGEST
         self._damping = float(
             np.clip(self._damping / (max(length, 1e-3) if length < 0.5 or length > 1 else 2), 1e-3, 1e3)
         )
 
-    def _measure(self, moves: Vector, multipliers: Vector) -> None:
+    def _measure(self, moves: Vector | None, multipliers: Vector) -> None:
         program = self.program
         self.sums = program.sums.of(program.cells.levels(moves, self.levels))
         self.gross = program.gross(self.levels, self.sums)

@@ -53,6 +53,12 @@ class Prover:
                 return self._trimmed(conflict)
         return None
 
+    def by_an_lp(self, direction: Vector) -> Conflict | None:
+        from omodels.kernels.constrained.coarse import coarse_weights
+
+        found = next(filter(None, map(self._checked, coarse_weights(self._program, np.nan_to_num(direction)))), None)
+        return self._trimmed(found) if found else None
+
     def _by_sign(self, plus: Vector, minus: Vector) -> Vector:
         """Each sum, with a cell at `plus` where it is added and at `minus` where it is subtracted."""
         sums = self._program.sums

@@ -22,9 +22,11 @@ class Cells:
     upper: Vector | None = None
     squares: bool = False
 
-    def levels(self, moves: Vector, out: Vector) -> Vector:
-        """`moves` are the pulls times the rates."""
-        if self.squares:
+    def levels(self, moves: Vector | None, out: Vector) -> Vector:
+        """`moves` are the pulls times the rates, or None for no pull."""
+        if moves is None:
+            out[:] = self.prior
+        elif self.squares:
             np.add(moves, self.prior, out=out)
         else:
             np.exp(moves, out=out)

@@ -124,7 +124,10 @@ class _Search:
                 self._refute(point.multipliers - last.multipliers, point.multipliers)
             if point.step - best.step > (_LAST_PATIENCE if best.error > 1e-8 else 2):
                 break
-            last = point
+            last = point if point.error < np.inf else last
+        doubtful = not self._feasible and best.miss > self._effort.tolerance and self._effort.take_a_step()
+        if doubtful and (conflict := self._prover.by_an_lp(last.multipliers)):
+            raise _Refuted(conflict)
         return best
 
     def _ascend(self, point: Ascent, patience: int) -> Ascent:

@@ -1,5 +1,6 @@
 """The linear sums of a balancing problem: those of a dense table's lines and blocks, or any in a sparse matrix."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -64,12 +65,28 @@ class MatrixSums:
         return first, self._matrix[first:].T.tocsr()
 
 
+@dataclass(frozen=True)
+class _Border:
+    """The symmetric matrix over the columns and the blocks. No two columns share a cell."""
+
+    with_columns: Vector
+    with_blocks: Vector
+
+    def __matmul__(self, vector: Vector) -> Vector:
+        columns, blocks = vector[: self.with_columns.shape[1]], vector[self.with_columns.shape[1] :]
+        return np.concatenate([blocks @ self.with_columns, self.with_columns @ columns + self.with_blocks @ blocks])
+
+    def toarray(self) -> Vector:
+        empty = np.zeros((self.with_columns.shape[1],) * 2)
+        return np.block([[empty, self.with_columns.T], [self.with_columns, self.with_blocks]])
+
+
 class TableSums:
     """The rows and then the columns of a dense table, and then `blocks`, a sparse matrix over its cells row by row."""
 
     def __init__(self, shape: tuple[int, int], blocks: Any) -> None:
         self._shape, self._blocks = shape, blocks
-        self._ones = np.ones(max(shape))
+        self._ones, self._is_plain = np.ones(max(shape)), bool((blocks.data == 1).all())
         self.signed = bool(blocks.data.min(initial=0.0) < 0)
 
     def of(self, cells: Vector, absolute: bool = False) -> Vector:
@@ -92,19 +109,20 @@ class TableSums:
         blocks, table = self._blocks, slopes.reshape(self._shape)
         if not blocks.shape[0]:
             return Normal(np.concatenate(self._of_lines(slopes)), [table])
-        weighted = blocks.data * slopes[blocks.indices]
+        weighted = slopes.take(blocks.indices)
+        if not self._is_plain:
+            weighted *= blocks.data
 
         def summed_by(places: Any, count: int) -> Vector:
             return np.asarray(sparse.csr_array((weighted, places, blocks.indptr), (blocks.shape[0], count)).toarray())
 
         across, down = map(summed_by, self._lines, self._shape)
         cells, shared, transposed = self._shared
-        own = np.add.reduceat(np.append(weighted * blocks.data, 0.0), blocks.indptr[:-1]) * (np.diff(blocks.indptr) > 0)
-        joint = (shared.multiply(slopes[cells]).tocsr() @ transposed).toarray()
+        own = across.sum(axis=1) if self._is_plain else blocks.power(2) @ slopes
+        weights = shared.data * slopes.take(cells).take(shared.indices)
+        joint = (sparse.csr_array((weights, shared.indices, shared.indptr), shared.shape) @ transposed).toarray()
         np.fill_diagonal(joint, 0.0)
-        down = sparse.csr_array(down)
-        corner = sparse.block_array([[None, down.T], [down, sparse.csr_array(joint)]], format="csr")
-        return Normal(np.concatenate([*self._of_lines(slopes), own]), [table, across.T], corner)
+        return Normal(np.concatenate([*self._of_lines(slopes), own]), [table, across.T], _Border(down, joint))
 
     def _of_lines(self, cells: Vector) -> tuple[Vector, Vector]:
         table, (rows, columns) = cells.reshape(self._shape), self._shape
