@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from omodels._basics.text import listing
 from omodels.workbook.files.grid import Book, Grid, Unreadable, column_letters, count_filled, is_blank
@@ -27,10 +28,21 @@ def hidden_lines(grid: Grid) -> list[str]:
 
 
 def unread_sheets(book: Book, names: Iterable[str]) -> list[str]:
-    found = [f'"{name}"{" (hidden)" * (name in book.hidden)}' for name in names if _may_hold_numbers(book, name)]
+    ours = result_sheets(book)
+    unread = [name for name in names if name not in ours and _may_hold_numbers(book, name)]
+    found = [f'"{name}"{" (hidden)" * (name in book.hidden)}' for name in unread]
     if len(found) > 1:
         return [f"The sheets {listing(found, 30)} have numbers, and are not read."]
     return [f"The sheet {name} has numbers, and is not read." for name in found]
+
+
+def result_sheets(book: Book) -> set[str]:
+    """Those that omodels wrote, if the book is a results.xlsx."""
+    with suppress(Unreadable):
+        rows = book.sheets["contents"]().rows if list(book.sheets)[:2] == ["summary", "contents"] else []
+        if rows and rows[0][:2] == ["sheet", "meaning"]:
+            return {"summary", "contents", *(row[0] for row in rows[1:])}
+    return set()
 
 
 def _may_hold_numbers(book: Book, name: str) -> bool:

@@ -14,11 +14,12 @@ from omodels.workbook.files.grid import Book, Grid, Unreadable
 from omodels.workbook.ranges import cutting
 from omodels.workbook.ranges.conversion import Conversion
 from omodels.workbook.ranges.mapping import amount, read_mapping
-from omodels.workbook.ranges.sources import Sources, is_results, located
+from omodels.workbook.ranges.sources import Sources, located
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.text_numbers import NotANumber
+from omodels.workbook.unseen import result_sheets
 
 _COLUMNS = [each.name for each in RANGES.labels]
 
@@ -110,7 +111,9 @@ def _range(line: _Line, sources: Sources, ranges: dict[str, Callable[[], Grid]])
     with line.at("where") as text:
         wanted = cutting.conditions(text)
     shown = f"[{source.name}]{sheet.strip()}" if file else sheet
-    cut = cutting.Cut(shown, area, header, labels, skipped, wanted, sheet in source.hidden, not is_results(source))
+    cut = cutting.Cut(
+        shown, area, header, labels, skipped, wanted, sheet in source.hidden, sheet not in result_sheets(source)
+    )
     return "" if file else sheet, partial(cut.of, source.sheets[sheet])
 
 

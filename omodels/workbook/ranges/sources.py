@@ -9,6 +9,9 @@ from omodels.workbook.files.books import open_book
 from omodels.workbook.files.csv_files import Encoding, encoding_named
 from omodels.workbook.files.grid import EVERY_LINE, Book, area_of, named_range, printable
 from omodels.workbook.tables.labels import BadLabel, LabelSet
+from omodels.workbook.unseen import result_sheets
+
+_UNFINISHED = ("invalid", "infeasible", "unbounded", "inadmissible", "limit", "failed")
 
 
 class Sources:
@@ -31,16 +34,13 @@ class Sources:
             self.warnings += source.warnings
             if self.book.folder and not key[0].is_relative_to(self.book.folder.resolve()):
                 self.warnings.append(f"{cell}: {printable(str(key[0]))} is read from outside this instance's folder.")
-            if is_results(source) and any(row[0] == "error" for row in source.sheets["summary"]().rows):
+            if result_sheets(source) and _did_not_finish(source):
                 self.warnings.append(f"{cell}: {source.name} is from a run that did not finish. See its summary.")
         return self.opened[key]
 
 
-def is_results(source: Book) -> bool:
-    """Whether omodels wrote it."""
-    if list(source.sheets)[:2] != ["summary", "contents"]:
-        return False
-    return [row[:2] for row in source.sheets["contents"]().rows[:1]] == [["sheet", "meaning"]]
+def _did_not_finish(results: Book) -> bool:
+    return any(row[0] == "status" and row[1] in _UNFINISHED for row in results.sheets["summary"]().rows if len(row) > 1)
 
 
 def located(source: Book, sheet: str, text: str) -> tuple[str, tuple[range, range]]:

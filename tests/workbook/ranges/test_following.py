@@ -161,3 +161,17 @@ def test_a_range_that_the_model_does_not_read_is_named():
 
 def test_a_path_that_was_typed_on_windows_may_have_another_letter_case():
     assert incomes_of(plan("incomes", "Office\\ИХ.xlsx", "table 1", "B3:F6", None, None, "5, C")) == incomes_of(small())
+
+
+@pytest.mark.parametrize(("status", "count"), [("optimal", 0), ("limit", 1)])
+def test_partial_results_are_named(status, count):
+    summary = [["name", "value"], ["status", status], ["error", 0.1]]
+    save({"summary": summary, "contents": [["sheet", "meaning"]], "incomes": small()["incomes"]}, "results.xlsx")
+    warnings = omodels.load(small(incomes=None, ranges=[["table", "file"], ["incomes", "results.xlsx"]])).warnings
+    assert sum("did not finish" in text for text in warnings) == len(warnings) == count
+
+
+def test_results_that_are_an_instance_bring_no_warning_of_their_other_sheets():
+    sheets = {"summary": [["objective", 1]], "contents": [["sheet", "meaning"], ["duals", ""]], "duals": [["a", 1]]}
+    warnings = omodels.load(sheets | small(mine=[["b", 2]])).warnings
+    assert warnings == ('The sheet "mine" has numbers, and is not read.',)
