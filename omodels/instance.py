@@ -94,7 +94,8 @@ def reader_of(source: Source, settings: Mapping[str, Any] | None = None) -> Read
         reader = Reader(open_book(source, encoding))
     if len(reader.book.sheets) == 1:
         try:
-            reader.load(name := next(iter(reader.book.sheets)))
+            if not reader.load(name := next(iter(reader.book.sheets))).rows and not isinstance(source, Mapping):
+                raise Unreadable("it is empty.")
         except Unreadable as error:
             reader.fault(name, str(error))
             raise reader.error() from None

@@ -63,6 +63,12 @@ def test_full_width_letters_are_the_same_label():
     assert read(sheets | {"row_totals": [header, ["Ｃｒｏｐｓ", *first[1:]], *rows]}) == read(sheets)
 
 
+def test_a_sheet_that_defines_a_label_may_have_it_in_both_widths():
+    *rows, last = (sheets := example("multiregional_small"))["regional_tables"]
+    assert last[0] == "Inland"
+    assert read(sheets | {"regional_tables": [*rows, ["Ｉｎｌａｎｄ", *last[1:]]]}) == read(sheets)
+
+
 def test_a_table_that_has_lost_its_labels_says_so():
     Path("table.csv").write_text("Food,Tools,Fuel,target\n12,2,1,14\n3,4,1,8\n40,5,1,46\n")
     assert any('under "Food" are read as labels' in text for text in omodels.load("table.csv").warnings)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from omodels._basics.spelling import Spellings
-from omodels._basics.text import fold, suggest, with_article
+from omodels._basics.text import NARROW, fold, suggest, with_article
 from omodels.workbook.declaration import Labels
 
 _YEAR = re.compile(r"(\d{1,4})(?:[.,]0+|-01-01|-12-31)?", re.ASCII)
@@ -70,7 +70,7 @@ def _one(text: str, declared: Labels, known: LabelSet | None) -> Any:
 
 def _choice(text: str, declared: Labels) -> str:
     def plain(word: str) -> str:
-        return fold(word).replace("_", "").lstrip("'")
+        return fold(word).translate(NARROW).replace("_", "").lstrip("'")
 
     for word, spellings in declared.choices.items():
         if plain(text) in map(plain, (word, *spellings)):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from omodels._basics.text import fold, listing, with_article
+from omodels._basics.text import NARROW, fold, listing, with_article
 from omodels.errors import Fault
 from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.files.grid import Broken, as_text, span
@@ -58,6 +58,9 @@ class Matching:
     ) -> list[Any]:
         """`names` are each label's other spellings on this sheet."""
         grid, labels, read = self._grid, [], {}
+        if declared.among not in self._sets and not all(map(str.isascii, texts)):
+            first = {text.translate(NARROW): text for text in reversed(texts)}
+            texts = [first[text.translate(NARROW)] for text in texts]
         for text, (row, column) in zip(texts, places, strict=True):
             try:
                 if isinstance(cell := grid.rows[row][column], Broken):

@@ -78,3 +78,8 @@ def test_empty_fields_do_not_count_towards_the_limit(monkeypatch):
     path = Path(table("a b c d", "utf-8"))
     path.write_text(path.read_text().replace("\n", ",,,,,,\n") + ",,,,,,,,,\n" * 50)
     assert labels(omodels.load(path)) == "a b c d"
+
+
+def test_an_empty_file_is_called_so():
+    Path("table.csv").write_text("")
+    assert faults("table.csv") == {"table": "it is empty."}
