@@ -14,7 +14,7 @@ Solve: TypeAlias = Callable[[Vector], Vector]
 
 _LARGEST_FACTORISED = 3000
 _DENSE_SHARE = 0.05
-_LARGEST_BAND = 30_000_000
+_WORTH_A_BAND, _LARGEST_BAND = 500, 30_000_000
 
 
 @dataclass(frozen=True)
@@ -123,8 +123,9 @@ def _factorised(normal: Normal, near: Vector, far: Vector, damping: float) -> So
                 return None
             rest = -(coupling.T @ coupling) if corner is None else _scaled(corner, far, far) - coupling.T @ coupling
             if size > _LARGEST_FACTORISED:
-                return _as_a_band(rest.tocsr(), damping)
-            return _as_dense(rest.toarray(order="F"), damping)
+                return _as_a_band(rest.tocsr(), damping, _LARGEST_BAND)
+            narrow = _as_a_band(rest.tocsr(), damping, size**2 // 10) if size > _WORTH_A_BAND else None
+            return narrow or _as_dense(rest.toarray(order="F"), damping)
         coupling = coupling.toarray(order="C")
     rest = linalg.blas.dsyrk(-1.0, coupling.T)
     if corner is not None:
@@ -148,14 +149,14 @@ def _as_dense(rest: Any, damping: float) -> Solve:
         damping *= 100  # Rounding made a pivot negative.
 
 
-def _as_a_band(rest: Any, damping: float) -> Solve | None:
+def _as_a_band(rest: Any, damping: float, most_entries: int) -> Solve | None:
     """Sweeps and conjugate gradients are slowest on a narrow band, which is cheap to factorise. None if it is wide."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     size, order = rest.shape[0], reverse_cuthill_mckee(rest, symmetric_mode=True)
     below = sparse.tril(rest[order][:, order], format="coo")
     width = int((below.row - below.col).max(initial=0)) + 1
-    if width * size > _LARGEST_BAND:
+    if width * size > most_entries:
         return None
     band, back = np.zeros((width, size)), np.argsort(order)
     band[below.row - below.col, below.col] = below.data
