@@ -110,6 +110,16 @@ def run_sequel(model: Model, changes: Any) -> None:
         sequel(model, changes)
 
 
+def declare_tie_break(objective: Component) -> None:
+    """Declares the objective whose least value picks one answer, where the model is an LP with many optimal ones."""
+    objective.model()._omodels_tie_break = objective.name
+
+
+def tie_break_of(model: Model) -> Component | None:
+    name = getattr(model, "_omodels_tie_break", None)
+    return None if name is None else model.find_component(name)
+
+
 def declare_derived(block: Component, stated: Iterable[Component]) -> None:
     """Declares that a block's rows were derived, and that these rows, now switched off, act through them."""
     _declared(block.model(), "declared_derived").set_value(block, list(stated), expand=False)

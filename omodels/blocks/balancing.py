@@ -7,7 +7,7 @@ import math
 
 from pyomo.environ import NonNegativeReals, Param, Set, Var, log, minimize
 
-from omodels.algebra.declarations import declare_sequel
+from omodels.algebra.declarations import declare_sequel, declare_tie_break
 from omodels.algebra.types import Model, Relation, Term, relation
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, Cell
 from omodels.blocks.balancing_edits import PriorFollower
@@ -25,6 +25,7 @@ def add_balancing(m: Model, data: Balancing) -> None:
         _least_squares(m)
     else:
         _least_absolute(m)
+    declare_tie_break(m.unevenness if data.method == "least_absolute" else m.distance)
     declare_sizes(m, data)
     if data.editable:
         declare_sequel(m, PriorFollower(data, weight_of, bounds_of).watch(m))
@@ -148,3 +149,10 @@ def _least_absolute(m: Model) -> None:
     def distance(m: Model) -> Term:
         """The weighted sum of absolute changes."""
         return sum(m.weight[cell] * (m.rise[cell] + m.fall[cell]) for cell in m.free_cells)
+
+    @m.Objective(sense=minimize)
+    def unevenness(m: Model) -> Term:
+        """Of the tables with the least distance, the one taken has changes most nearly in proportion to the prior."""
+        return sum((m.cell[cell] - m.prior[cell]) ** 2 / abs(m.prior[cell]) for cell in m.free_cells)
+
+    m.unevenness.deactivate()

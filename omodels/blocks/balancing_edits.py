@@ -52,6 +52,7 @@ class PriorFollower:
                 each.__class__ = _Comparable
         self._built = m.prior, m.weight
         self._prior, self._totals, self._distance = m.prior.extract_values(), _totals(m), m.distance.expr
+        self._unevenness = getattr(m.component("unevenness"), "expr", None)
         return self
 
     def __call__(self, m: Model, _: object) -> None:
@@ -68,6 +69,9 @@ class PriorFollower:
         if as_built and any(not (self._prior[cell] and prior[cell]) for cell in changed):
             distance.set_value(distance.rule(m, None))
             self._distance = distance.expr
+        if changed and (uneven := m.component("unevenness")) is not None and uneven.expr is self._unevenness:
+            uneven.set_value(uneven.rule(m, None))
+            self._unevenness = uneven.expr
         if not in_force:
             _refuse_if_costless(m, [m.cell[cell] for cell in changed if not self._prior[cell]])
         if changed or _totals(m) != self._totals:

@@ -7,6 +7,7 @@ from pyomo.core import Var, value
 from omodels._basics.text import listing
 from omodels._basics.timing import spent_on
 from omodels.algebra.checks.common import summary
+from omodels.algebra.declarations import tie_break_of
 from omodels.algebra.naming import title
 from omodels.algebra.types import Model
 from omodels.problem.point import Point
@@ -18,6 +19,7 @@ from omodels.solvers.integers import IntegerSearch
 from omodels.solvers.request import Request
 from omodels.solvers.search import Search
 from omodels.solvers.solution import Solution
+from omodels.solvers.tie_break import break_ties
 
 
 def solve_model(model: Model, request: Request, sources: Sources = no_sources) -> Solution:
@@ -40,8 +42,14 @@ def solve_model(model: Model, request: Request, sources: Sources = no_sources) -
     solution.status, solution.explanation, solution.warnings = outcome.status, outcome.explanation, outcome.warnings
     solution.attempts, solution.decisive = outcome.attempts, outcome.attempts[-1] if outcome.attempts else None
     solution.bound, solution.gap = None if outcome.bound is None else translation.sign * outcome.bound, outcome.gap
-    if outcome.reached is not None:
-        _accept(solution, translation, outcome.reached.x, outcome.reached.duals)
+    if (reached := outcome.reached) is not None:
+        if problem.kind == "LP" and (second := tie_break_of(model)) is not None and second is not translation.objective:
+            if (chosen := break_ties(translation, reached, second, request)) is None:
+                solution.warnings.append(
+                    f"Other answers may be as good, since {second.name} could not choose among them."
+                )
+            reached = chosen or reached
+        _accept(solution, translation, reached.x, reached.duals)
     elif solution.status in ("failed", "limit") and translation.kinks and translation.kinks.left:
         solution.warnings.append(
             f"{summary(translation.kinks.left)}: abs, min or max is not convex here, so solvers meet its kink. "
