@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from omodels.algebra.optimality import optimality_conditions
     from omodels.algebra.sizes import declare_size
     from omodels.arrays.balancing import balance
+    from omodels.arrays.intervals import Intervals, balance_intervals
     from omodels.comparison.comparison import Comparison, compare
     from omodels.inspection import Checks, check, equations
     from omodels.instance import Instance, load
@@ -36,6 +37,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Instance",
+    "Intervals",
     "Labels",
     "ModelSpec",
     "NotSolvedError",
@@ -51,6 +53,7 @@ __all__ = [
     "UsageError",
     "__version__",
     "balance",
+    "balance_intervals",
     "balanced_growth",
     "check",
     "compare",
@@ -92,6 +95,8 @@ _HOMES = {
     "Instance": "instance",
     "Result": "result",
     "balance": "arrays.balancing",
+    "balance_intervals": "arrays.intervals",
+    "Intervals": "arrays.intervals",
     "declare_size": "algebra.sizes",
     "load": "instance",
     "run": "runner",

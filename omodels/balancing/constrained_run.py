@@ -35,7 +35,7 @@ class ConstrainedRun:
 
     def __call__(self, backend: Backend, options: Options, seconds: float | None) -> Solution:
         problem, began = self.problem, time.perf_counter()
-        layout = Layout(_job(problem))
+        layout = Layout(job_of(problem))
         program = layout.program
         sizes = int(np.count_nonzero(program.cells.rates)), int(np.isfinite(problem.totals).sum()) + len(problem.sums)
         wording = Wording(layout, problem.rows, problem.columns, list(problem.sums), self._cells_of)
@@ -43,7 +43,7 @@ class ConstrainedRun:
         if (crossing := layout.crossing()) is not None:
             found, words = Outcome(np.inf, 0), wording.of_crossing(crossing)
         else:
-            found = solve_program(program, Effort(seconds=seconds, **options), _deviations(problem))
+            found = solve_program(program, Effort(seconds=seconds, **options), deviations_of(problem))
             words = None if found.conflict is None else wording.of_conflict(found.conflict)
         message = f"{found.steps} Newton steps, to a margin error of {found.error:.0e}"
         proof = None if found.levels is None else Certificate(*found.residuals)
@@ -58,7 +58,7 @@ class ConstrainedRun:
         return list(self.sources("cell" if noun == "cell" else f"{noun}_total", labels))
 
 
-def _job(problem: Balancing) -> TableJob:
+def job_of(problem: Balancing) -> TableJob:
     def listed(values: Mapping[Cell, float]) -> Listed:
         return Listed(problem.flat_places(values), np.fromiter(values.values(), float, len(values)))
 
@@ -83,7 +83,7 @@ def _named_sums(problem: Balancing) -> list[tuple[str, Any]]:
     return [(noun, label) for noun, labels in sides for label in labels]
 
 
-def _deviations(problem: Balancing) -> Vector:
+def deviations_of(problem: Balancing) -> Vector:
     given = {"row": problem.row_sd, "column": problem.column_sd, "sum": problem.sum_sd}
     return np.array([given[noun].get(label, 0.0) for noun, label in _named_sums(problem)])
 

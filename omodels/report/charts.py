@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._basics.text import with_sign
+from omodels._basics.text import number, with_sign
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and then some more.
 _COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
@@ -164,6 +164,15 @@ def ranked_bars(labels: Sequence[str], values: Sequence[float]) -> dict[str, Any
     down = _AXIS | names | {"autorange": "reversed", "showgrid": False, "zeroline": False}
     layout = {"xaxis": _AXIS | {"tickformat": ",~r"}, "yaxis": down, "height": 100 + 26 * len(labels)}
     return {"data": [trace], "layout": layout}
+
+
+def ranges_around(labels: Sequence[str], ranges: Sequence[Sequence[float]]) -> dict[str, Any]:
+    """Level bars from the top down. Each range is a value, its least and its greatest, drawn less that value."""
+    view = ranked_bars(labels, [most - least for _, least, most in ranges])
+    written = [f"{number(level, 4)} ({number(least, 4)} to {number(most, 4)})" for level, least, most in ranges]
+    bases = [_short(least - level) for level, least, _ in ranges]
+    view["data"][0] |= {"base": bases, "text": written, "insidetextanchor": "middle"}
+    return view
 
 
 def history_and_forecast(

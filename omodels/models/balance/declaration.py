@@ -1,6 +1,13 @@
 """The sheets and settings of a balancing instance."""
 
+from omodels.balancing.settings import BalanceSettings
+from omodels.balancing.uncertainty.settings import HistorySettings
 from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet, optional_numbers
+
+
+class TableSettings(HistorySettings, BalanceSettings):
+    """The last base's settings are listed first."""
+
 
 _ROW, _COLUMN = Labels("row", among="rows"), Labels("column", among="columns")
 _TOTAL = Numbers("total", blank="not given")

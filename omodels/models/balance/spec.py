@@ -1,7 +1,7 @@
 """How omodels finds the parts of this model."""
 
 from omodels._basics.files import shipped
-from omodels.balancing.settings import BalanceSettings
+from omodels.balancing.uncertainty.history import PAST
 from omodels.models.balance import data, declaration, model, procedure, synthetic
 from omodels.models.balance.data.targets import sheet_with_targets
 from omodels.models.spec import ModelSpec
@@ -10,8 +10,8 @@ SPEC = ModelSpec(
     name="balance",
     title="Matrix balancing: a prior table adjusted to new totals",
     source="RAS, GRAS, least squares or least absolute deviation, with known cells, bounds and block sums.",
-    settings=BalanceSettings,
-    sheets=declaration.SHEETS,
+    settings=declaration.TableSettings,
+    sheets=(*declaration.SHEETS, PAST),
     read=data.read,
     build=model.build,
     procedure=procedure.balance,

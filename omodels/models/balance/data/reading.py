@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from omodels._basics.text import number
 from omodels.balancing.method import chosen_method
 from omodels.balancing.settings import BalanceSettings
+from omodels.balancing.uncertainty.history import History
 from omodels.blocks.balancing_data import Balancing, BlockSum, Cell
 from omodels.models.balance import declaration as sheets
+from omodels.models.balance.data.past import read_history
 from omodels.models.balance.data.targets import read_prior
 from omodels.models.balance.data.totals import Totals, add_total, agreeing, read_totals, wider_totals
 from omodels.workbook.reader import Reader
@@ -28,6 +30,7 @@ class Data:
     prior: Table
     fixed: Table
     bounds: Table
+    history: History | None = None
 
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         """The cells behind an element of the Pyomo model."""
@@ -42,7 +45,7 @@ class Data:
         return cells + bounds + (self.prior.cells_at(*index) if bounds and held_at_zero else [])
 
 
-def read(reader: Reader, settings: BalanceSettings) -> Data:
+def read(reader: Reader, settings: sheets.TableSettings) -> Data:
     typed = read_prior(reader)
     prior, (rows, columns) = typed.cells, read_totals(reader, typed)
     fixed, bounds, sums, reliability, actual = map(reader.table, sheets.SHEETS[3:])
@@ -52,7 +55,7 @@ def read(reader: Reader, settings: BalanceSettings) -> Data:
     _check_signs(reader, settings, prior, known)
     for row, column in np.argwhere(reliability.values <= 0).tolist():
         reader.fault(reliability.cell(row, column), "a reliability must be above 0.")
-    method = chosen_method(reader, settings)
+    method, history = chosen_method(reader, settings), read_history(reader, settings, prior)
     problem = Balancing(
         prior.labels,
         prior.columns,
@@ -70,7 +73,7 @@ def read(reader: Reader, settings: BalanceSettings) -> Data:
         method.weight_power,
     )
     true = actual.aligned(prior.labels, prior.columns) if len(actual) else None
-    return Data(problem, true, {"row": rows, "column": columns, "sum": sum_totals}, prior, fixed, bounds)
+    return Data(problem, true, {"row": rows, "column": columns, "sum": sum_totals}, prior, fixed, bounds, history)
 
 
 def _bounds(reader: Reader, table: Table) -> dict[Cell, tuple[float, float]]:
