@@ -7,8 +7,8 @@ from benchmarks.verdicts import TRUE
 
 # Each once had a false status, or ended the process.
 ONCE_WRONG = [248, 4602]
-# The first takes a quarter of a minute to creep up on its cusp, and the second needs SCIP.
-LEFT_OUT = {"hs13:no-start", "nearest_whole_point"}
+# The first needs SCIP. The others take ten seconds or more, and run in the benchmark.
+LEFT_OUT = {"nearest_whole_point", "hs13:no-start", "cost_fades_along_a_hyperbola", "cube_at_zero", "disc_misses_line"}
 
 
 @pytest.mark.parametrize("seed", [*range(200), *ONCE_WRONG])

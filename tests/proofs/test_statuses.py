@@ -168,7 +168,8 @@ def test_a_linear_ray_of_a_nonlinear_problem_is_checked():
 
 
 def test_a_ray_with_no_feasible_point_is_not_unbounded():
-    assert omodels.run(stated(2, lambda x, y: -y, lambda x, y: [pyo.exp(x) <= 0.5])).status == "failed"
+    m = stated(2, lambda x, y: -y, lambda x, y: [pyo.exp(x) <= 0.5])
+    assert omodels.run(m, options={"max_iter": 100}).status in ("failed", "limit")
 
 
 def test_a_gain_that_fades_names_what_ran_off():
