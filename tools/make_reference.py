@@ -18,6 +18,15 @@ OTHER_FORMS = {
     "multiregional": [("investment_law", "linear")],
     "ces": [("balances", "printed")],
 }
+# Forms that need other sheets than the example's.
+OTHER_INSTANCES = {
+    "balance": {
+        "`rows_equal_columns` = `yes`": {
+            "settings": {"rows_equal_columns": "yes"},
+            "prior": [["row", "a", "b"], ["a", 1, 2], ["b", 3, 4]],
+        },
+    }
+}
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
@@ -35,11 +44,16 @@ def equations_text() -> str:
         example = OTHER_EXAMPLES.get(spec.name, spec.example)
         usual = omodels.equations(example)
         parts += [f"## {spec.name}", f"```\n{as_text(usual, with_state=False)}\n```"]
-        for name, value in OTHER_FORMS.get(spec.name, ()):
+        forms = {
+            f"`{name}` = `{value}`": omodels.load(example, settings={name: value})
+            for name, value in OTHER_FORMS.get(spec.name, ())
+        }
+        forms |= {text: omodels.load(each, spec.name) for text, each in OTHER_INSTANCES.get(spec.name, {}).items()}
+        for text, instance in forms.items():
             known = {(each.name, *each.formulas) for each in usual}
-            found = omodels.equations(omodels.load(example, settings={name: value}))
+            found = omodels.equations(instance)
             other = [each for each in found if (each.name, *each.formulas) not in known]
-            parts += [f"With `{name}` = `{value}`:", f"```\n{as_text(other, with_state=False)}\n```"]
+            parts += [f"With {text}:", f"```\n{as_text(other, with_state=False)}\n```"]
     return "\n\n".join(parts) + "\n"
 
 

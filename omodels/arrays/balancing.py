@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from omodels._basics.text import suggest
+from omodels.arrays.accounts import as_accounts
 from omodels.arrays.operands import SOURCE, Operand, as_operand, as_totals, by_place, is_finite
 from omodels.balancing.cut_words import describe_cut
 from omodels.balancing.fingerprint import changed_equations
@@ -20,14 +21,15 @@ from omodels.kernels.scaling import TOLERANCE, UnusableCells, scale_table
 
 def balance(
     prior: Any,
-    row_totals: Any,
-    column_totals: Any,
+    row_totals: Any = ...,
+    column_totals: Any = ...,
     *,
     method: Method = "gras",
     fixed: Mapping[Any, float] | None = None,
     bounds: Mapping[Any, tuple[float | None, float | None]] | tuple[Any, Any] | None = None,
     reliability: Any = None,
     sums: Iterable[tuple[Any, Any, Any]] | None = None,
+    rows_equal_columns: bool = False,
     signs: Signs = "keep",
     reconcile: Reconcile = "refuse",
     tolerance: float = TOLERANCE,
@@ -38,6 +40,7 @@ def balance(
     A total of None is not given. `fixed` has (row, column) keys. `bounds` is a pair (lower, upper) of tables like the
     prior, or a dict of pairs. `reliability` is such a table, of what a change costs. Each of `sums` is (rows, columns,
     total), by label for a frame and else by position, where the total may be (least, most). No argument is changed.
+    With `rows_equal_columns` each row adds up to the same as the column of its label, and totals are optional.
 
     Raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals.
     """
@@ -46,10 +49,16 @@ def balance(
             raise UsageError(f'{name} cannot be "{word}". {suggest(str(word), typing.get_args(kind))}')
     if not (is_finite(tolerance) and 0 < tolerance < 1):
         raise UsageError(f"tolerance must lie between 0 and 1, not {tolerance!r}.")
+    if not rows_equal_columns and (row_totals is ... or column_totals is ...):
+        raise UsageError("Give row_totals and column_totals, with None for no totals, or rows_equal_columns=True.")
+    row_totals, column_totals = (None if each is ... else each for each in (row_totals, column_totals))
     table = as_operand(prior)
     faults: list[Fault] = []
     across = as_totals(row_totals, "row_totals", table.rows, table.labelled, faults)
     down = as_totals(column_totals, "column_totals", table.columns, table.labelled, faults)
+    accounts = None
+    if rows_equal_columns:
+        accounts, across, down = as_accounts(table, across, down, faults)
     known = by_place(fixed, "fixed", table, faults)
     faults += [
         Fault(table.name(place[0], place[1], "fixed"), f"{level!r} is not a finite number.")
@@ -68,16 +77,17 @@ def balance(
         advice = "It needs the method least_squares or least_absolute."
         faults.append(Fault("signs", f"{method} always keeps signs. {advice}"))
     totals, plain = np.concatenate([across, down]), bounds is None and reliability is None and sums is None
+    plain = plain and not (accounts and len(accounts.open_rows))
     if tuned and plain and method in ENTROPY_METHODS and not faults:
         return table.like_given(_by_kernel(table, totals, known, method == "gras", tolerance))
     from omodels.arrays.constrained import as_job, by_constrained_kernel
 
     job = as_job(table, totals, known, (bounds, reliability, sums), (method, signs), faults)
-    found = by_constrained_kernel(table, job, tolerance, may_pass=solver == "auto") if tuned else None
+    found = by_constrained_kernel(table, job, tolerance, solver == "auto", accounts) if tuned else None
     if found is None:
         from omodels.arrays.through_pyomo import through_pyomo
 
-        found = through_pyomo(table, job, {"method": method, "signs": signs}, solver)
+        found = through_pyomo(table, job, {"method": method, "signs": signs}, solver, accounts)
     return table.like_given(found)
 
 

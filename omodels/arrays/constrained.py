@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from omodels.arrays.accounts import Accounts
 from omodels.arrays.limits import as_blocks, as_bounds, as_reliability, listed
 from omodels.arrays.operands import SOURCE, Operand
 from omodels.balancing.conflict_words import Wording
 from omodels.balancing.grand_totals import without_rounding_gap
 from omodels.blocks.balancing_data import Method, Signs
 from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError
+from omodels.kernels.accounts import with_accounts
 from omodels.kernels.constrained.solving import Effort, solve_program
 from omodels.kernels.constrained.tables import Layout, TableJob
 from omodels.kernels.margins import Vector
@@ -44,16 +46,21 @@ def as_job(
     return TableJob(table.values, totals, held, weights, lower, upper, blocks, power, signs == "keep")
 
 
-def by_constrained_kernel(table: Operand, job: TableJob, tolerance: float, may_pass: bool) -> Any:
+def by_constrained_kernel(
+    table: Operand, job: TableJob, tolerance: float, may_pass: bool, accounts: Accounts | None = None
+) -> Any:
     """None if it has neither an answer nor a proof, and `may_pass` the problem to a general solver."""
-    layout = Layout(job)
-    wording = Wording(layout, table.rows, table.columns, range(len(job.blocks)))
+    layout = Layout(with_accounts(job, accounts.open_rows, accounts.columns[accounts.open_rows]) if accounts else job)
+    names = [table.rows[row] for row in accounts.open_rows] if accounts else []
+    wording = Wording(layout, table.rows, table.columns, range(len(job.blocks)), accounts=names)
     if (crossing := layout.crossing()) is not None:
         raise InfeasibleError(wording.of_crossing(crossing).text)
     found = solve_program(layout.program, Effort(tolerance))
     if found.conflict is not None:
         words = wording.of_conflict(found.conflict)
-        raise InfeasibleError(words.text, words.labels_of("row"), words.labels_of("column"))
+        raise InfeasibleError(
+            words.text, *(words.labels_of(noun) + words.labels_of("account") for noun in ("row", "column"))
+        )
     if found.levels is not None and max(found.residuals) <= max(_CERTIFIED, 100 * tolerance):
         return layout.table(found.levels)
     if may_pass and len(table.rows) * len(table.columns) <= _MOST_CELLS_THROUGH_PYOMO:

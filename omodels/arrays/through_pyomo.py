@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from omodels.arrays.accounts import Accounts
 from omodels.arrays.operands import Operand
 from omodels.errors import InfeasibleError, NotSolvedError
 from omodels.instance import load
@@ -14,7 +15,9 @@ from omodels.runner import run
 from omodels.workbook.writer import sheet_of
 
 
-def through_pyomo(table: Operand, job: TableJob, settings: dict[str, str], solver: str) -> Any:
+def through_pyomo(
+    table: Operand, job: TableJob, settings: dict[str, str], solver: str, accounts: Accounts | None = None
+) -> Any:
     # A quoted label cannot be taken for a total, a target or a note.
     rows, columns = ([f"'{label}'" for label in side] for side in (table.rows, table.columns))
     rows, columns = (
@@ -23,6 +26,8 @@ def through_pyomo(table: Operand, job: TableJob, settings: dict[str, str], solve
         else [f"at {n}" for n in range(len(side))]
         for side in (rows, columns)
     )
+    if accounts:
+        columns, settings = [rows[n] for n in np.argsort(accounts.columns)], {**settings, "rows_equal_columns": "yes"}
     prior = np.nan_to_num(table.values if isinstance(table.values, np.ndarray) else table.values.toarray())
     across, down = np.split(job.totals, [len(rows)])
     known, lower, upper = (_whole(each, prior.shape, np.nan) for each in (job.known, job.lower, job.upper))
@@ -45,7 +50,11 @@ def through_pyomo(table: Operand, job: TableJob, settings: dict[str, str], solve
     if result.status == "infeasible":
         named = {(each["name"], *each["labels"]) for each in result.conflict}
         at_fault = (
-            [label for label, text in zip(labels, texts, strict=True) if (f"{noun}_meets_total", text) in named]
+            [
+                label
+                for label, text in zip(labels, texts, strict=True)
+                if {(f"{noun}_meets_total", text), ("row_equals_column", text)} & named
+            ]
             for noun, labels, texts in (("row", table.rows, rows), ("column", table.columns, columns))
         )
         raise InfeasibleError(result.errors[0], *at_fault)

@@ -1,7 +1,7 @@
 """Words the kernel's proof that no table exists, by rows, columns, blocks and cells."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ _MOST_SHOWN, _MOST_NAMED = 8, 1000
 
 @dataclass(frozen=True)
 class Party:
-    """A "row", "column", "sum" or "cell" in a conflict. `cells` are the workbook's."""
+    """A "row", "column", "sum", "account" or "cell" in a conflict. `cells` are the workbook's."""
 
     noun: str
     labels: tuple[Any, ...]
@@ -41,6 +41,7 @@ class Wording:
     columns: Sequence[Any]
     blocks: Sequence[Any]
     cells_of: Callable[[str, tuple[Any, ...]], Iterable[str]] = lambda noun, labels: ()
+    accounts: Sequence[Any] = ()
 
     def of_crossing(self, cell: int) -> Worded:
         cells = self.layout.program.cells
@@ -61,6 +62,8 @@ class Wording:
         return Worded(f"Infeasible: the {_name(party)} {reason}{_where(party)}. It misses by {number(miss)}.", [party])
 
     def of_conflict(self, conflict: Conflict) -> Worded:
+        if self.accounts and conflict.weights[-len(self.accounts) :].any():
+            return self._of_accounts(conflict)
         needs, holds = (self._side(conflict, sign) for sign in (1, -1))
         lines = ["Infeasible: no table with these zeros and signs has these totals and bounds."]
         lines += [f"  These need at least {number(needs[0], 10)}:", *needs[1]] if needs[1] else []
@@ -74,6 +77,23 @@ class Wording:
         else:
             lines += ["  But they have no cell that can be positive."]
         return Worded("\n".join([*lines, f"  That misses by {number(conflict.miss)}."]), [*needs[2], *holds[2]])
+
+    def _of_accounts(self, conflict: Conflict) -> Worded:
+        """An account's own equation has no number to show, so the accounts are named and the rest is listed."""
+        first, named = len(conflict.weights) - len(self.accounts), []
+        for place in np.flatnonzero(conflict.weights[first:]).tolist():
+            named.append(
+                self._party("account", (self.accounts[place],), conflict.miss / abs(conflict.weights[first + place]))
+            )
+        rest = replace(conflict, weights=conflict.weights[:first])
+        needs, holds = (self._side(rest, sign) for sign in (1, -1))
+        names = listing([_name(party).removeprefix("account ") for party in named])
+        lines = [f"Infeasible: the row cannot equal the column in the account{'s' * (len(named) > 1)} {names}."]
+        lines += [f"  These need at least {number(needs[0], 10)}:", *needs[1]] if needs[1] else []
+        if holds[1]:
+            lines += [f"  {'But these' if needs[1] else 'These'} can hold at most {number(holds[0], 10)}:", *holds[1]]
+        lines += [f"  With these zeros and signs, no other cell can make up the difference of {number(conflict.miss)}."]
+        return Worded("\n".join(lines), [*named, *needs[2], *holds[2]])
 
     def _side(self, conflict: Conflict, sign: int) -> tuple[float, list[str], list[Party]]:
         """The sums with weights of this sign, and the cells that count with the other."""
@@ -106,11 +126,11 @@ class Wording:
         return told if side is None else told | ((side == 0) & (cells.rates != 0) & (sign * cells.prior < 0))
 
     def _sum(self, place: int) -> tuple[str, tuple[Any, ...]]:
-        for noun, labels in (("row", self.rows), ("column", self.columns)):
+        for noun, labels in (("row", self.rows), ("column", self.columns), ("sum", self.blocks)):
             if place < len(labels):
                 return noun, (labels[place],)
             place -= len(labels)
-        return "sum", (self.blocks[place],)
+        return "account", (self.accounts[place],)
 
     def _labels(self, cell: int) -> tuple[Any, Any]:
         row, column = self.layout.position(cell)

@@ -10,6 +10,7 @@ import numpy as np
 from omodels.balancing.conflict_words import Worded, Wording
 from omodels.balancing.shortcut import EQUATIONS, KernelAnswer, culprit, solution_of
 from omodels.blocks.balancing_data import Balancing, Cell
+from omodels.kernels.accounts import with_accounts
 from omodels.kernels.constrained.program import Program
 from omodels.kernels.constrained.solving import Effort, Outcome, solve_program
 from omodels.kernels.constrained.tables import Block, Layout, Listed, TableJob
@@ -24,6 +25,7 @@ _FORMS = {
     "row": "sum(cell[·, j] for j in columns)",
     "column": "sum(cell[i, ·] for i in rows)",
     "sum": "the sum of the block's cells",
+    "account": "sum(cell[·, j] for j in columns) - sum(cell[i, ·] for i in rows)",
 }
 
 
@@ -37,8 +39,11 @@ class ConstrainedRun:
         problem, began = self.problem, time.perf_counter()
         layout = Layout(job_of(problem))
         program = layout.program
-        sizes = int(np.count_nonzero(program.cells.rates)), int(np.isfinite(problem.totals).sum()) + len(problem.sums)
-        wording = Wording(layout, problem.rows, problem.columns, list(problem.sums), self._cells_of)
+        limits = int(np.isfinite(problem.totals).sum()) + len(layout.job.blocks)
+        sizes = int(np.count_nonzero(program.cells.rates)), limits
+        wording = Wording(
+            layout, problem.rows, problem.columns, list(problem.sums), self._cells_of, list(problem.accounts)
+        )
         words: Worded | None
         if (crossing := layout.crossing()) is not None:
             found, words = Outcome(np.inf, 0), wording.of_crossing(crossing)
@@ -75,16 +80,17 @@ def job_of(problem: Balancing) -> TableJob:
     power = problem.weight_power if problem.method == "least_squares" else None
     weights = listed(problem.reliability) if problem.reliability else None
     known = listed(problem.known)
-    return TableJob(problem.prior, problem.totals, known, weights, lower, upper, blocks, power, problem.keep_signs)
+    job = TableJob(problem.prior, problem.totals, known, weights, lower, upper, blocks, power, problem.keep_signs)
+    return with_accounts(job, *np.divmod(problem.flat_places(problem.accounts.items()), len(problem.columns)))
 
 
 def _named_sums(problem: Balancing) -> list[tuple[str, Any]]:
-    sides = ("row", problem.rows), ("column", problem.columns), ("sum", problem.sums)
+    sides = ("row", problem.rows), ("column", problem.columns), ("sum", problem.sums), ("account", problem.accounts)
     return [(noun, label) for noun, labels in sides for label in labels]
 
 
 def deviations_of(problem: Balancing) -> Vector:
-    given = {"row": problem.row_sd, "column": problem.column_sd, "sum": problem.sum_sd}
+    given = {"row": problem.row_sd, "column": problem.column_sd, "sum": problem.sum_sd, "account": {}}
     return np.array([given[noun].get(label, 0.0) for noun, label in _named_sums(problem)])
 
 
@@ -98,19 +104,21 @@ def _answer(layout: Layout, found: Outcome, problem: Balancing) -> KernelAnswer:
         duals[equal] = without_idle_part(products[np.ix_(equal, equal)], duals[equal])
     moves = np.zeros(len(duals)) if found.moves is None else found.moves
     lines = sum(problem.prior.shape)
-    return KernelAnswer(layout.table(found.levels), duals[:lines], least, duals[lines:], moves[lines:])
+    sums = slice(lines, lines + len(problem.sums))
+    return KernelAnswer(layout.table(found.levels), duals[:lines], least, duals[sums], moves[sums], duals[sums.stop :])
 
 
 def _binding(problem: Balancing, program: Program, answer: KernelAnswer) -> Any:
     """The rows of the sheet `duals`."""
-    duals = np.append(answer.duals, answer.sum_duals).tolist()
+    duals = np.concatenate([answer.duals, answer.sum_duals, answer.account_duals]).tolist()
     for (noun, label), dual, lower, upper in zip(
         _named_sums(problem), duals, program.lower, program.upper, strict=True
     ):
         if lower == upper or dual:
             sense = "==" if lower == upper else "<=" if dual < 0 else ">="
             name, meaning = EQUATIONS[noun]
-            yield name, str(label), dual, meaning, f"{_FORMS[noun]} {sense} {noun}_total[·]"
+            limit = "0" if noun == "account" else f"{noun}_total[·]"
+            yield name, str(label), dual, meaning, f"{_FORMS[noun]} {sense} {limit}"
 
 
 def _explanation(words: Worded) -> Explanation:

@@ -7,7 +7,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[1]
 # Change one only if the kernel still solves the new equations, which tests/models/balance/test_kernel.py checks.
 CERTIFIED = {
-    "blocks/balancing.py": "2069fb9552c1c154",
+    "blocks/balancing.py": "b6b2771ebadf6a74",
     "models/balance/model.py": "7aa26df4699afcdb",
     "models/supply_use/model.py": "091a31b80087cd49",
     "models/convert/model.py": "8bf64ef1e741be91",

@@ -1,7 +1,7 @@
 """The row totals and the column totals must add up to the same number."""
 
 import math
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -38,6 +38,11 @@ def reconciled(
     rows = rows - share * gap * np.abs(rows) / (sizes[0] or 1)
     columns = columns + (1 - share) * gap * np.abs(columns) / (sizes[1] or 1)
     return rows, columns, f"As given, {facts}. It is closed by {how}."
+
+
+def totals_differ(first: Vector | float, second: Vector | float) -> Any:
+    """Whether two totals of the same thing differ by more than rounding. NaN differs from nothing."""
+    return np.abs(first - second) > ALLOWANCE * TOLERANCE * np.maximum(np.abs(first), np.abs(second))
 
 
 def held_to(grand: float, totals: Vector, noun: str, how: Reconcile) -> tuple[Vector, str]:

@@ -21,6 +21,7 @@ EQUATIONS = {
     "row": ("row_meets_total", "Each row adds up to its total."),
     "column": ("column_meets_total", "Each column adds up to its total."),
     "sum": ("sum_holds", "A block of cells adds up to its total, or keeps to its limit."),
+    "account": ("row_equals_column", "An account's row adds up to the same as its column."),
     "cell": ("cell", "The balanced table, in the prior's units: x."),
 }
 
@@ -34,11 +35,12 @@ class KernelAnswer:
     least: bool = False
     sum_duals: Vector = field(default_factory=lambda: np.zeros(0))
     sum_moves: Vector = field(default_factory=lambda: np.zeros(0))
+    account_duals: Vector = field(default_factory=lambda: np.zeros(0))
 
 
 def is_plain(problem: Balancing) -> bool:
     """RAS or GRAS with known cells, for which a few sweeps are usually enough."""
-    further = problem.bounds or problem.sums or problem.may_move or problem.reliability
+    further = problem.bounds or problem.sums or problem.may_move or problem.reliability or problem.accounts
     return problem.method in ENTROPY_METHODS and not further
 
 

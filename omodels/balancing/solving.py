@@ -32,7 +32,7 @@ _TRACE = 1e-9
 class Balanced:
     """`problem` is as the edits left it. `duals` are the rows', then the columns'. `point` is None after the kernel.
 
-    `sums` has the move and the dual of each block sum.
+    `sums` has the move and the dual of each block sum, and `accounts` the dual of each account.
     """
 
     table: NDArray[np.float64]
@@ -40,6 +40,7 @@ class Balanced:
     problem: Balancing
     point: Point | None = None
     sums: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    accounts: Mapping[Any, float] = field(default_factory=dict)
 
     @property
     def edited_model(self) -> Model | None:
@@ -63,7 +64,8 @@ def solve_balancing(
         assert found is not None
         logs = found.duals if found.least else _least_logs(found.duals, problem)
         sums = zip(found.sum_moves.tolist(), found.sum_duals.tolist(), strict=True)
-        return Balanced(found.table, logs, problem, None, dict(zip(problem.sums, sums, strict=True)))
+        accounts = dict(zip(problem.accounts, found.account_duals.tolist(), strict=True))
+        return Balanced(found.table, logs, problem, None, dict(zip(problem.sums, sums, strict=True)), accounts)
     m = steps.prepare(partial(build, problem), stage)
     moves = [move for kind in (m.row_move, m.column_move, m.sum_move) for move in kind.values() if not move.fixed]
     try:
@@ -77,7 +79,9 @@ def solve_balancing(
         for move in moves:
             move.unfix()
     assert solution.point is not None
-    kinds = (m.component(name) or {} for name in ("row_meets_total", "column_meets_total", "sum_holds"))
+    kinds = (
+        m.component(name) or {} for name in ("row_meets_total", "column_meets_total", "sum_holds", "row_equals_column")
+    )
     solution.point = point = with_least_duals(solution.point, [each for kind in kinds for each in kind.values()])
     table = np.array([[m.cell[i, j].value for j in problem.columns] for i in problem.rows], float)
     sides = (("row", problem.rows), ("column", problem.columns))
@@ -86,14 +90,15 @@ def solve_balancing(
         name: (m.sum_move[name].value if name in solved.sum_sd else 0.0, dual_of(m, point, "sum_holds", name))
         for name in problem.sums
     }
-    return Balanced(table, np.array(duals), solved, point, held)
+    accounts = {name: dual_of(m, point, "row_equals_column", name) for name in problem.accounts}
+    return Balanced(table, np.array(duals), solved, point, held, accounts)
 
 
 def _sketch(problem: Balancing) -> Model:
     sums = {"k": BlockSum([("i", "j")], "=", 1.0)} if problem.sums else {}
     rows, columns, soft = {"i": 1.0}, {"j": 1.0}, {"i": 1.0} if problem.may_move else {}
     tiny = Balancing(["i"], ["j"], np.ones((1, 1)), rows, columns, problem.method, sums=sums, row_sd=soft)
-    add_balancing(m := ConcreteModel(), tiny)
+    add_balancing(m := ConcreteModel(), replace(tiny, accounts={"i": "j"} if problem.accounts else {}))
     return cast(Model, m)
 
 

@@ -18,6 +18,8 @@ def add_balancing(m: Model, data: Balancing) -> None:
     _cells(m, data)
     _totals(m, data)
     _block_sums(m, data)
+    if data.accounts:
+        _accounts(m, data)
     _strain(m, data)
     if data.method in ENTROPY_METHODS:
         _entropy(m)
@@ -100,6 +102,16 @@ def _block_sums(m: Model, data: Balancing) -> None:
         move = m.sum_move[name] if name in m.soft_sums else 0
         block = data.sums[name]
         return relation(sum(m.cell[i, j] for i, j in block.cells) - move, block.sense, m.sum_total[name])
+
+
+def _accounts(m: Model, data: Balancing) -> None:
+    m.accounts = Set(initialize=list(data.accounts), doc="The accounts, each of which has a row and a column.")
+    own_column = data.accounts
+
+    @m.Constraint(m.accounts)
+    def row_equals_column(m: Model, a: str) -> Relation:
+        """An account's row adds up to the same as its column."""
+        return sum(m.cell[a, j] for j in m.columns) - sum(m.cell[i, own_column[a]] for i in m.rows) == 0
 
 
 def _strain(m: Model, data: Balancing) -> None:

@@ -44,6 +44,8 @@ class Balancing:
     keep_signs: bool = True
     weight_power: float = 1.0
     editable: bool = True
+    # From a row to the column that adds up to the same.
+    accounts: Mapping[Any, Any] = field(default_factory=dict)
 
     def place(self, cell: Cell) -> tuple[int, int]:
         row_of, column_of = self._places

@@ -1,5 +1,7 @@
 """The sheets and settings of a balancing instance."""
 
+from pydantic import Field
+
 from omodels.balancing.settings import BalanceSettings
 from omodels.balancing.uncertainty.settings import HistorySettings
 from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet, optional_numbers
@@ -7,6 +9,12 @@ from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet, optiona
 
 class TableSettings(HistorySettings, BalanceSettings):
     """The last base's settings are listed first."""
+
+    rows_equal_columns: bool = Field(
+        False,
+        description="Whether each row adds up to the same as the column of its label, as in a social accounting "
+        "matrix. Totals are then optional.",
+    )
 
 
 _ROW, _COLUMN = Labels("row", among="rows"), Labels("column", among="columns")

@@ -27,6 +27,8 @@ def add_intervals(findings: Findings, data: Data, answer: Balanced, steps: Steps
     problem, table, labels = answer.problem, answer.table, (answer.problem.rows, answer.problem.columns)
     with steps.timed("solve", "Projecting the past tables"):
         blocks, others = ([], []) if answer.edited_model is None else _own_equations(answer.edited_model, problem)
+        # In an edited model the accounts are among those equations, as they stand.
+        problem = problem if answer.edited_model is None else replace(problem, accounts={})
         job = job_of(problem)
         deviations = np.append(deviations_of(problem), np.zeros(len(blocks)))
         knowledge = Knowledge(replace(job, blocks=[*job.blocks, *blocks]), deviations)

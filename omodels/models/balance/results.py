@@ -11,6 +11,7 @@ from omodels.balancing import measures
 from omodels.balancing.solving import Balanced
 from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, BlockSum
 from omodels.kernels.margins import sums_by_line
+from omodels.models.balance.accounts import add_accounts
 from omodels.models.balance.data import Data
 from omodels.problem.entropy import split_entropy
 from omodels.report.charts import difference_views
@@ -45,6 +46,8 @@ def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
     rows = [(name, *(each[name] for each in measured.values()), text) for name, text in measures.MEANINGS.items()]
     about = "How far the balanced table lies from the prior, and from the true table if that is given."
     findings.add_rows("distances", about, ["measure", *measured, "meaning"], rows, 1, "general")
+    if problem.accounts:
+        add_accounts(findings, answer)
     if problem.may_move:
         about = "The largest move of a total, in its standard deviations."
         findings.figures.append(Figure("largest_move", max(_moves(findings).values()), about))
@@ -98,6 +101,7 @@ def _multipliers(problem: Balancing, answer: Balanced) -> ResultTable:
             columns.insert(0, np.nan_to_num(np.exp(duals), nan=0.0, posinf=np.inf).tolist())
         about += " A cell is its prior times the multipliers of its row and column, or if negative over them,"
         about += " unless it is known, bounded, weighted, or in a block sum or an edited equation."
+        about += " The duals of the accounts add to their rows' and come off their columns'." * bool(problem.accounts)
     rows = [(*line, *numbers) for line, *numbers in zip(_lines(problem), *columns, strict=True)]
     return ResultTable("multipliers", about, listed(header, rows, 2), "general")
 

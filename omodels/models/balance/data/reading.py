@@ -15,6 +15,7 @@ from omodels.balancing.settings import BalanceSettings
 from omodels.balancing.uncertainty.history import History
 from omodels.blocks.balancing_data import Balancing, BlockSum, Cell
 from omodels.models.balance import declaration as sheets
+from omodels.models.balance.data.accounts import read_accounts
 from omodels.models.balance.data.past import read_history
 from omodels.models.balance.data.targets import read_prior
 from omodels.models.balance.data.totals import Totals, add_total, agreeing, read_totals, wider_totals
@@ -47,9 +48,10 @@ class Data:
 
 def read(reader: Reader, settings: sheets.TableSettings) -> Data:
     typed = read_prior(reader)
-    prior, (rows, columns) = typed.cells, read_totals(reader, typed)
+    prior, (rows, columns) = typed.cells, read_totals(reader, typed, settings.rows_equal_columns)
     fixed, bounds, sums, reliability, actual = map(reader.table, sheets.SHEETS[3:])
     known = {key: level for key, (level,) in zip(fixed.keys, fixed.values.tolist(), strict=True)}
+    accounts = read_accounts(reader, prior, rows, columns, known) if settings.rows_equal_columns else {}
     blocks, sum_totals = _sums(reader, sums, prior)
     blocks |= wider_totals(reader, typed, rows, columns, sum_totals)
     _check_signs(reader, settings, prior, known)
@@ -71,6 +73,7 @@ def read(reader: Reader, settings: sheets.TableSettings) -> Data:
         reliability.by_label(),
         method.keep_signs,
         method.weight_power,
+        accounts=accounts,
     )
     true = actual.aligned(prior.labels, prior.columns) if len(actual) else None
     return Data(problem, true, {"row": rows, "column": columns, "sum": sum_totals}, prior, fixed, bounds, history)

@@ -32,7 +32,7 @@ class Totals:
     open_totals: list[tuple[str, float, list[Any]]] = field(default_factory=list)
 
 
-def read_totals(reader: Reader, prior: Prior) -> tuple[Totals, Totals]:
+def read_totals(reader: Reader, prior: Prior, optional: bool = False) -> tuple[Totals, Totals]:
     sides = (
         (sheets.ROW_TOTALS, "rows", prior.cells.labels, prior.row_targets),
         (sheets.COLUMN_TOTALS, "columns", prior.cells.columns, prior.column_targets),
@@ -40,13 +40,13 @@ def read_totals(reader: Reader, prior: Prior) -> tuple[Totals, Totals]:
     absent = [sheet.name for sheet, *_, targets in sides if targets is None and not reader.find_sheet(sheet.name)]
     # A lone sheet with no targets has been refused for that.
     others = fold(prior.cells.name) != sheets.PRIOR.name and bool(reader.faults)
-    others |= any(map(reader.find_sheet, (sheets.SUMS.name, "constraints")))
+    others |= optional or any(map(reader.find_sheet, (sheets.SUMS.name, "constraints")))
     spare = [name for name in reader.book.sheets if reader.is_spare(name)]
     found = []
     for sheet, noun, labels, targets in sides:
         # A sheet is wanted if it may be there under a misspelt name, or if nothing else says what to meet.
         wanted = (len(absent) == 2 and not others) or nearest(sheet.name, spare, cutoff=0.75) is not None
-        if sheet.name in absent and not wanted:
+        if sheet.name in absent and not (wanted or optional):
             line = "column" if noun == "rows" else "row"
             reader.warnings.append(
                 f'The {noun} have no totals: there is no sheet {sheet.name}, and no {line} "target".'
