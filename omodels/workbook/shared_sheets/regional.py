@@ -29,6 +29,12 @@ class MultiregionalSettings(Settings):
     investment_error: float = Field(
         1e-3, ge=1e-7, le=0.1, description="The largest relative error of the LP's exponential law."
     )
+    inertia: float = Field(
+        0.0,
+        ge=0,
+        le=100,
+        description="The cost of leaving the last period's structure. 0 is the paper's LP, and 1 suits real tables.",
+    )
     investment_uses: str | None = Field(
         None,
         description='The final uses that are fixed investment. If empty, those named "invest", "capital" or "gfcf".',
