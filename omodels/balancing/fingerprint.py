@@ -10,7 +10,7 @@ CERTIFIED = {
     "blocks/balancing.py": "b6b2771ebadf6a74",
     "models/balance/model.py": "7aa26df4699afcdb",
     "models/supply_use/model.py": "091a31b80087cd49",
-    "models/convert/model.py": "8bf64ef1e741be91",
+    "models/convert/model.py": "79991b0c56f65ac9",
 }
 
 

@@ -1,6 +1,6 @@
 """The data of a conversion, read and checked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from omodels.balancing.grand_totals import TotalsDiffer, reconciled
 from omodels.balancing.method import ChosenMethod, chosen_method
 from omodels.kernels.margins import Vector
 from omodels.models.convert import declaration as sheets
+from omodels.models.convert.layers import Layers, read_layers
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
@@ -43,22 +44,34 @@ class Side:
 
 @dataclass(frozen=True)
 class Data:
+    """With `layers`, `table` is their sum. `by_industry` are the tables of supply and value added, where given."""
+
     method: ChosenMethod
     revise: bool
     table: Vector
     sides: tuple[Side, Side]
     fixed: Table
     actual: Vector | None
+    layers: Layers | None
+    by_industry: Mapping[str, Table]
 
 
 def read(reader: Reader, settings: sheets.ConvertSettings) -> Data:
-    table = reader.table(sheets.TABLE)
-    rows, columns = _side(reader, 0, table), _side(reader, 1, table)
+    tables = read_layers(reader, settings.layers)
+    first = next(iter(tables.values()))
+    old = reader.sets["old rows"].labels if settings.layers else first.labels
+    cells = np.array([table.aligned(old, first.columns, 0.0) for table in tables.values()])
+    layers = Layers(list(tables), cells) if settings.layers else None
+    beside = {sheet.name: reader.table(sheet) for sheet in (sheets.SUPPLY, sheets.VALUE_ADDED) if layers}
+    summed = cells.sum(axis=0)
+    rows = _side(reader, 0, old, summed.sum(axis=1), first.name)
+    columns = _side(reader, 1, first.columns, summed.sum(axis=0), first.name)
     fixed, actual = reader.table(sheets.FIXED), reader.table(sheets.ACTUAL)
     if not any(map(reader.find_sheet, (sheet.name for sheet in sheets.LINKS))):
         reader.table(replace(sheets.LINKS[0], required=True))
-    for row, column in np.argwhere(table.values < 0).tolist() if settings.method == "ras" else []:
-        reader.fault(table.cell(row, column), "ras takes no negative cell. Use gras.")
+    for row, column in np.argwhere(summed < 0).tolist() if settings.method == "ras" else []:
+        table = list(tables.values())[int(cells[:, row, column].argmin())]
+        reader.fault(table.cells_at(old[row], first.columns[column])[0], "ras takes no negative cell. Use gras.")
     method = chosen_method(reader, settings)
     reader.stop_if_faults()
     if np.isfinite(rows.totals).all() and np.isfinite(columns.totals).all():
@@ -77,14 +90,15 @@ def read(reader: Reader, settings: sheets.ConvertSettings) -> Data:
                 f"{number(side.sums.sum(), 12)}. Correct them, or set revise to yes.",
             )
     true = actual.aligned(rows.new, columns.new) if len(actual) else None
-    return Data(method, settings.revise, table.values, (rows, columns), fixed, true)
+    by_industry = {name: table for name, table in beside.items() if len(table)}
+    return Data(method, settings.revise, summed, (rows, columns), fixed, true, layers, by_industry)
 
 
-def _side(reader: Reader, axis: int, table: Table) -> Side:
-    noun, old = (("row", table.labels), ("column", table.columns))[axis]
+def _side(reader: Reader, axis: int, old: Sequence[str], sums: Vector, sheet: str) -> Side:
+    noun = ("row", "column")[axis]
     links = reader.table(sheets.LINKS[axis])
     if old and reader.find_sheet(links.name) is None:
-        reader.sets[f"new {noun}s"] = LabelSet(old, noun, table.name)
+        reader.sets[f"new {noun}s"] = LabelSet(old, noun, sheet)
     elif (defined := reader.sets.get(f"new {noun}s")) is not None:
         defined.noun = f"new {noun}"
     controls = reader.table(sheets.TOTALS[axis])
@@ -92,7 +106,7 @@ def _side(reader: Reader, axis: int, table: Table) -> Side:
     new = list(dict.fromkeys([*controls.labels, *linked]))
     known, start = _shares(reader, links, old, new) if len(links) and old else (_unchanged(old, new),) * 2
     totals = controls.aligned(new, ["total"])[:, 0]
-    return Side(noun, old, new, table.values.sum(axis=1 - axis), known, start, totals, links, controls)
+    return Side(noun, old, new, sums, known, start, totals, links, controls)
 
 
 def _unchanged(old: Sequence[str], new: Sequence[str]) -> Vector:

@@ -10,6 +10,9 @@ class ConvertSettings(BalanceSettings):
     revise: bool = Field(
         False, description="Whether the converted table is adjusted to control totals that no shares can meet."
     )
+    layers: str | None = Field(
+        None, description="Sheets to convert together in place of table, separated by commas. Totals are of their sum."
+    )
 
 
 def _links(noun: str, meaning: str) -> Sheet:
@@ -29,11 +32,28 @@ def _totals(noun: str, meaning: str) -> Sheet:
 _FLOWS = (Numbers("cell", blank="zero"),)
 TABLE = Sheet(
     "table",
-    "The table in the old classification.",
+    "The table in the old classification. It is not needed with the setting layers.",
     (Labels("row", defines="old rows"),),
     _FLOWS,
     Labels("column", defines="old columns"),
     required=True,
+)
+_OLD_COLUMNS = Labels("column", among="old columns", complete=True)
+_INDUSTRIES = Labels("industry", among="old columns")
+LAYER = Sheet("<layer>", "A table for each name in the setting layers.", TABLE.labels, _FLOWS, _OLD_COLUMNS, True)
+SUPPLY = Sheet(
+    "supply",
+    "With layers: each industry's output of each product. It is converted by the same shares.",
+    (Labels("row", among="old rows"),),
+    _FLOWS,
+    _INDUSTRIES,
+)
+VALUE_ADDED = Sheet(
+    "value_added",
+    "With layers: wages, surplus and the like. Only its columns are converted.",
+    (Labels("component"),),
+    _FLOWS,
+    _INDUSTRIES,
 )
 LINKS = (
     _links(
@@ -60,4 +80,4 @@ ACTUAL = Sheet(
     _FLOWS,
     Labels("column", among="new columns", complete=True),
 )
-SHEETS = (TABLE, *LINKS, *TOTALS, FIXED, ACTUAL)
+SHEETS = (TABLE, *LINKS, *TOTALS, FIXED, ACTUAL, LAYER, SUPPLY, VALUE_ADDED)

@@ -14,7 +14,7 @@ from omodels.balancing.watched_totals import WatchedTotals
 from omodels.errors import UsageError
 
 NEW_TABLE = "the new table"
-_OF_ONE_SOLVE = ("row_share", "column_share", "converted")
+_OF_ONE_SOLVE = ("row_share", "column_share", "converted", "converted_layer", "by_shares", "part")
 _ADVICE = 'Name row_share, column_share or converted, or in a file test for the solve: if "converted" in m.decides.'
 
 

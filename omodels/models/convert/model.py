@@ -1,18 +1,19 @@
 """The three solves of a conversion. The balancing equations are in blocks/balancing.py; add your own here.
 
-Every solve has `row_share`, `column_share` and `converted`, but only those elements that it decides.
+Every solve has `row_share`, `column_share`, `converted` and any `converted_layer`, but only the elements it decides.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from pyomo.environ import ConcreteModel, Set
+from pyomo.environ import ConcreteModel, Param, Set
 
 from omodels.algebra.types import Model, Term
 from omodels.blocks.balancing import add_balancing
 from omodels.blocks.balancing_data import Balancing
+from omodels.models.convert.layers import Layers
 
 
-def build(problem: Balancing, links: Mapping[str, list[tuple[str, str]]]) -> Model:
+def build(problem: Balancing, links: Mapping[str, list[tuple[str, str]]], layers: Layers | None = None) -> Model:
     """`links` holds those of the "row" or the "column" side, or nothing for the solve of the new table."""
     m: Model = ConcreteModel("convert")
     add_balancing(m, problem)
@@ -38,4 +39,20 @@ def build(problem: Balancing, links: Mapping[str, list[tuple[str, str]]]) -> Mod
         """A cell of the new table."""
         return m.cell[i, j]
 
+    if layers is not None:
+        _layers(m, layers, () if links else layers.names, cells)
     return m
+
+
+def _layers(m: Model, layers: Layers, names: Sequence[str], cells: Sequence[tuple[str, str]]) -> None:
+    keys = [(layer, *cell) for layer in names for cell in cells]
+    levels, weights = (dict(zip(keys, each.ravel().tolist(), strict=False)) for each in (layers.cells, layers.weights))
+    m.layers = Set(initialize=names, doc="The valuation layers.")
+    m.by_shares = Param(m.layers, m.new_cells, initialize=levels, mutable=True, doc="A layer, by the shares alone.")
+    m.part = Param(m.layers, m.new_cells, initialize=weights, mutable=True, doc="Its part in a change of the cell.")
+
+    @m.Expression(m.layers, m.new_cells)
+    def converted_layer(m: Model, layer: str, i: str, j: str) -> Term:
+        """A cell of a new layer. The layers share what balancing adds to their sum."""
+        change = m.converted[i, j] - sum(m.by_shares[each, i, j] for each in m.layers)
+        return m.by_shares[layer, i, j] + m.part[layer, i, j] * change

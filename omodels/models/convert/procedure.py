@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from omodels.kernels.margins import Vector
 from omodels.models.convert import results
 from omodels.models.convert.data import Data, Side
 from omodels.models.convert.edits import NEW_TABLE, ControlsFollower, Reach
+from omodels.models.convert.layers import Layers
 from omodels.models.convert.model import build
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps
@@ -43,19 +45,26 @@ def convert(data: Data, steps: Steps, findings: Findings) -> None:
     for side in data.sides:
         shares.append(_shares(data, side, steps, reach))
         results.add_shares(findings, shares[-1].side, shares[-1].found)
-    answer = _new_table(data, shares, steps)
+    found = [each.found for each in shares]
+    layers = data.layers and data.layers.by_shares(*found)
+    answer = _new_table(data, shares, layers, steps)
     reach.record(answer.edited_model, NEW_TABLE, steps.changes)
     problem, table = answer.problem, answer.table
     if (m := answer.edited_model) is not None:
         table = np.array([[level_of(m, "converted", (i, j)) for j in problem.columns] for i in problem.rows])
     totals = np.split(problem.totals, [len(problem.rows)])
     rows, columns = (replace(each.side, totals=held) for each, held in zip(shares, totals, strict=True))
-    found = [each.found for each in shares]
     results.add_findings(findings, replace(data, sides=(rows, columns)), found, problem.prior, table)
+    if layers is not None:
+        cells = layers.adding_up_to(table)
+        if m is not None:
+            keys = product(layers.names, problem.rows, problem.columns)
+            cells = np.array([level_of(m, "converted_layer", key) for key in keys]).reshape(cells.shape)
+        steps.warnings += results.add_layers(findings, data, found, layers, cells, table)
     steps.warnings += reach.warnings()
 
 
-def _new_table(data: Data, shares: Sequence[Shares], steps: Steps) -> Balanced:
+def _new_table(data: Data, shares: Sequence[Shares], layers: Layers | None, steps: Steps) -> Balanced:
     by_shares = shares[0].found.T @ data.table @ shares[1].found
     rows, columns = data.sides
     known = np.full(by_shares.shape, np.nan)
@@ -70,7 +79,7 @@ def _new_table(data: Data, shares: Sequence[Shares], steps: Steps) -> Balanced:
         return side.controls.cells_at(index[0], "total") if side else []
 
     def builder(problem: Balancing) -> Model:
-        m = build(problem, {})
+        m = build(problem, {}, layers)
         if problem.editable:
             shifts = {each.side.noun: dict(zip(each.side.new, each.shifts.tolist(), strict=True)) for each in shares}
             declare_sequel(m, ControlsFollower(m, shifts))
@@ -95,7 +104,7 @@ def _shares(data: Data, side: Side, steps: Steps, reach: Reach) -> Shares:
         return side.controls.cells_at(index[0], "total") if component == "column_total" else []
 
     def solve(problem: Balancing) -> Balanced:
-        return solve_stage(problem, partial(build, links=links), sources, steps, "convert", stage)
+        return solve_stage(problem, partial(build, links=links, layers=data.layers), sources, steps, "convert", stage)
 
     if data.revise:
         answer = None if steps.edited else steps.if_feasible(partial(solve, problem))

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from omodels._basics.text import listing
 from omodels.balancing import measures
 from omodels.kernels.margins import Vector
 from omodels.models.convert.data import Data, Side
+from omodels.models.convert.layers import Layers
 from omodels.report.charts import sankey
 from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed
 
 _MOST_LABELS_DRAWN = 60
+_NOTABLE = 1e-5
 
 
 def add_shares(findings: Findings, side: Side, found: Vector) -> None:
@@ -75,6 +78,34 @@ def add_findings(findings: Findings, data: Data, found: Sequence[Vector], by_sha
     )
     if data.actual is not None:
         measures.add_errors(findings, "converted table", labels, table, data.actual)
+
+
+def add_layers(
+    findings: Findings, data: Data, found: Sequence[Vector], by_shares: Layers, cells: Vector, table: Vector
+) -> list[str]:
+    """Each table keeps its name, by which supply-use asks for it. Returns warnings."""
+    (rows, columns), warnings = data.sides, []
+    frames = {name: crossed(each, rows.new, columns.new) for name, each in zip(by_shares.names, cells, strict=True)}
+    for name, old in data.by_industry.items():
+        industries = found[1][[columns.old.index(label) for label in old.columns]].any(axis=0)
+        if name == "supply":
+            frame = crossed(found[0].T @ old.aligned(rows.old, columns.old, 0.0) @ found[1], rows.new, columns.new)
+        else:
+            frame = crossed(old.aligned(old.labels, columns.old, 0.0) @ found[1], old.labels, columns.new, "component")
+        frames[name] = frame.loc[:, industries]
+    findings.tables[1:1] = [
+        ResultTable(name, f"The table {name} in the new classification.", frame) for name, frame in frames.items()
+    ]
+    notable = _NOTABLE * np.abs(table).sum()
+    if np.abs(cells.sum(axis=0) - table).sum() > notable:
+        warnings.append("As edited, the layers do not add up to the table converted, for which the totals hold.")
+    moves = cells - by_shares.cells
+    if data.by_industry and max(np.abs(moves.sum(axis=axes)).sum() for axes in (2, (0, 1))) > notable:
+        warnings.append(
+            f"The layers' totals were revised, but only the shares were applied to {listing(list(data.by_industry))}. "
+            "So output no longer equals use, or inputs plus value added."
+        )
+    return warnings
 
 
 def _flows(side: Side, found: Vector) -> dict[str, object]:
