@@ -52,7 +52,9 @@ def measured_chart(lists: Mapping[str, Rows], coverage: float) -> list[Chart]:
             names = [f"{row}, {column}" for row, column, *_ in first]
             views[name] = ranges_around(names, [row[2:5] for row in first])
     about = f"The cells most worth measuring, from the top down, with the {percent(coverage)} interval around each."
-    return [Chart("What to measure first", about, views, ("less the balanced value", ""))] if views else []
+    return (
+        [Chart("What to measure first", about, views, ("the interval, less the balanced value", ""))] if views else []
+    )
 
 
 def width_chart(labels: Sequence[Sequence[Any]], table: Vector, found: Ranges, coverage: float, of: str = "") -> Chart:

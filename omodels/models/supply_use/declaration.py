@@ -7,6 +7,7 @@ from pydantic import Field
 
 from omodels._basics.text import plain_name
 from omodels.balancing.settings import BalanceSettings
+from omodels.balancing.uncertainty.settings import CoverageSettings
 from omodels.workbook.declaration import Labels, Numbers, Sheet
 from omodels.workbook.settings import Settings
 
@@ -36,7 +37,7 @@ class _SeriesSettings(Settings):
     )
 
 
-class SupplyUseSettings(BalanceSettings, _SeriesSettings):
+class SupplyUseSettings(CoverageSettings, BalanceSettings, _SeriesSettings):
     """The last base's settings are listed first."""
 
 
@@ -146,7 +147,10 @@ OUTPUTS = Sheet(
     _YEAR,
 )
 _OTHER_TABLES = {
-    "<layer>_<year>": "Every layer of a further benchmark year, which the series meets. For sut_ras, supply too.",
+    "<layer>_<year>": "Every layer of a further benchmark year, which the series meets. For sut_ras, supply too. "
+    "With three benchmarks, the results give an interval for each projected cell.",
+    "past_<year>": "A table at purchasers' prices from before the series, in any unit. If these and the benchmarks "
+    "are three or more, the results give intervals at purchasers' prices.",
     "purchasers_<year>": "A known table at purchasers' prices, which the scheme joint meets cell by cell. In a "
     "benchmark year it tells how much of each margin service is a margin.",
     "actual_<result>": "A true table to measure errors against, such as actual_imports_2017 or actual_purchasers_2017.",

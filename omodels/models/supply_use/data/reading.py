@@ -11,6 +11,7 @@ from omodels.models.supply_use import declaration as sheets
 from omodels.models.supply_use.data.accounts import Accounts, Axes, MarginServices
 from omodels.models.supply_use.data.checks import validate
 from omodels.models.supply_use.data.layers import Tables, read_actual, read_tables
+from omodels.models.supply_use.data.past import read_history
 from omodels.models.supply_use.data.series import Adjustment, ByProduct, Data, Exogenous, years_given
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import BadLabel, LabelSet
@@ -34,6 +35,7 @@ def read(reader: Reader, settings: sheets.SupplyUseSettings) -> Data:
     indices = [reader.table(sheet) for sheet in (sheets.VALUE_GROWTH, sheets.VOLUME_GROWTH, sheets.DEFLATORS)]
     outputs = reader.table(replace(sheets.OUTPUTS, required=True)) if sut_ras else row_totals.only([], [])
     actual = read_actual(reader, tables, sheets.result_names(axes.layers, years, years_given(*indices[1:])))
+    past = read_history(reader, settings, tables, years)
     method, settings = chosen_method(reader, settings), _with_exchange_rate(reader, settings, indicators)
     reader.stop_if_faults()
 
@@ -60,6 +62,7 @@ def read(reader: Reader, settings: sheets.SupplyUseSettings) -> Data:
         ByProduct(indices[2], axes),
         industries,
         outputs,
+        past,
     )
     validate(reader, data, tables, exogenous)
     return data

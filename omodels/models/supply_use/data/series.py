@@ -88,6 +88,7 @@ class Data:
     deflators: ByProduct
     industries: Sequence[str]
     outputs: Table
+    past: Mapping[int, Vector] = field(default_factory=dict)
 
     @property
     def projected(self) -> list[int]:

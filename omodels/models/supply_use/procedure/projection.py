@@ -14,6 +14,7 @@ from omodels.models.supply_use.data.series import Data
 from omodels.models.supply_use.data.shifts import ARRAYS, Shifts
 from omodels.models.supply_use.data.targets import RULES, Year, benchmark_year, given_totals, start_from, targets_for
 from omodels.models.supply_use.procedure import schemes
+from omodels.models.supply_use.procedure.intervals import add_intervals
 from omodels.models.supply_use.procedure.sut_ras import sut_ras
 from omodels.models.supply_use.procedure.year_solver import YearSolver
 from omodels.models.supply_use.results.tables import add_findings
@@ -39,6 +40,7 @@ def project_series(data: Data, steps: Steps, findings: Findings) -> None:
         add_findings(findings, data, series)
         raise
     add_findings(findings, data, series)
+    add_intervals(findings, data, series, steps)
     if dropped := [str(year) for year, entry in sorted(series.items()) if entry.shifts.has_dropped]:
         steps.warnings.append(f"Edits drop totals in {listing(dropped)}. checks and largest_residual leave these out.")
 
