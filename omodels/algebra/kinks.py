@@ -4,7 +4,7 @@ Where a larger |a| can only do harm, it becomes a new variable t with t >= a and
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -126,9 +126,24 @@ def _signs(term: Any) -> list[int]:
         return [_sign(parts[1]), _sign(parts[0])]
     if isinstance(term, nodes.DivisionExpression):
         return [_sign(parts[1]), 0]
-    if isinstance(term, nodes.PowExpression) and isinstance(parts[0], nodes.AbsExpression):
+    if isinstance(term, nodes.PowExpression) and _is_never_negative(parts[0]):
         return [_sign(parts[1]), 0]
+    if isinstance(term, nodes.UnaryFunctionExpression) and term.getname() in ("exp", "log", "sqrt"):
+        return [1]
     return [0] * len(parts)
+
+
+def _is_never_negative(term: Any) -> bool:
+    """By its form alone, and also once its kinks are restated."""
+    if term.__class__ in native_types or not term.is_expression_type():
+        return is_fixed(term) and _sign(term) > 0
+    if isinstance(term, nodes.MaxExpression):
+        return any(map(_is_never_negative, term.args))
+    if isinstance(term, nodes.SumExpression | nodes.ProductExpression | nodes.DivisionExpression):
+        return all(map(_is_never_negative, term.args))
+    if term.is_named_expression_type():
+        return _is_never_negative(term.expr)
+    return isinstance(term, nodes.AbsExpression)
 
 
 def _sign(factor: Term) -> int:
@@ -143,6 +158,30 @@ def _level(term: Term) -> float | None:
     except (ArithmeticError, TypeError, ValueError):
         return None
     return level
+
+
+def slopes_at(term: Term, variables: Sequence[Component]) -> list[float]:
+    """The derivatives at the variables' values. At a kink, they are those of one side."""
+    from pyomo.core.expr.calculus.derivatives import Modes, differentiate
+
+    return list(differentiate(_on_its_branch(term), wrt_list=variables, mode=Modes.reverse_numeric))
+
+
+def _on_its_branch(term: Any) -> Term:
+    if term.__class__ in native_types or not term.is_expression_type():
+        return term
+    if isinstance(term, nodes.Expr_ifExpression):
+        return _on_its_branch(term.args[1 if value(term.args[0]) else 2])
+    parts = list(map(_on_its_branch, term.args))
+    if isinstance(term, nodes.AbsExpression):
+        return parts[0] if value(parts[0]) >= 0 else -parts[0]
+    if isinstance(term, KINKS):
+        return (max if isinstance(term, nodes.MaxExpression) else min)(parts, key=value)
+    if all(new is old for new, old in zip(parts, term.args, strict=True)):
+        return term
+    if isinstance(term, nodes.SumExpression):
+        return sum(parts)
+    return parts[0] if term.is_named_expression_type() else term.create_node_with_local_data(tuple(parts))
 
 
 def _by_halves(parts: list[Term], way: int) -> Term:

@@ -250,3 +250,30 @@ def test_a_slip_is_named(formula, sheets, words):
 def test_a_printed_regression_that_was_not_dropped_is_named(residual):
     with pytest.raises(omodels.InputError, match="vat has the regression vat_follows_base already"):
         solved(edited(f"vat[t] = {c('mine')} * gdp[t]{residual}"), blocks="vat")
+
+
+@pytest.mark.parametrize(
+    ("formula", "explained", "regressor"),
+    [
+        ("{a} + {b} * log(imports[t]) = log(import_duties[t])", np.log(PAST.import_duties), np.log(PAST.imports)),
+        (
+            "import_duties[t] = {a} + {b} * max(imports[t] - imports[t - 1], 400)",
+            PAST.import_duties.iloc[1:],
+            PAST.imports.diff().iloc[1:].clip(lower=400),
+        ),
+        (
+            f"import_duties[t] = {{a}} + {{b}} * abs(imports[t] - {float(PAST.imports[2000])!r})",
+            PAST.import_duties,
+            (PAST.imports - PAST.imports[2000]).abs(),
+        ),
+    ],
+    ids=["explained on the right", "max", "abs at its kink"],
+)
+def test_a_regression_may_be_turned_round_or_have_a_kink(formula, explained, regressor):
+    result = duties(formula.format(a=c("a", "import_duties"), b=c("b", "import_duties")))
+    found, line = (
+        result.tables["coefficients"].loc["import_duties"],
+        sm.OLS(explained, sm.add_constant(regressor)).fit(),
+    )
+    assert found.value[["a", "b"]].tolist() == pytest.approx(line.params.tolist(), rel=1e-6)
+    assert found.standard_error[["a", "b"]].tolist() == pytest.approx(line.bse.tolist(), rel=1e-6)

@@ -98,7 +98,7 @@ def _read(m: Model, row: Component, year_of: Calendar) -> Equation:
     if row.ctype is Objective or not found.decides_one:
         return found
     # The variable that stands alone, or else the first of the row's year on the left.
-    left, right = sides or sides_of(row)
+    left, right = _explained_side_first(m, found, *(sides or sides_of(row)))
     alone = [side for side in (left, right) if among(side, found.series)]
     on_left = alone[:1] if alone and alone[0] is left else [v for v in variables_of(left) if among(v, found.series)]
     for each in (*sorted(on_left, key=lambda v: -years[id(v)]), *found.series):
@@ -108,6 +108,15 @@ def _read(m: Model, row: Component, year_of: Calendar) -> Equation:
             return found
     found.gives = next((each for each in (*alone, *on_left) if years[id(each)] == found.year), None)
     return found
+
+
+def _explained_side_first(m: Model, row: Equation, left: Term, right: Term) -> tuple[Term, Term]:
+    """A regression may be written with its coefficients on the left. Their first label names what it explains."""
+    named = {each.index()[0] for each in variables_of(left) if each.parent_component() is m.coefficient}
+    if not named or any(among(each, row.constants) for each in variables_of(right)):
+        return left, right
+    explained = any(name_of(each) in named and each.index() == row.year for each in variables_of(right))
+    return (right, left) if explained else (left, right)
 
 
 @cache

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from pyomo.common.collections import ComponentMap, ComponentSet
-from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.environ import Objective, value
 
 from omodels._basics.arithmetic import root_mean_square
 from omodels._basics.text import listing
+from omodels.algebra.kinks import slopes_at
 from omodels.algebra.naming import title
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Component
@@ -148,7 +148,7 @@ def _linearised(
     held = np.zeros((len(restrictions), len(terms)))
     for line, row in zip(held, restrictions, strict=True):
         moving = [each for each in row.variables if each in slopes]
-        parts = differentiate(row.constraint.body, wrt_list=moving, mode=Modes.reverse_numeric)
+        parts = slopes_at(row.constraint.body, moving)
         line += sum(part * slopes[each] for part, each in zip(parts, moving, strict=True))
     return blocks, held
 

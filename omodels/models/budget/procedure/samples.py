@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from pyomo.common.collections import ComponentMap, ComponentSet
-from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 
 from omodels._basics.text import counted, listing
+from omodels.algebra.kinks import slopes_at
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component
 from omodels.errors import Fault, InputError
@@ -48,7 +48,7 @@ class Sample:
         found = ComponentMap(zip(terms, np.eye(len(terms)), strict=True))
         for row, variable in self.steps:
             moving = [each for each in row.variables if each in found and each is not variable]
-            *parts, own = differentiate(row.miss, wrt_list=[*moving, variable], mode=Modes.reverse_numeric)
+            *parts, own = slopes_at(row.miss, [*moving, variable])
             found[variable] = np.array(parts) @ np.reshape([found[each] for each in moving], (-1, len(terms))) / -own
         return found
 
