@@ -16,6 +16,10 @@ SPANS_SOLVES = (
     "takes years together that are solved one after another, so an earlier solve could not heed it. "
     "Write it for each year, over that year and those before, or solve the years together where the model can."
 )
+OBJECTIVE_SPANS_SOLVES = (
+    "takes years together that are solved one after another, so an earlier solve could not heed it. "
+    "Make it a sum with a term for each year, or solve the years together where the model can."
+)
 
 
 @dataclass(frozen=True)
@@ -98,6 +102,15 @@ def declare_account(
 def declare_horizon(part: Component, whole: Iterable[Any]) -> None:
     """Declares that a set holds this solve's part of these labels, which one solve after another covers."""
     _declared(part.model(), "declared_horizon").set_value(part, list(whole), expand=False)
+
+
+def declare_history(model: Model, history: Callable[[], Model]) -> None:
+    """Declares what a lag before the first solve takes: a model with the known levels, under the same names."""
+    model._omodels_history = history
+
+
+def history_of(model: Model) -> list[Model]:
+    return [model._omodels_history()] if hasattr(model, "_omodels_history") else []
 
 
 def declare_sequel(model: Model, sequel: Callable[[Model, Any], None]) -> None:

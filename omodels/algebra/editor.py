@@ -9,7 +9,7 @@ from pyomo.core import Var
 
 from omodels._basics.text import listing
 from omodels.algebra.changes import Change, Snapshot, changes_since, snapshot
-from omodels.algebra.declarations import horizons_of, run_sequel
+from omodels.algebra.declarations import history_of, horizons_of, run_sequel
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Scope
 from omodels.algebra.formulas.sheet import Progress, SheetEdits, apply_sheet, conclude, unmet
@@ -58,6 +58,7 @@ class Editor:
         self._by_hand: Sequence[Change] = ()
         self._single: set[str] = set()
         self._warnings: list[str] = []
+        self._history: list[Model] = []
 
     @property
     def names(self) -> list[str]:
@@ -65,10 +66,12 @@ class Editor:
 
     def hand_over(self, model: Model, instance: Any) -> None:
         """Makes the workbook's edits to a model that the user will change further."""
+        self._recall_history(model)
         own, changes = _variable_names(model), self._from_the_sheet(model)
         setattr(model, _ORIGIN, Origin(instance, own, changes, self._progress, snapshot(model), quantities_of(model)))
 
     def edit(self, model: Model, prebuilt: bool = False) -> Edited:
+        self._recall_history(model)
         if prebuilt:
             origin = origin_of(model)
             restore(model, origin.quantities, "Python")
@@ -80,8 +83,10 @@ class Editor:
             own, changes = _variable_names(model), self._from_the_sheet(model)
         for file in self._files:
             before = snapshot(model)
-            if self.sheet.in_parts:
-                changes += file.apply(model, before, [scope.model for scope in self._earlier])
+            if self.sheet.in_parts or self._history:
+                changes += file.apply(model, before, [scope.model for scope in self._earlier], self._history)
+                if not self.sheet.in_parts and (faults := file.waiting()):
+                    raise InputError(file.edit.name, faults)
             else:
                 file.edit.apply(model)
                 changes += changes_since(before, model, file.edit.name)
@@ -110,6 +115,11 @@ class Editor:
     def waiting(self) -> list[Fault]:
         """What no model so far could take. A later solve's may."""
         return [*unmet(self.sheet, self._progress, set()), *(each for file in self._files for each in file.waiting())]
+
+    def _recall_history(self, model: Model) -> None:
+        if self.names and not self._earlier:
+            self._history = history_of(model)
+            self._earlier += map(Scope, self._history)
 
     def _miss_changes_by_hand(self) -> None:
         """Changes to a model from `Instance.build` cannot be made again on the model of a later solve."""

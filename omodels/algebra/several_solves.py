@@ -12,7 +12,7 @@ from pyomo.core.expr.numvalue import is_fixed, native_types
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables, replace_expressions
 
 from omodels.algebra.changes import Change, Snapshot, changes_since
-from omodels.algebra.declarations import SPANS_SOLVES, horizons_of
+from omodels.algebra.declarations import OBJECTIVE_SPANS_SOLVES, SPANS_SOLVES, horizons_of
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Absent, Scope
 from omodels.algebra.naming import labels, title
@@ -34,10 +34,15 @@ class SeveralSolves:
     _placed: dict[str, frozenset[str]] = field(default_factory=dict)
     _has_rows: dict[str, bool] = field(default_factory=dict)
 
-    def apply(self, model: Model, before: Snapshot, earlier: Sequence[Model]) -> list[Change]:
+    def apply(self, model: Model, before: Snapshot, earlier: Sequence[Model], history: Sequence[Model]) -> list[Change]:
+        """`history` is those of the `earlier` models that hold data, and were never solved."""
         known, lent = set(map(id, model.component_objects())), StandIns(model, earlier)
         with lent.lending():
             self.edit.apply(model)
+        for name, index in lent.altered():
+            if any(has_element(each, name, index) for each in history):
+                message = f"{name}{list(index) if isinstance(index, tuple) else [index]} is data. Change the workbook."
+                raise InputError(self.edit.name, [Fault(self.edit.name, message)])
         added = [each for each in model.component_objects() if id(each) not in known]
         for variable in (each for each in added if each.ctype is Var):
             lent.adopt(variable)
@@ -127,7 +132,7 @@ class SeveralSolves:
         elif _decided_here(objective.expr, lent) or any(
             each.element is objective and each.kind == "replaced" for each in changes
         ):
-            self._refuse(objective, SPANS_SOLVES.partition(" Write")[0] + " Make it a sum with a term for each year.")
+            self._refuse(objective, OBJECTIVE_SPANS_SOLVES)
         else:
             _remove(objective)
             for each in (

@@ -31,6 +31,7 @@ class StandIns:
         self._model, self._earlier, self._lent = model, earlier, ConcreteModel()
         self.levels: dict[int, float] = {}
         self.asked: dict[tuple[str, Any], traceback.StackSummary] = {}
+        self._given: list[tuple[str, Any, Component, Component]] = []
         self._parts = [(part, whole) for part, whole in horizons_of(model) if len(part) < len(whole)]
         self.here = {label for part, _ in self._parts for label in part}
         self.elsewhere = {label for _, whole in self._parts for label in whole} - self.here
@@ -62,6 +63,12 @@ class StandIns:
             if not each.fixed and self.elsewhere.intersection(labels(each)):
                 self.levels[id(each)] = self._solved(variable.name, each.index())
 
+    def altered(self) -> Iterator[tuple[str, Any]]:
+        """The name and index of each variable or expression whose stand-in the file has changed, and not only read."""
+        for name, index, given, leaf in self._given:
+            if leaf.fixed or leaf.bounds != (None, None) or (given is not leaf and given.expr is not leaf):
+                yield name, index
+
     def _every_variable_has_a_year(self) -> bool:
         """Only then can `m.years` be all years. Otherwise a file needs it to tell which year it is editing."""
         firsts = (next(iter(each.values()), None) for each in self._model.component_objects(Var))
@@ -81,9 +88,13 @@ class StandIns:
         else:
             (leaf := self._lend(Var())).set_value(level, skip_validation=True)
         self.levels[id(leaf)] = level
-        if component.ctype in (Var, Param):
+        if component.ctype is Param:
             return leaf
-        return self._lend(Expression(expr=leaf) if component.ctype is Expression else Constraint(expr=leaf == 0))
+        if component.ctype not in (Var, Expression):
+            return self._lend(Constraint(expr=leaf == 0))
+        given = leaf if component.ctype is Var else self._lend(Expression(expr=leaf))
+        self._given.append((component.name, index, given, leaf))
+        return given
 
     def _lend(self, component: Component) -> Component:
         self._lent.add_component(f"of_another_solve_{len(self._lent.component_map())}", component)

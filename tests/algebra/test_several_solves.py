@@ -171,3 +171,33 @@ def test_a_variable_with_no_year_is_said_to_be_decided_anew():
 
 def test_stand_ins_for_other_years_raise_no_warnings():
     assert run(cap_and_scale).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("minimise abs(level[2020] - 4) + 2 * abs(level[2030] - 5)", [4, 5, 40]),
+        ("maximise -(ceiling[2020] * abs(level[2020] - 4) + ceiling[2040] * abs(level[2040] - 6)) / 2", [4, 20, 6]),
+        ("minimise sum(abs(sum(level[s] for s in years if s <= t) - (t - 2010) / 2) for t in years)", [5, 5, 5]),
+        (
+            "minimise sum(abs(level[t] - 3 * (t - 2010) / 10) + abs(level[t] - level[t - 10]) / 2 for t in years)",
+            [3, 6, 9],
+        ),
+    ],
+)
+def test_each_term_of_an_objective_reaches_its_own_solve(formula, expected):
+    assert path((), ("", formula)) == expected
+
+
+@pytest.mark.parametrize(
+    ("formula", "reason"),
+    [
+        ("maximise min(level[t] for t in years)", "Make it a sum with a term for each year"),
+        ("minimise abs(sum(level[t] for t in years) - 12)", "Make it a sum with a term for each year"),
+        ("minimise sum(abs(level[t + 10] - level[t]) for t in years)", "looks ahead"),
+        ("minimise level[2020] + level[2050]", "The solves cover 2020, 2030, 2040"),
+    ],
+)
+def test_an_objective_that_cannot_be_divided_among_the_solves_is_refused(formula, reason):
+    with pytest.raises(omodels.InputError, match=reason):
+        run((), ("", formula))

@@ -8,6 +8,7 @@ from typing import Any
 from pyomo.core import RangeSet, Set, SetOf
 
 from omodels._basics.spelling import Spellings
+from omodels._basics.text import listing
 from omodels.algebra.declarations import horizons_of
 from omodels.algebra.formulas.scope import Absent, Scope, matched
 from omodels.algebra.formulas.syntax import FormulaError
@@ -28,6 +29,8 @@ _COMPARISONS: dict[type, Callable[[Any, Any], bool]] = {
 
 class Missing(FormulaError):
     """An element that this model lacks. Another solve's model may have it."""
+
+    in_another_year = False
 
 
 class BeyondTheEnd(Missing):
@@ -84,7 +87,14 @@ class Labelling:
         except Absent as absent:
             at_fault = parts if absent.place is None else [flat[absent.place][0]]
             kind = BeyondTheEnd if any(map(self._is_lag, at_fault)) else Missing
-            raise kind(at_fault[0], absent.message) from None
+            missing = kind(at_fault[0], absent.message)
+            if absent.place is not None and self._here:
+                label, known = flat[absent.place][1], scope.spellings(component)[absent.place]
+                missing.in_another_year = label in self._horizon
+                if label not in self._horizon and all(known.find(str(year)) is not None for year in self._here):
+                    years = listing([str(year) for year in sorted(self._horizon)])
+                    missing.message = f'"{label}" is not a label of {component.name}. The solves cover {years}.'
+            raise missing from None
 
     def _is_lag(self, node: ast.expr) -> bool:
         return isinstance(node, ast.BinOp) and any(getattr(each, "id", "") in self.bound for each in ast.walk(node))

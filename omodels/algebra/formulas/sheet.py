@@ -15,6 +15,7 @@ from omodels._basics.text import counted, fold, suggest
 from omodels.algebra.changes import Change
 from omodels.algebra.declarations import agents_of, horizons_of
 from omodels.algebra.formulas.additions import OwnVariable, add_variable, flattened, home_of
+from omodels.algebra.formulas.goals import GoalInterpreter
 from omodels.algebra.formulas.labels import BeyondTheEnd, Missing, NotGiven, names_in
 from omodels.algebra.formulas.scope import Scope, may_move
 from omodels.algebra.formulas.syntax import FormulaError
@@ -100,11 +101,10 @@ def apply_sheet(edits: SheetEdits, scope: Scope, earlier: Sequence[Scope], progr
         faults += add_variable(variable, Interpreter(scope, tables, earlier))
     for line in edits.lines:
         try:
-            interpreter = Interpreter(scope, tables, earlier)
             if isinstance(line.formula, ast.Call):
-                changes += _objective(line, line.formula, interpreter, progress, faults)
+                changes += _objective(line, line.formula, GoalInterpreter(scope, tables, earlier), progress, faults)
             else:
-                rows = _rows(line, line.formula, interpreter, progress)
+                rows = _rows(line, line.formula, Interpreter(scope, tables, earlier), progress)
                 changes += [Change(line.cells[2], "added", row) for row in _added(line, scope, rows, faults)]
         except FormulaError as error:
             faults.append(line.fault(error))
@@ -139,20 +139,23 @@ def unmet(edits: SheetEdits, progress: Progress, reported: set[str]) -> Iterator
 
 
 def _objective(
-    line: Line, formula: ast.Call, interpreter: Interpreter, progress: Progress, faults: list[Fault]
+    line: Line, formula: ast.Call, interpreter: GoalInterpreter, progress: Progress, faults: list[Fault]
 ) -> list[Change]:
     """A solve that has none of its variables keeps the model's own objective."""
-    interpreter.in_objective, states = True, progress.rows.setdefault(line.name, {})
+    states = progress.rows.setdefault(line.name, {})
     try:
         interpreter.refuse_if_large((), formula)
-        if not may_move(goal := interpreter.term(formula.args[0])):
+        if not may_move(goal := interpreter.goal(formula.args[0])):
             raise Missing(formula.args[0], "this has no free variable, so it cannot be an objective.")
     except Missing as missing:
         states.setdefault((), line.fault(missing))
         return []
+    finally:
+        for place, doubt in interpreter.doubts.items():
+            progress.doubt((line.name, place), line.fault(doubt) if doubt else None)
+        states |= {key: line.fault(each) for key, each in interpreter.left_out.items()}
+        progress.excused |= {(line.name, key) for key in interpreter.left_out}
     states[()] = None
-    for place, doubt in interpreter.doubts.items():
-        progress.doubt((line.name, place), line.fault(doubt) if doubt else None)
     block, name = home_of(line.name, line.cells[0], interpreter.scope, faults, replaces=Objective)
     if block is None:
         return []

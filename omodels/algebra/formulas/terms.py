@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from itertools import pairwise
-from typing import Any
+from typing import Any, NoReturn
 
 from pyomo.core import Expression, Param, Var, exp, inequality, log, quicksum, sqrt, value
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
@@ -35,7 +35,6 @@ class Interpreter(Labelling):
     def __init__(self, scope: Scope, tables: Mapping[str, Component], earlier: Sequence[Scope] = ()) -> None:
         super().__init__(scope, tables)
         self._earlier = earlier
-        self.in_objective = False
 
     def relation(self, node: ast.Compare) -> Relation:
         """True or False if it has no variable. Its dual is per unit of the right side as typed."""
@@ -75,7 +74,7 @@ class Interpreter(Labelling):
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=inside):
                 return -self.term(inside) if isinstance(sign, ast.USub) else self.term(inside)
             case ast.BinOp():
-                return self._operation(node)
+                return self.operation(node, self.term(node.left), self.term(node.right))
             case ast.IfExp(test=test, body=body, orelse=otherwise):
                 return self.term(body if self.holds(test) else otherwise)
             case ast.Call(func=ast.Name(id="sum"), args=[ast.GeneratorExp() as inside]):
@@ -117,8 +116,7 @@ class Interpreter(Labelling):
             raise NotGiven(node, f"{title(element)} is empty.")
         return self._numeric(node, element) if isinstance(element, str | tuple) else element
 
-    def _operation(self, node: ast.BinOp) -> Term:
-        left, right = self.term(node.left), self.term(node.right)
+    def operation(self, node: ast.BinOp, left: Term, right: Term) -> Term:
         known = not is_potentially_variable(right)
         if isinstance(node.op, ast.Pow) and known and abs(value(right)) > LARGEST_EXPONENT:
             raise FormulaError(node.right, f"an exponent must lie between -{LARGEST_EXPONENT} and {LARGEST_EXPONENT}.")
@@ -131,25 +129,22 @@ class Interpreter(Labelling):
         names = names_in(node.generators)
         with closing(loop):
             for _ in loop:
-                # An objective is a sum over the solves, each of which takes its own part.
-                if self.in_objective and any(map(self.is_of_another_solve, names)):
-                    continue
                 years.update(self.bound[name] for name in names if self.is_over_solves(name))
                 in_a_year = any(self.is_over_solves(name) for name in self.bound if name not in names)
-                if len(years) > 1 and not (in_a_year or self.in_objective):
-                    self._refuse_if_decided(node)
+                if len(years) > 1 and not in_a_year and self.is_decided(node.elt):
+                    self._refuse_spanning(node)
                 with suppress(NotGiven):
                     terms.append(self.term(node.elt))
         return terms
 
-    def _refuse_if_decided(self, node: ast.GeneratorExp) -> None:
-        named = (
-            self.scope.component(ast.unparse(each.value))
-            for each in ast.walk(node.elt)
-            if isinstance(each, ast.Subscript)
-        )
-        if any(each is not None and each.ctype in (Var, Expression) for each in named):
-            raise FormulaError(node, f"this {SPANS_SOLVES}")
+    def is_decided(self, node: ast.expr) -> bool:
+        """Whether it names a variable or an expression, in whichever solve."""
+        names = (each for each in ast.walk(node) if isinstance(each, ast.Name | ast.Attribute))
+        named = (self.scope.component(name) for name in map(ast.unparse, names) if name not in self.bound)
+        return any(each is not None and each.ctype in (Var, Expression) for each in named)
+
+    def _refuse_spanning(self, node: ast.expr) -> NoReturn:
+        raise FormulaError(node, f"this {SPANS_SOLVES}")
 
     def _extreme(self, node: ast.expr, name: str, parts: Sequence[ast.expr]) -> Term:
         terms = [

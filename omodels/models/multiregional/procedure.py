@@ -7,7 +7,7 @@ from omodels.algebra.types import Model
 from omodels.models.multiregional.data import Data
 from omodels.models.multiregional.data.periods import Period, derive, expected_periods
 from omodels.models.multiregional.model.equations import build
-from omodels.models.multiregional.results import add_findings
+from omodels.models.multiregional.results import add_findings, cautions
 from omodels.models.multiregional.results.forecast import Forecast, forecasts_of
 from omodels.models.multiregional.results.limits import left_behind
 from omodels.report.content import Findings
@@ -31,6 +31,7 @@ def forecast(data: Data, steps: Steps, findings: Findings) -> None:
             done += forecasts_of(data.economy, periods, point)
             _mark_overruled_settings(data, steps, findings)
             steps.warnings += left_behind(done[-1].model, steps.stages[-1].effects)
+            steps.warnings += cautions.of_edits(steps.stages[-1].effects)
     finally:
         if done:
             add_findings(findings, data, done, steps.warnings)

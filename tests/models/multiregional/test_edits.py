@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pyomo.environ import Objective, Var, maximize, value
+from pyomo.environ import Constraint, Objective, Var, maximize, value
 
 import omodels
 from tests.models.multiregional.support import line, prices, small, two_regions
@@ -226,3 +226,37 @@ def test_every_equation_reaches_the_results(scope, law):
     sheets = with_rates(["least_output_growth", None, None, "Services", 0.01, 0.01])
     sheets["coefficients"].append(line("regional_trade_balance", -1))
     assert unreached(omodels.load(sheets, settings={"scope": scope, "investment_law": law})) == []
+
+
+@SCOPES
+@pytest.mark.parametrize("in_a_file", [False, True])
+def test_a_lag_takes_the_base_year(scope, in_a_file):
+    def slow(m):
+        m.slow = Constraint(m.years, rule=lambda m, t: m.final_demand[t] <= 1.1 * m.final_demand[t - 10])
+
+    line = ["slow", "t in years", "final_demand[t] <= 1.1 * final_demand[t - 10]"]
+    sheets = small() if in_a_file else small() | {"constraints": [["name", "for", "formula"], line]}
+    result = edited([slow] * in_a_file, sheets, scope=scope)
+    base = result.tables["tables_2010"].final_demand.sum()
+    assert [result.figures[f"final_demand_{t}"] for t in (2020, 2030)] == pytest.approx([1.1 * base, 1.21 * base])
+
+
+def test_the_base_year_cannot_be_edited():
+    with pytest.raises(omodels.InputError, match="is data"):
+        edited(lambda m: m.output["Coast", "Fuel", 2010].set_value(3))
+
+
+def test_what_an_edited_balance_sets_aside_is_no_surplus():
+    def in_the_data(m):
+        for t in m.years:
+            m.fixed_demand["Coast", "Services", t] += 5
+
+    def in_the_row(m):
+        for row in (m.product_is_supplied["Coast", "Services", t] for t in m.years):
+            row.set_value(row.body - 5 >= row.lower)
+
+    assert_same(edited(in_the_row), edited(in_the_data))
+
+
+def test_a_new_definition_of_gdp_is_pointed_out():
+    assert "change of definition" in edited(scaled("gross_product", by=0.9)).warnings[0]

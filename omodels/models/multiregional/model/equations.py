@@ -7,12 +7,14 @@ from collections.abc import Sequence
 
 from pyomo.environ import ConcreteModel, Constraint, NonNegativeReals, Param, Set, Var, maximize, quicksum
 
+from omodels.algebra.declarations import declare_history
 from omodels.algebra.types import Model, Relation, Term, relation
 from omodels.models.multiregional.data.economy import ALL, NATION, Economy
 from omodels.models.multiregional.data.periods import Period
 from omodels.models.multiregional.data.scenario import Scenario
 from omodels.models.multiregional.model import components
 from omodels.models.multiregional.model.growth_law import exponential_total, growth_steps, linear_total
+from omodels.models.multiregional.model.history import base_year
 from omodels.models.multiregional.model.limits import follows, stated
 
 
@@ -31,6 +33,8 @@ def build(scenario: Scenario, periods: Sequence[Period], editable: bool = True) 
     _indicators(m, economy)
     _premises(m, periods[0])
     components.declare_sizes(m, economy, periods[0])
+    if periods[0].year == scenario.ends[0]:
+        declare_history(m, lambda: base_year(economy, periods[0]))
     return m
 
 

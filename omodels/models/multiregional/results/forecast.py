@@ -21,6 +21,9 @@ from omodels.problem.point import Point
 
 # Interior-point solvers leave about this share of a region's output where a flow is 0.
 _TRACE = 1e-11
+# A surplus beyond this share of a region's output is more than a solver's rounding.
+NOTABLE = 1e-6
+BALANCES = ("product_is_supplied", "capital_good_is_supplied", "transport_is_supplied")
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,19 @@ def _forecast(economy: Economy, period: Period, point: Point) -> Forecast:
     handed_on = replace(tables, intermediate=intermediate, labour=labour, output=old + new, **planned)
     levels = Levels(output, dict(zip(m.indicators, indicators, strict=True)))
     shipments = by(m.shipment, "region", "to", "sector")
-    return Forecast(period, tables, levels, handed_on, old, new, shipments, exports, imports, point)
+    return _with_set_asides(Forecast(period, tables, levels, handed_on, old, new, shipments, exports, imports, point))
+
+
+def _with_set_asides(forecast: Forecast) -> Forecast:
+    """A product whose balance binds has no surplus. What an edited balance takes beyond its uses is fixed demand."""
+    m, tables = forecast.model, forecast.tables
+    surplus, aside = tables.surplus, np.zeros_like(tables.output)
+    for name in BALANCES:
+        for (r, i), _, row in forecast.rows(name):
+            cell = m.regions.ord(r) - 1, m.sectors.ord(i) - 1
+            if forecast.point.binding[row] and abs(surplus[cell]) > NOTABLE * tables.output[cell[0]].sum():
+                aside[cell] = surplus[cell]
+    return replace(forecast, tables=replace(tables, fixed_demand=tables.fixed_demand + aside))
 
 
 @contextmanager
