@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from omodels.arrays.accounts import as_accounts
 from omodels.arrays.balancing import balance
 from omodels.arrays.constrained import as_job
 from omodels.arrays.operands import Operand, as_operand, as_totals, by_place, is_finite
@@ -17,6 +18,7 @@ from omodels.balancing.uncertainty.judging import MEASURED, TESTED, judged, meas
 from omodels.balancing.uncertainty.settings import COVERAGE
 from omodels.blocks.balancing_data import Method, Signs
 from omodels.errors import Fault, InputError, UsageError
+from omodels.kernels.accounts import with_accounts
 from omodels.kernels.margins import Vector
 from omodels.kernels.uncertainty.intervals import LEAST_TESTS
 from omodels.kernels.uncertainty.knowledge import Knowledge
@@ -50,6 +52,7 @@ def balance_intervals(
     bounds: Mapping[Any, tuple[float | None, float | None]] | tuple[Any, Any] | None = None,
     reliability: Any = None,
     sums: Iterable[tuple[Any, Any, Any]] | None = None,
+    rows_equal_columns: bool = False,
     signs: Signs = "keep",
     reconcile: Reconcile = "refuse",
 ) -> Intervals:
@@ -63,13 +66,18 @@ def balance_intervals(
     tables, notes = _aligned(past, given, prior_year)
     history, assumed = placed(tables, prior_year, years_ahead, coverage)
     limits: dict[str, Any] = {"bounds": bounds, "reliability": reliability, "sums": sums}
+    limits["rows_equal_columns"] = rows_equal_columns
     balanced = balance(
         prior, row_totals, column_totals, method=method, fixed=fixed, signs=signs, reconcile=reconcile, **limits
     )
     sides = (row_totals, "row_totals", given.rows), (column_totals, "column_totals", given.columns)
-    totals = np.concatenate([as_totals(*side, given.labelled, []) for side in sides])
+    across, down = (as_totals(*side, given.labelled, []) for side in sides)
+    accounts, across, down = as_accounts(given, across, down, []) if rows_equal_columns else (None, across, down)
+    totals = np.append(across, down)
     dense, table = replace(given, values=_dense(given)), _dense(as_operand(balanced))
     job = as_job(dense, totals, by_place(fixed, "fixed", given, []), (bounds, reliability, sums), (method, signs), [])
+    if accounts is not None:
+        job = with_accounts(job, accounts.open_rows, accounts.columns[accounts.open_rows])
     knowledge = Knowledge(job)
     verdict = judged(knowledge, table, history, own_answer=method != "least_absolute")
     if (found := verdict.ranges) is None:

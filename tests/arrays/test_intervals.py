@@ -94,3 +94,17 @@ def test_bad_past_tables_are_named():
         intervals(tables[-3:])
     with pytest.raises(omodels.UsageError, match="between 0 and 1"):
         intervals(tables, coverage=90)
+
+
+def test_accounts_with_no_totals_have_intervals_for_their_shape_alone():
+    *past, prior = walk(7, shape=(6, 6))
+    with pytest.warns(UserWarning, match="take the size of the whole table as right"):
+        found = omodels.balance_intervals(prior, None, None, dict(enumerate(past)), rows_equal_columns=True)
+    np.testing.assert_allclose(found.balanced.sum(axis=0), found.balanced.sum(axis=1))
+    assert ((found.lower < found.balanced) & (found.balanced < found.upper))[prior != 0].all()
+
+
+def test_one_huge_row_does_not_hide_the_errors_of_the_others():
+    found = intervals([table * np.append(1e9, np.ones(17))[:, None] for table in walk(8)])
+    assert len(found.back_tests) == 4
+    assert (found.upper > 1.001 * found.lower)[1:][found.balanced[1:] != 0].all()

@@ -35,12 +35,16 @@ def judged(knowledge: Knowledge, table: Vector, history: History, own_answer: bo
     """`own_answer` says that the table is the kernel's answer to this very job."""
     prior, year = knowledge.job.prior, history.prior_year
     tables = {**history.past, year: prior}
-    tests = back_tests(knowledge, tables, growth_to(knowledge, table))
+    growth = growth_to(knowledge, table)
+    tests = back_tests(knowledge, tables, growth or 1.0)
     centre = None if own_answer else projected(knowledge, prior, table, limited=True)
     estimate = Estimate(table, table if centre is None else centre, year + history.years_ahead, history.years_ahead)
     found = ranges(knowledge, estimate, tests, history.coverage)
     stretched = bool(np.abs(estimate.centre - table).sum() > _DIFFERENT * np.abs(table).sum())
-    return Judged(found, shortcomings(found, tables, history.coverage), stretched)
+    notes = shortcomings(found, tables, history.coverage)
+    if growth is None and found is not None:
+        notes.append("No total is given, so the intervals take the size of the whole table as right.")
+    return Judged(found, notes, stretched)
 
 
 def shortcomings(found: Ranges | None, tables: Mapping[int, Any], coverage: float) -> list[str]:

@@ -51,9 +51,11 @@ def projected(knowledge: Knowledge, start: Vector, table: Vector, limited: bool 
     return found
 
 
-def growth_to(knowledge: Knowledge, table: Vector) -> float:
-    """From the prior, as far as the given sums show it."""
-    given = abs(knowledge.sums[knowledge.equal])
+def growth_to(knowledge: Knowledge, table: Vector) -> float | None:
+    """From the prior, as far as the given sums show it. A difference, such as a row less its column, shows none."""
+    given = knowledge.sums[knowledge.equal & (knowledge.sums.minimum(0).sum(axis=1) == 0)]
+    if not given.nnz:
+        return None
     before, after = ((given @ np.abs(each).ravel()).sum() for each in (knowledge.job.prior, table))
     return float(after / before) if before and after else 1.0
 

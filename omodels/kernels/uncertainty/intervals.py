@@ -14,7 +14,7 @@ from omodels.kernels.uncertainty.spreads import TIME_POWER, spreads, yearly_erro
 
 # One back-test to learn the spreads from, and one to try them on.
 LEAST_TESTS = 2
-# A projection that misses by less, as a share of the table, met a table that was itself projected or copied.
+# A projection that misses the mean cell by less than this share met a table that was itself projected or copied.
 _NO_ERROR = 1e-6
 _NOISE = 1e-7
 # If more than this share of a line's cells have had both signs, as inventories do, any of them may turn.
@@ -46,7 +46,12 @@ class Ranges:
 
 
 def informative(tests: Sequence[BackTest]) -> list[BackTest]:
-    return [test for test in tests if np.abs(test.estimate - test.truth).sum() > _NO_ERROR * np.abs(test.truth).sum()]
+    def typical_error(test: BackTest) -> float:
+        there = test.truth != 0
+        errors = np.abs(test.estimate - test.truth)[there] / (np.abs(test.estimate) + np.abs(test.truth))[there]
+        return float(errors.mean()) if there.any() else 0.0
+
+    return [test for test in tests if typical_error(test) > _NO_ERROR]
 
 
 def ranges(knowledge: Knowledge, estimate: Estimate, tests: Sequence[BackTest], coverage: float) -> Ranges | None:
