@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from omodels.algebra.sizes import declare_size
     from omodels.arrays.balancing import balance
     from omodels.arrays.intervals import Intervals, balance_intervals
+    from omodels.arrays.suppressed import Estimates, estimate_suppressed
     from omodels.comparison.comparison import Comparison, compare
     from omodels.inspection import Checks, check, equations
     from omodels.instance import Instance, load
@@ -32,6 +33,7 @@ __all__ = [
     "Checks",
     "Comparison",
     "Draft",
+    "Estimates",
     "Fault",
     "Findings",
     "InfeasibleError",
@@ -62,6 +64,7 @@ __all__ = [
     "declare_dimension",
     "declare_size",
     "equations",
+    "estimate_suppressed",
     "load",
     "optimality_conditions",
     "run",
@@ -97,6 +100,8 @@ _HOMES = {
     "balance": "arrays.balancing",
     "balance_intervals": "arrays.intervals",
     "Intervals": "arrays.intervals",
+    "Estimates": "arrays.suppressed",
+    "estimate_suppressed": "arrays.suppressed",
     "declare_size": "algebra.sizes",
     "load": "instance",
     "run": "runner",

@@ -163,6 +163,8 @@ def equations(
     """
     source, model, changes, _ = _edited(instance, extend)
     found = equations_of(model, changed={id(each.element) for each in changes if each.kind == "replaced"})
+    for later in source._spec.later_models(source._data) if source else ():
+        found += equations_of(later)
     if source is not None and source.model in FORMATS:
         return _of_a_file(model, found, name)
     return _chosen(model, found, name)

@@ -14,7 +14,7 @@ PATH = Path(__file__).parent.parent / "docs" / "reference.md"
 EQUATIONS = PATH.with_name("equations.md")
 OTHER_EXAMPLES = {"balance": PATH.parents[1] / "instances" / "balance_small.xlsx"}
 OTHER_FORMS = {
-    "balance": [("method", "least_squares"), ("method", "least_absolute")],
+    "balance": [("method", "least_squares"), ("method", "least_absolute"), ("round_to", 1), ("suppressed", "(D)")],
     "multiregional": [("investment_law", "linear")],
     "ces": [("balances", "printed")],
 }

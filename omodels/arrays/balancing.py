@@ -30,6 +30,7 @@ def balance(
     reliability: Any = None,
     sums: Iterable[tuple[Any, Any, Any]] | None = None,
     rows_equal_columns: bool = False,
+    round_to: float | None = None,
     signs: Signs = "keep",
     reconcile: Reconcile = "refuse",
     tolerance: float = TOLERANCE,
@@ -41,6 +42,7 @@ def balance(
     prior, or a dict of pairs. `reliability` is such a table, of what a change costs. Each of `sums` is (rows, columns,
     total), by label for a frame and else by position, where the total may be (least, most). No argument is changed.
     With `rows_equal_columns` each row adds up to the same as the column of its label, and totals are optional.
+    With `round_to`, each cell goes to a neighbouring multiple of it, and the totals still add up.
 
     Raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals.
     """
@@ -52,6 +54,8 @@ def balance(
     if not rows_equal_columns and (row_totals is ... or column_totals is ...):
         raise UsageError("Give row_totals and column_totals, with None for no totals, or rows_equal_columns=True.")
     row_totals, column_totals = (None if each is ... else each for each in (row_totals, column_totals))
+    if round_to is not None and (isinstance(round_to, bool) or not (is_finite(round_to) and round_to > 0)):
+        raise UsageError(f"round_to must be a number above 0, such as 1 or 0.1, not {round_to!r}.")
     table = as_operand(prior)
     faults: list[Fault] = []
     across = as_totals(row_totals, "row_totals", table.rows, table.labelled, faults)
@@ -59,6 +63,7 @@ def balance(
     accounts = None
     if rows_equal_columns:
         accounts, across, down = as_accounts(table, across, down, faults)
+    typed = None if round_to is None else np.concatenate([across, down])
     known = by_place(fixed, "fixed", table, faults)
     faults += [
         Fault(table.name(place[0], place[1], "fixed"), f"{level!r} is not a finite number.")
@@ -78,7 +83,7 @@ def balance(
         faults.append(Fault("signs", f"{method} always keeps signs. {advice}"))
     totals, plain = np.concatenate([across, down]), bounds is None and reliability is None and sums is None
     plain = plain and not (accounts and len(accounts.open_rows))
-    if tuned and plain and method in ENTROPY_METHODS and not faults:
+    if tuned and plain and method in ENTROPY_METHODS and not faults and round_to is None:
         return table.like_given(_by_kernel(table, totals, known, method == "gras", tolerance))
     from omodels.arrays.constrained import as_job, by_constrained_kernel
 
@@ -88,6 +93,10 @@ def balance(
         from omodels.arrays.through_pyomo import through_pyomo
 
         found = through_pyomo(table, job, {"method": method, "signs": signs}, solver, accounts)
+    if round_to is not None and typed is not None:
+        from omodels.arrays.rounding import rounded
+
+        found = rounded(table, job, found, float(round_to), (typed, reconcile != "refuse"), accounts)
     return table.like_given(found)
 
 

@@ -53,7 +53,8 @@ def _shipped() -> dict[str, dict[str, dict[str, str]]]:
 def _files(model: str) -> list[str]:
     """The model's own equations, and the shared blocks that they import."""
     home = _PACKAGE / "models" / model.replace("-", "_")
-    own = [path.relative_to(_PACKAGE).as_posix() for path in (*home.glob("model.py"), *home.glob("model/**/*.py"))]
+    paths = (*home.glob("**/model.py"), *home.glob("model/**/*.py"))
+    own = [path.relative_to(_PACKAGE).as_posix() for path in paths]
     text = "".join(map(_text, own))
     return sorted(
         [

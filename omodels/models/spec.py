@@ -26,7 +26,8 @@ class ModelSpec:
     that a sheet takes: each with its labels, default and meaning. With no `procedure`, the model is solved once and
     each variable is a table. `in_parts` tells from the data whether each solve has only some of the elements. `pose`
     turns the built model into that of the main solve, for the checks, where the two differ. `staged` has them look at
-    every solve of an edited instance, as they do for one in parts.
+    every solve of an edited instance, as they do for one in parts. `later_models` builds tiny models with the
+    equations of any further solves, so that they are printed too.
     """
 
     name: str
@@ -45,3 +46,4 @@ class ModelSpec:
     in_parts: Callable[[Any], bool] = lambda _: False
     pose: Callable[[Any, Model], None] = lambda data, model: None
     staged: bool = False
+    later_models: Callable[[Any], Sequence[Model]] = lambda _: ()

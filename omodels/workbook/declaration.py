@@ -54,6 +54,7 @@ class Sheet:
     """Label columns, then either the columns `numbers`, or one column of `numbers[0]` for each label of `across`.
 
     A row or a column with one of the labels `margins` holds totals to meet, which may be "not given".
+    A `markable` sheet may hold the reader's marks in place of numbers.
     """
 
     name: str
@@ -64,6 +65,7 @@ class Sheet:
     required: bool = False
     unique: bool = True
     margins: tuple[str, ...] = ()
+    markable: bool = False
 
     @property
     def shape(self) -> tuple[tuple[Labels, ...], tuple[Numbers, ...], Labels | None]:

@@ -9,6 +9,7 @@ from omodels.errors import Fault, InputError
 from omodels.workbook.declaration import Sheet
 from omodels.workbook.files.grid import Book, Grid, Unreadable
 from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.marks import with_advice, with_marks
 from omodels.workbook.tables.reading import LeftOut
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.tabulation import tabulate
@@ -31,6 +32,7 @@ class Reader:
         self.sets: dict[str, LabelSet] = {}
         self.doubts, self.is_changed = Doubts(), False
         self.setting_cells: dict[str, str] = {}
+        self.marks: frozenset[str] = frozenset()
         # A sheet is often wanted twice running, and keeping more would cost memory.
         self.load = lru_cache(maxsize=1)(lambda name: self.book.sheets[name]())
         self._asked: dict[str, str | None] = {}
@@ -82,6 +84,7 @@ class Reader:
         `is_label` tells a lone text that is a row of the table from a note under it.
         """
         grid = self.grid(sheet.name)
+        grid = with_marks(grid, self.marks) if grid and sheet.markable and self.marks else grid
         conversion = self.book.conversions.get(self._asked[sheet.name] or "")
         reading = conversion.tabulate if conversion else tabulate
         read = None if grid is None else reading(grid, sheet, self.sets, is_label, self.doubts)
@@ -89,7 +92,7 @@ class Reader:
             if sheet.required:
                 self._missing(sheet)
             return Table(Grid(sheet.name, []))
-        self.faults += read.faults
+        self.faults += with_advice(read.faults) if sheet.markable else read.faults
         self.warnings += read.warnings
         self.sets |= read.defined
         own = read.table.reading

@@ -5,9 +5,22 @@ from pydantic import Field
 from omodels.balancing.settings import BalanceSettings
 from omodels.balancing.uncertainty.settings import HistorySettings
 from omodels.workbook.declaration import SENSES, Labels, Numbers, Sheet, optional_numbers
+from omodels.workbook.settings import Settings
 
 
-class TableSettings(HistorySettings, BalanceSettings):
+class PublishingSettings(Settings):
+    round_to: float | None = Field(
+        None, gt=0, description="Each cell is rounded to a multiple of this, so that the totals still add up."
+    )
+    suppressed: str | None = Field(
+        None, description="The marks of suppressed figures, such as (D). These are estimated, and other cells stay."
+    )
+    published_to: float | None = Field(
+        None, gt=0, description="The unit to which a table with suppressed cells is rounded, if its sums are inexact."
+    )
+
+
+class TableSettings(PublishingSettings, HistorySettings, BalanceSettings):
     """The last base's settings are listed first."""
 
     rows_equal_columns: bool = Field(
@@ -31,15 +44,21 @@ PRIOR = Sheet(
     Labels("column", defines="columns"),
     required=True,
     margins=("target", "targets"),
+    markable=True,
 )
 ROW_TOTALS = Sheet(
     "row_totals",
     "The total of each row. An empty one is not given. One with a standard deviation moves if the data conflict.",
     (Labels("label", among="rows", expected=True),),
     (_TOTAL, _SD),
+    markable=True,
 )
 COLUMN_TOTALS = Sheet(
-    "column_totals", "The same for the columns.", (Labels("label", among="columns", expected=True),), (_TOTAL, _SD)
+    "column_totals",
+    "The same for the columns.",
+    (Labels("label", among="columns", expected=True),),
+    (_TOTAL, _SD),
+    markable=True,
 )
 FIXED = Sheet("fixed", "Cells whose value is known.", (_ROW, _COLUMN), (Numbers("value"),))
 BOUNDS = Sheet(
@@ -60,6 +79,7 @@ SUMS = Sheet(
     ),
     (_TOTAL, _SD),
     unique=False,
+    markable=True,
 )
 RELIABILITY = Sheet(
     "reliability",

@@ -7,14 +7,19 @@ from omodels.models.balance import results
 from omodels.models.balance.data import Data
 from omodels.models.balance.intervals import add_intervals
 from omodels.models.balance.model import build
+from omodels.models.balance.publishing.procedure import publication
+from omodels.models.balance.publishing.suppression import advising
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps
 
 
 def balance(data: Data, steps: Steps, findings: Findings) -> None:
-    answer = solve_balancing(
-        data.problem, lambda problem: build(replace(data, problem=problem)), data.sources, steps, "balance"
-    )
-    results.add_findings(findings, data, answer)
+    with advising(data, steps):
+        answer = solve_balancing(
+            data.problem, lambda problem: build(replace(data, problem=problem)), data.sources, steps, "balance"
+        )
+    published = publication(data, answer, steps)
+    results.add_findings(findings, data, published.answer)
+    published.add_findings(findings)
     steps.warnings += results.far_moves(findings)
     add_intervals(findings, data, answer, steps)

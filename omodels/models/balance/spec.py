@@ -4,6 +4,7 @@ from omodels._basics.files import shipped
 from omodels.balancing.uncertainty.history import PAST
 from omodels.models.balance import data, declaration, model, procedure, synthetic
 from omodels.models.balance.data.targets import sheet_with_targets
+from omodels.models.balance.publishing.procedure import later_models
 from omodels.models.spec import ModelSpec
 
 SPEC = ModelSpec(
@@ -19,4 +20,5 @@ SPEC = ModelSpec(
     generate=synthetic.generate,
     size_help=synthetic.SIZE_HELP,
     recognise=lambda reader: sheet_with_targets(reader) is not None,
+    later_models=later_models,
 )

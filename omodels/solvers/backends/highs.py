@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from omodels._basics.highs import silent_highs
 from omodels._basics.text import suggest
 from omodels._basics.timing import spent_on
 from omodels.problem.answer import Answer, Claim
@@ -36,7 +37,7 @@ class Highs(Backend):
     def checked(self, options: Options) -> Options:
         import highspy
 
-        highs, checked = _silent_highs(), {}
+        highs, checked = silent_highs(), {}
         for option, value in options.items():
             status, kind = highs.getOptionType(option)
             if status != highspy.HighsStatus.kOk:
@@ -60,7 +61,7 @@ class Highs(Backend):
 def load_highs(problem: Problem, options: Options) -> Any:
     import highspy
 
-    highs = _silent_highs()
+    highs = silent_highs()
     if (threads := os.environ.get("OMP_NUM_THREADS", "")).isdigit():
         options = {"threads": int(threads), **options}
     if "threads" in options:
@@ -113,32 +114,15 @@ def _fill(target: Any, matrix: Any) -> None:
     target.start_, target.index_, target.value_ = columns.indptr, columns.indices, columns.data
 
 
-def _silent_highs() -> Any:
-    return _silent_class()()
-
-
-@cache
-def _silent_class() -> Any:
-    import highspy
-
-    class SilentHighs(highspy.Highs):  # type: ignore[misc]
-        def enableCallbacks(self) -> None:
-            """The constructor calls this, and it prints a banner unless output is off by then."""
-            self.setOptionValue("output_flag", False)
-            super().enableCallbacks()
-
-    return SilentHighs
-
-
 def _complaint(option: str, value: object) -> str | None:
     """What HiGHS says against a value. It lists the valid choices only in its log."""
     import highspy
 
     if option == "log_file":
         return None
-    if _silent_highs().setOptionValue(option, value) != highspy.HighsStatus.kError:
+    if silent_highs().setOptionValue(option, value) != highspy.HighsStatus.kError:
         return None
-    highs, said = _silent_highs(), []
+    highs, said = silent_highs(), []
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("output_flag", True)
     highs.cbLogging.subscribe(lambda event: said.append(event.message))
@@ -150,5 +134,5 @@ def _complaint(option: str, value: object) -> str | None:
 def _option_names() -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "options.set")
-        _silent_highs().writeOptions(str(path))
+        silent_highs().writeOptions(str(path))
         return re.findall(r"^(\w+) = ", path.read_text(encoding="utf-8"), re.MULTILINE)

@@ -67,6 +67,8 @@ class Grid:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     left_out: tuple[tuple[str, str, str], ...] = ()
+    # Whether marks may stand for numbers that are withheld.
+    marked: bool = False
 
     def address(self, row: int, column: int) -> str:
         row, column = self.on_sheet(row, column)

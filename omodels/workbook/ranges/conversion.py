@@ -45,6 +45,12 @@ class Conversion:
         read = tabulate(_turned(grid) if self.transpose and not swapped else grid, loose, wider, is_label, doubts)
         if not (read.found and len(read.table)):
             return read
+        subtotals = [
+            (cell, level * self.factor, across if swapped else down, down if swapped else across)
+            for cell, level, down, across in read.table.subtotals
+        ]
+        if subtotals and self.mapping:
+            read.warnings.append(f"{grid.name} is mapped, so its own totals are not used. Give the totals on sheets.")
         notes = self._after_transposing(read, swapped) if self.transpose else []
         mapped = (
             Adding(read, sheet, sides, sets, self.mapping.sheet if self.mapping else "").carry_out() if sides else []
@@ -55,7 +61,11 @@ class Conversion:
             notes.append(f"Every number is multiplied by {number(self.factor, 10)}.")
         read.faults += self._out_of_bounds(read.table, sheet)
         reading = read.table.reading
-        read.table = replace(read.table, reading=replace(reading, notes=(*reading.notes, *notes, *mapped)))
+        read.table = replace(
+            read.table,
+            reading=replace(reading, notes=(*reading.notes, *notes, *mapped)),
+            subtotals=() if self.mapping else subtotals,
+        )
         return read
 
     def _sides(self, sheet: Sheet) -> list[Side]:

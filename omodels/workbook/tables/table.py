@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from omodels.workbook.files.grid import Grid, span
 from omodels.workbook.tables.reading import Reading
+
+# Its cell, its value or NaN for a mark, and the labels of the rows and of the columns that it sums.
+Subtotal: TypeAlias = tuple[str, float, list[str], list[str]]
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,8 @@ class Table:
     The other fields place the rows, the columns, the label columns and the header on the sheet `origin`.
     In long form each number has its own row there. `empty` marks the cells with nothing in them.
     `dropped` says that rows with faulty labels were left out. `open_totals` are the totals in a list whose parts
-    are not all given, each as its cell, its value and its parts' labels.
+    are not all given, each as its cell, its value and its parts' labels. A table with marks keeps the `subtotals`
+    that were taken out of it.
     """
 
     origin: Grid
@@ -35,6 +39,7 @@ class Table:
     dropped: bool = False
     open_totals: tuple[tuple[str, float, list[str]], ...] = ()
     reading: Reading = field(default_factory=Reading)
+    subtotals: Sequence[Subtotal] = ()
 
     def __len__(self) -> int:
         return len(self.keys)

@@ -13,6 +13,7 @@ from omodels._basics.text import listing, number
 from omodels.errors import Fault
 from omodels.workbook.declaration import Numbers
 from omodels.workbook.files.grid import BLANK, Broken, Grid, as_text, is_blank
+from omodels.workbook.tables.marks import Mark
 from omodels.workbook.tables.text_numbers import NotANumber, parse_all, point_may_group, readings
 
 _NIL = ("-", "--", "---", "\u2010", "\u2011", "\u2013", "\u2014", "\u2015", "\u2212", "\uff0d")
@@ -45,7 +46,7 @@ def read_values(
     if not grid.point_is_doubtful and point_may_group("\n".join(filter(str.__instancecheck__, typed))):
         example = next(cell for cell in typed if isinstance(cell, str) and "." in cell)
         tell(f'{grid.name}: the point in texts such as "{example}" is read as a decimal point, not as thousands.')
-    if not grid.point_is_doubtful and (numbers := _plain_numbers(typed)) is not None:
+    if not (grid.point_is_doubtful or grid.marked) and (numbers := _plain_numbers(typed)) is not None:
         values[~plain & ~blank] = numbers
     values[blank & np.array([rule.blank == "zero" for rule in rules], bool)] = 0.0
     values[margins, :] = np.where(blank[margins, :], np.nan, values[margins, :])
@@ -79,7 +80,7 @@ def read_values(
 
 
 def is_number(cell: Any) -> bool:
-    return isinstance(cell, int | float | Broken) or (isinstance(cell, str) and bool(readings(cell)))
+    return isinstance(cell, int | float | Broken | Mark) or (isinstance(cell, str) and bool(readings(cell)))
 
 
 def is_value(cell: Any) -> bool:
@@ -98,6 +99,8 @@ def _plain_numbers(texts: list[Any]) -> list[float] | None:
 def _value(cell: Any, rule: Numbers, texts: dict[str, float | NotANumber]) -> float:
     if isinstance(cell, Broken):
         raise NotANumber(cell.reason)
+    if isinstance(cell, Mark):
+        return math.nan
     if isinstance(cell, str):
         value = _text_value(as_text(cell), rule, texts)
     elif isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):

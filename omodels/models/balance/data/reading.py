@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -16,6 +16,7 @@ from omodels.balancing.uncertainty.history import History
 from omodels.blocks.balancing_data import Balancing, BlockSum, Cell
 from omodels.models.balance import declaration as sheets
 from omodels.models.balance.data.accounts import read_accounts
+from omodels.models.balance.data.marks import Publishing, expect_marks, for_publishing
 from omodels.models.balance.data.past import read_history
 from omodels.models.balance.data.targets import read_prior
 from omodels.models.balance.data.totals import Totals, add_total, agreeing, read_totals, wider_totals
@@ -32,6 +33,7 @@ class Data:
     fixed: Table
     bounds: Table
     history: History | None = None
+    publishing: Publishing = field(default_factory=Publishing)
 
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         """The cells behind an element of the Pyomo model."""
@@ -47,17 +49,20 @@ class Data:
 
 
 def read(reader: Reader, settings: sheets.TableSettings) -> Data:
+    expect_marks(reader, settings)
     typed = read_prior(reader)
     prior, (rows, columns) = typed.cells, read_totals(reader, typed, settings.rows_equal_columns)
     fixed, bounds, sums, reliability, actual = map(reader.table, sheets.SHEETS[3:])
     known = {key: level for key, (level,) in zip(fixed.keys, fixed.values.tolist(), strict=True)}
     accounts = read_accounts(reader, prior, rows, columns, known) if settings.rows_equal_columns else {}
     blocks, sum_totals = _sums(reader, sums, prior)
-    blocks |= wider_totals(reader, typed, rows, columns, sum_totals)
+    blocks |= wider_totals(reader, replace(typed, corner=None) if reader.marks else typed, rows, columns, sum_totals)
     _check_signs(reader, settings, prior, known)
     for row, column in np.argwhere(reliability.values <= 0).tolist():
         reader.fault(reliability.cell(row, column), "a reliability must be above 0.")
     method, history = chosen_method(reader, settings), read_history(reader, settings, prior)
+    if history is not None and reader.marks:
+        reader.setting_fault("suppressed", "suppressed cells are not estimated from past tables. Take those out.")
     problem = Balancing(
         prior.labels,
         prior.columns,
@@ -76,7 +81,9 @@ def read(reader: Reader, settings: sheets.TableSettings) -> Data:
         accounts=accounts,
     )
     true = actual.aligned(prior.labels, prior.columns) if len(actual) else None
-    return Data(problem, true, {"row": rows, "column": columns, "sum": sum_totals}, prior, fixed, bounds, history)
+    totals = {"row": rows, "column": columns, "sum": sum_totals}
+    problem, publishing = for_publishing(reader, settings, typed, problem, totals)
+    return Data(problem, true, totals, prior, fixed, bounds, history, publishing)
 
 
 def _bounds(reader: Reader, table: Table) -> dict[Cell, tuple[float, float]]:
@@ -105,7 +112,8 @@ def _sums(reader: Reader, table: Table, prior: Table) -> tuple[dict[str, BlockSu
         else:
             senses[name] = sense or "="
             add_total(reader, totals, name, table, row)
-    for name in cells.keys() - senses.keys():
+    marked = {key[0] for row, key in enumerate(table.keys) if reader.marks and not table.empty[row, 0]}
+    for name in cells.keys() - senses.keys() - marked:
         reader.warnings.append(
             f'{table.label_cell(table.labels.index(name))}: "{name}" has no total, so it is not used.'
         )
@@ -113,7 +121,7 @@ def _sums(reader: Reader, table: Table, prior: Table) -> tuple[dict[str, BlockSu
 
 
 def _check_signs(reader: Reader, settings: BalanceSettings, prior: Table, known: Mapping[Cell, float]) -> None:
-    if settings.method == "ras":
+    if settings.method == "ras" and not reader.marks:
         for row, column in np.argwhere(prior.values < 0).tolist():
             if (prior.labels[row], prior.columns[column]) not in known:
                 reader.fault(prior.cell(row, column), "ras takes no negative cell. Use gras, or list it in fixed.")

@@ -41,6 +41,7 @@ def read_totals(reader: Reader, prior: Prior, optional: bool = False) -> tuple[T
     # A lone sheet with no targets has been refused for that.
     others = fold(prior.cells.name) != sheets.PRIOR.name and bool(reader.faults)
     others |= optional or any(map(reader.find_sheet, (sheets.SUMS.name, "constraints")))
+    absent = [] if prior.cells.subtotals else absent
     spare = [name for name in reader.book.sheets if reader.is_spare(name)]
     found = []
     for sheet, noun, labels, targets in sides:
@@ -88,7 +89,8 @@ def agreeing(
     reader: Reader, prior: Prior, rows: Totals, columns: Totals, known: Mapping[Cell, float], how: Reconcile
 ) -> tuple[dict[Any, float], dict[Any, float]]:
     table = prior.cells
-    if table.dropped:
+    # Published totals that disagree are explained later, with what their rounding has to do with it.
+    if table.dropped or (reader.marks and how == "refuse"):
         return rows.given, columns.given
     across, down = (
         _held_to_the_corner(reader, prior, side, noun, how) if len(side.given) == count > 0 else side.given

@@ -11,6 +11,7 @@ from omodels._basics.text import fold, listing, number
 from omodels.errors import Fault
 from omodels.workbook.tables.reading import LeftOut
 from omodels.workbook.tables.table import Table
+from omodels.workbook.tables.totals.among_marks import SideWithMarks, subtotals_of
 from omodels.workbook.tables.totals.doubts import NOT_TOTALS, Doubts, Sum
 from omodels.workbook.tables.totals.side import Side, Total
 from omodels.workbook.tables.totals.words import Sign
@@ -48,7 +49,10 @@ def without_totals(
     across = _Direction(
         "column", columns or (), table.values.T, table.header_cell, lambda n, place: table.cell(place, n), account
     )
+    down.marked = across.marked = table.origin.marked and bool(columns)
     out = down.left_out(columns or (), known), across.left_out(rows, known)
+    if down.marked:
+        table = replace(table, subtotals=subtotals_of(table, out, (down.parts, across.parts)))
     kept = ([n for n in range(count) if n not in gone] for gone, count in zip(out, table.values.shape, strict=True))
     return replace(table.only(*kept), open_totals=() if columns else tuple(down.open_totals))
 
@@ -62,17 +66,24 @@ class _Direction:
     cell: Callable[[int, int], str]
     account: Account
     open_totals: list[tuple[str, float, list[str]]] = field(default_factory=list)
+    marked: bool = False
+    parts: dict[int, list[int]] = field(default_factory=dict)
 
     def left_out(self, crossing: Sequence[Line], known: Doubts) -> set[int]:
         decisive = [place for place, line in enumerate(crossing) if line.sign == Sign.APART]
-        side = Side(self.values, [line.sign for line in self.lines], self._groups(), decisive)
+        kind = SideWithMarks if self.marked else Side
+        side = kind(self.values, [line.sign for line in self.lines], self._groups(), decisive)
         side.sort_out(self._expected(known))
         totals = {n: total for n, total in sorted(side.totals.items()) if self.lines[n].sign != Sign.RESERVED}
         for n, total in totals.items():
-            self._record(n, total, side.leaves(n))
-        self._announce(
-            [n for n in totals if self.lines[n].sign > Sign.PLAIN], "holds totals, and is", "hold totals, and are"
-        )
+            self._record(n, total, self.parts.setdefault(n, side.leaves(n)))
+        worded = [n for n in totals if self.lines[n].sign > Sign.PLAIN]
+        if self.marked and (
+            what := [f"{self._named(n)} {self._relation(self.parts[n])}" for n in worded if self.parts[n]]
+        ):
+            self.account.warnings.append(f"{listing(what, _MOST_NAMED)}. The suppressed cells must fit such a total.")
+        else:
+            self._announce(worded, "holds totals, and is", "hold totals, and are")
         if unworded := [n for n in totals if self.lines[n].sign == Sign.PLAIN]:
             what = [f"{self._named(n)} {self._relation(side.leaves(n))}" for n in unworded]
             self.account.warnings.append(
