@@ -168,8 +168,7 @@ def test_a_linear_ray_of_a_nonlinear_problem_is_checked():
 
 
 def test_a_ray_with_no_feasible_point_is_not_unbounded():
-    m = stated(2, lambda x, y: -y, lambda x, y: [pyo.exp(x) <= 0.5])
-    assert omodels.run(m, options={"max_iter": 100}).status in ("failed", "limit")
+    assert omodels.run(stated(2, lambda x, y: -y, lambda x, y: [pyo.exp(x) <= 0.5])).status == "failed"
 
 
 def test_a_gain_that_fades_names_what_ran_off():
