@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from omodels.algebra.sizes import declare_size
     from omodels.arrays.balancing import balance
     from omodels.arrays.intervals import Intervals, balance_intervals
+    from omodels.arrays.many_way.balancing import balance_margins
     from omodels.arrays.suppressed import Estimates, estimate_suppressed
     from omodels.comparison.comparison import Comparison, compare
     from omodels.inspection import Checks, check, equations
@@ -56,6 +57,7 @@ __all__ = [
     "__version__",
     "balance",
     "balance_intervals",
+    "balance_margins",
     "balanced_growth",
     "check",
     "compare",
@@ -98,6 +100,7 @@ _HOMES = {
     "Instance": "instance",
     "Result": "result",
     "balance": "arrays.balancing",
+    "balance_margins": "arrays.many_way.balancing",
     "balance_intervals": "arrays.intervals",
     "Intervals": "arrays.intervals",
     "Estimates": "arrays.suppressed",

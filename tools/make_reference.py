@@ -25,6 +25,10 @@ OTHER_INSTANCES = {
             "settings": {"rows_equal_columns": "yes"},
             "prior": [["row", "a", "b"], ["a", 1, 2], ["b", 3, 4]],
         },
+        "a sheet for each margin": {
+            "prior": [["a", "b", "c", "value"], ["i", "j", "k", 1]],
+            "margin_a": [["a", "total", "sd"], ["i", 2, 1]],
+        },
     }
 }
 

@@ -46,11 +46,7 @@ def balance(
 
     Raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals.
     """
-    for name, word, kind in (("method", method, Method), ("signs", signs, Signs), ("reconcile", reconcile, Reconcile)):
-        if word not in typing.get_args(kind):
-            raise UsageError(f'{name} cannot be "{word}". {suggest(str(word), typing.get_args(kind))}')
-    if not (is_finite(tolerance) and 0 < tolerance < 1):
-        raise UsageError(f"tolerance must lie between 0 and 1, not {tolerance!r}.")
+    check_options(method, signs, reconcile, tolerance)
     if not rows_equal_columns and (row_totals is ... or column_totals is ...):
         raise UsageError("Give row_totals and column_totals, with None for no totals, or rows_equal_columns=True.")
     row_totals, column_totals = (None if each is ... else each for each in (row_totals, column_totals))
@@ -98,6 +94,14 @@ def balance(
 
         found = rounded(table, job, found, float(round_to), (typed, reconcile != "refuse"), accounts)
     return table.like_given(found)
+
+
+def check_options(method: Method, signs: Signs, reconcile: Reconcile, tolerance: float) -> None:
+    for name, word, kind in (("method", method, Method), ("signs", signs, Signs), ("reconcile", reconcile, Reconcile)):
+        if word not in typing.get_args(kind):
+            raise UsageError(f'{name} cannot be "{word}". {suggest(str(word), typing.get_args(kind))}')
+    if not (is_finite(tolerance) and 0 < tolerance < 1):
+        raise UsageError(f"tolerance must lie between 0 and 1, not {tolerance!r}.")
 
 
 def _by_kernel(table: Operand, totals: Vector, known: dict[Any, Any], signed: bool, tolerance: float) -> Any:

@@ -12,7 +12,7 @@ from omodels.balancing.grand_totals import without_rounding_gap
 from omodels.blocks.balancing_data import Method, Signs
 from omodels.errors import Fault, InfeasibleError, InputError, NotSolvedError
 from omodels.kernels.accounts import with_accounts
-from omodels.kernels.constrained.solving import Effort, solve_program
+from omodels.kernels.constrained.solving import Effort, Outcome, solve_program
 from omodels.kernels.constrained.tables import Layout, TableJob
 from omodels.kernels.margins import Vector
 
@@ -61,9 +61,14 @@ def by_constrained_kernel(
         raise InfeasibleError(
             words.text, *(words.labels_of(noun) + words.labels_of("account") for noun in ("row", "column"))
         )
+    levels = certified_levels(found, tolerance, may_pass, len(table.rows) * len(table.columns))
+    return None if levels is None else layout.table(levels)
+
+
+def certified_levels(found: Outcome, tolerance: float, may_pass: bool, cells: int) -> Vector | None:
     if found.levels is not None and max(found.residuals) <= max(_CERTIFIED, 100 * tolerance):
-        return layout.table(found.levels)
-    if may_pass and len(table.rows) * len(table.columns) <= _MOST_CELLS_THROUGH_PYOMO:
+        return found.levels
+    if may_pass and cells <= _MOST_CELLS_THROUGH_PYOMO:
         return None
     if found.levels is not None:
         raise NotSolvedError(f"The table meets its limits, but is optimal only to {max(found.residuals):.0e}.")

@@ -7,8 +7,8 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[1]
 # Change one only if the kernel still solves the new equations, which tests/models/balance/test_kernel.py checks.
 CERTIFIED = {
-    "blocks/balancing.py": "b6b2771ebadf6a74",
-    "models/balance/model.py": "7aa26df4699afcdb",
+    "blocks/balancing.py": "67c9cf0347a5533b",
+    "models/balance/model.py": "3ac842a061542c21",
     "models/supply_use/model.py": "091a31b80087cd49",
     "models/convert/model.py": "79991b0c56f65ac9",
 }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from omodels.balancing.cut_words import describe_cut
-from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, ManyWay
 from omodels.kernels.margins import Margins, Vector, sums_by_line
 from omodels.kernels.scaling import Scaled, scale_table
 from omodels.problem.answer import Claim
@@ -22,6 +22,7 @@ EQUATIONS = {
     "column": ("column_meets_total", "Each column adds up to its total."),
     "sum": ("sum_holds", "A block of cells adds up to its total, or keeps to its limit."),
     "account": ("row_equals_column", "An account's row adds up to the same as its column."),
+    "margin": ("margin_meets_total", "The cells with a total's labels add up to it."),
     "cell": ("cell", "The balanced table, in the prior's units: x."),
 }
 
@@ -44,7 +45,7 @@ def is_plain(problem: Balancing) -> bool:
     return problem.method in ENTROPY_METHODS and not further
 
 
-def kind_of(problem: Balancing) -> ProblemClass:
+def kind_of(problem: Balancing | ManyWay) -> ProblemClass:
     return "QP" if problem.method == "least_squares" else "NLP"
 
 
@@ -54,7 +55,7 @@ def culprit(noun: str, labels: tuple[Any, ...], cells: tuple[str, ...], miss: fl
 
 
 def solution_of(
-    problem: Balancing,
+    problem: Balancing | ManyWay,
     backend: Backend,
     options: Options,
     sizes: tuple[int, int],

@@ -70,7 +70,7 @@ def solve_balancing(
     moves = [move for kind in (m.row_move, m.column_move, m.sum_move) for move in kind.values() if not move.fixed]
     try:
         if moves and "drop strain" not in steps.editor.names:
-            _settle_conflicts(m, moves, sources, steps, stage)
+            settle_conflicts(m, moves, sources, steps, stage)
         solution = steps.solve(m, sources, stage)
         for move in moves:
             move.fix(move.value or 0.0)
@@ -172,7 +172,7 @@ def _least_logs(logs: NDArray[np.float64], problem: Balancing) -> NDArray[np.flo
     return np.asarray(logs - signs * np.nanmean(signs * logs))
 
 
-def _settle_conflicts(m: Model, moves: list[Component], sources: Sources, steps: Steps, stage: str) -> None:
+def settle_conflicts(m: Model, moves: list[Component], sources: Sources, steps: Steps, stage: str) -> None:
     """As in KRAS, totals move only as far as their conflict demands, unless an edited objective prices the moves."""
     objectives = list(m.component_data_objects(Objective, active=True))
     priced = {id(each) for goal in objectives if steps.edited for each in identify_variables(goal.expr)}

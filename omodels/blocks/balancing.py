@@ -5,40 +5,40 @@ The solver `scaling` stands in for these equations only while this file is uncha
 
 import math
 
-from pyomo.environ import NonNegativeReals, Param, Set, Var, log, minimize
+from pyomo.environ import NonNegativeReals, Objective, Param, Set, Var, log, minimize
 
 from omodels.algebra.declarations import declare_sequel, declare_tie_break
 from omodels.algebra.types import Model, Relation, Term, relation
-from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, Cell
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, Cell, ManyWay, Method
 from omodels.blocks.balancing_edits import PriorFollower
-from omodels.blocks.balancing_sizes import declare_sizes
+from omodels.blocks.balancing_sizes import declare_many_way_sizes, declare_sizes
 
 
-def add_balancing(m: Model, data: Balancing) -> None:
+def add_balancing(m: Model, data: Balancing | ManyWay) -> None:
+    if isinstance(data, ManyWay):
+        _listed_cells(m, data)
+        _margins(m, data)
+        _distance(m, data.method)
+        declare_many_way_sizes(m, data)
+        return
     _cells(m, data)
     _totals(m, data)
     _block_sums(m, data)
     if data.accounts:
         _accounts(m, data)
     _strain(m, data)
-    if data.method in ENTROPY_METHODS:
-        _entropy(m)
-    elif data.method == "least_squares":
-        _least_squares(m)
-    else:
-        _least_absolute(m)
-    declare_tie_break(m.unevenness if data.method == "least_absolute" else m.distance)
+    _distance(m, data.method)
     declare_sizes(m, data)
     if data.editable:
         declare_sequel(m, PriorFollower(data, weight_of, bounds_of).watch(m))
 
 
-def weight_of(data: Balancing, cell: Cell, prior: float) -> float:
+def weight_of(data: Balancing | ManyWay, cell: Cell, prior: float) -> float:
     power = 0 if data.method in ENTROPY_METHODS else data.weight_power
     return float(data.reliability.get(cell, 1.0) / abs(prior) ** power)
 
 
-def bounds_of(data: Balancing, cell: Cell, prior: float) -> tuple[float, float]:
+def bounds_of(data: Balancing | ManyWay, cell: Cell, prior: float) -> tuple[float, float]:
     lower, upper = data.bounds.get(cell, (-math.inf, math.inf))
     if data.keep_signs and prior and cell not in data.known:
         return (max(lower, 0.0), upper) if prior > 0 else (lower, min(upper, 0.0))
@@ -129,6 +129,56 @@ def _strain(m: Model, data: Balancing) -> None:
     m.strain.deactivate()
 
 
+def _listed_cells(m: Model, data: ManyWay) -> None:
+    width = len(data.dimensions)
+    free = [cell for cell, level in data.prior.items() if level and cell not in data.known]
+    weights = {cell: weight_of(data, cell, data.prior[cell]) for cell in free}
+    for name, labels in data.dimensions.items():
+        if name.isidentifier():
+            m.add_component(f"{name}_labels", Set(initialize=labels, doc=f"The labels of the dimension {name}."))
+    m.cells = Set(dimen=width, initialize=list(data.prior), doc="The cells that are listed. Any other is 0.")
+    m.free_cells = Set(dimen=width, initialize=free, doc="The cells that are neither known nor 0 in the prior.")
+    m.prior = Param(m.cells, initialize=data.prior, doc="The table to start from: a.")
+    m.weight = Param(m.free_cells, initialize=weights, mutable=True, doc="What a change in the cell costs: w.")
+    m.cell = Var(m.cells, doc="The balanced table, in the prior's units: x.")
+
+    for index, level in data.prior.items():
+        m.cell[index].bounds = bounds_of(data, index, level)
+        if index not in weights:
+            m.cell[index].fix(data.known.get(index, 0.0))
+
+
+def _margins(m: Model, data: ManyWay) -> None:
+    m.totals = Set(dimen=2, initialize=list(data.totals), doc="The totals that are given, by margin and label.")
+    m.soft_totals = Set(dimen=2, initialize=list(data.sd), doc="The totals that may move.")
+    m.margin_total = Param(m.totals, initialize=data.totals, mutable=True, doc="A total of a margin.")
+    m.margin_sd = Param(m.soft_totals, initialize=data.sd, mutable=True, doc="The standard deviation of a total.")
+    m.margin_move = Var(m.soft_totals, doc="How far a total moves.")
+
+    @m.Constraint(m.totals)
+    def margin_meets_total(m: Model, margin: str, label: str) -> Relation:
+        """The cells with a total's labels add up to it."""
+        move = m.margin_move[margin, label] if (margin, label) in m.soft_totals else 0
+        return sum(m.cell[cell] for cell in data.members[margin, label]) - move == m.margin_total[margin, label]
+
+    def margin_strain(m: Model) -> Term:
+        """The squared moves of the totals, in standard deviations. A first solve makes it least, and fixes them."""
+        return sum((m.margin_move[total] / m.margin_sd[total]) ** 2 for total in m.soft_totals)
+
+    m.strain = Objective(sense=minimize, rule=margin_strain)
+    m.strain.deactivate()
+
+
+def _distance(m: Model, method: Method) -> None:
+    if method in ENTROPY_METHODS:
+        _entropy(m)
+    elif method == "least_squares":
+        _least_squares(m)
+    else:
+        _least_absolute(m)
+    declare_tie_break(m.unevenness if method == "least_absolute" else m.distance)
+
+
 def _entropy(m: Model) -> None:
     @m.Objective(sense=minimize)
     def distance(m: Model) -> Term:
@@ -153,9 +203,9 @@ def _least_absolute(m: Model) -> None:
     m.fall = Var(m.free_cells, within=NonNegativeReals, doc="How far a cell lies below its prior.")
 
     @m.Constraint(m.free_cells)
-    def change_is_split(m: Model, i: str, j: str) -> Relation:
+    def change_is_split(m: Model, *cell: str) -> Relation:
         """A cell's change is its rise less its fall."""
-        return m.cell[i, j] - m.rise[i, j] + m.fall[i, j] == m.prior[i, j]
+        return m.cell[cell] - m.rise[cell] + m.fall[cell] == m.prior[cell]
 
     @m.Objective(sense=minimize)
     def distance(m: Model) -> Term:

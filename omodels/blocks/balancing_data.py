@@ -69,3 +69,23 @@ class Balancing:
         """The rows', then the columns'. NaN is not given."""
         across = [self.row_totals.get(row, np.nan) for row in self.rows]
         return np.array(across + [self.column_totals.get(column, np.nan) for column in self.columns])
+
+
+@dataclass(frozen=True)
+class ManyWay:
+    """A table of any number of `dimensions`, each with its labels. A cell that `prior` does not list is 0.
+
+    A total goes by its margin and its label, and `members` has its cells. `sd` holds those that may move.
+    """
+
+    dimensions: Mapping[str, Sequence[Any]]
+    prior: Mapping[Any, float]
+    totals: dict[tuple[str, str], float]
+    members: dict[tuple[str, str], Sequence[Any]]
+    sd: dict[tuple[str, str], float]
+    known: Mapping[Any, float]
+    bounds: Mapping[Any, tuple[float, float]]
+    reliability: Mapping[Any, float]
+    method: Method
+    keep_signs: bool
+    weight_power: float

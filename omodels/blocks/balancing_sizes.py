@@ -4,7 +4,7 @@ from pyomo.environ import value
 
 from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Model
-from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing
+from omodels.blocks.balancing_data import ENTROPY_METHODS, Balancing, ManyWay
 
 
 def declare_sizes(m: Model, data: Balancing) -> None:
@@ -32,3 +32,16 @@ def declare_sizes(m: Model, data: Balancing) -> None:
     declare_size(
         m.cell, lambda i, j: sizes.get((i, j), typical) if proportional else max(sizes.get((i, j), 0), typical)
     )
+
+
+def declare_many_way_sizes(m: Model, data: ManyWay) -> None:
+    held = sum(abs(data.prior[cell]) for members in data.members.values() for cell in members)
+    growth = (sum(map(abs, data.totals.values())) / held if held else 0.0) or 1.0
+    free = {cell: growth * level for cell, level in data.prior.items() if not m.cell[cell].fixed}
+    typical = sum(map(abs, free.values())) / len(free) if free else 1.0
+    for cell, level in free.items():
+        m.cell[cell].set_value(level, skip_validation=True)
+    proportional = data.method in ENTROPY_METHODS or (data.method == "least_squares" and data.weight_power >= 1)
+    declare_size(m.cell, lambda *cell: max(abs(free.get(cell, typical)), 0.0 if proportional else typical))
+    reach = {key: abs(data.totals[key]) or typical for key in data.sd}
+    declare_size(m.margin_move, lambda *key: min(max(data.sd[key], 1e-3 * reach[key]), reach[key]))

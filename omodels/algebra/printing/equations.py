@@ -116,6 +116,8 @@ def _general(component: Component, functions: dict[str, Any]) -> tuple[str, list
     closure = closure_of(rule)
     names = [name for name in closure.parameters[1:] if name not in closure.defaults]
     names = ["k" if name == "_" else name for name in names]
+    if closure.definition.args.vararg and component.is_indexed():
+        names += [name for name in "ijklnpqrstuvw" if name not in names][: (component.dim() or 0) - len(names)]
     symbols: list[Any] = list(map(ast.Name, names))
     loops = list(_loops(component, symbols))
 

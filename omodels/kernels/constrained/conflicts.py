@@ -59,6 +59,12 @@ class Prover:
         found = next(filter(None, map(self._checked, coarse_weights(self._program, np.nan_to_num(direction)))), None)
         return self._trimmed(found) if found else None
 
+    def by_multiples(self, weights: Vector) -> Conflict | None:
+        """For weights that prove a conflict, but are yet to be made whole."""
+        least = np.abs(weights)[np.abs(weights) > 1e-9 * np.abs(weights).max()].min(initial=np.inf)
+        guesses = (np.round(times * weights / least) + 0.0 for times in range(1, _MOST_TRIMMED))
+        return next(filter(None, map(self._checked, guesses)), None)
+
     def _by_sign(self, plus: Vector, minus: Vector) -> Vector:
         """Each sum, with a cell at `plus` where it is added and at `minus` where it is subtracted."""
         sums = self._program.sums

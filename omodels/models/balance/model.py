@@ -5,9 +5,10 @@ from pyomo.environ import ConcreteModel
 from omodels.algebra.types import Model
 from omodels.blocks.balancing import add_balancing
 from omodels.models.balance.data import Data
+from omodels.models.balance.many_way.reading import ManyWayData
 
 
-def build(data: Data) -> Model:
+def build(data: Data | ManyWayData) -> Model:
     m: Model = ConcreteModel("balance")
     add_balancing(m, data.problem)
     return m

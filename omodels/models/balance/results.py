@@ -17,8 +17,8 @@ from omodels.problem.entropy import split_entropy
 from omodels.report.charts import difference_views
 from omodels.report.content import Chart, Figure, Findings, ResultTable, Style, crossed, listed
 
-_LARGEST_LISTED = 50
-_FAR_SD = 3
+LARGEST_LISTED = 50
+FAR_SD = 3
 
 
 def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
@@ -54,8 +54,8 @@ def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
 
 
 def far_moves(findings: Findings) -> list[str]:
-    far = [name for name, size in _moves(findings).items() if size > _FAR_SD]
-    return [f"Totals moved by more than {_FAR_SD} standard deviations: {listing(far)}."] if far else []
+    far = [name for name, size in _moves(findings).items() if size > FAR_SD]
+    return [f"Totals moved by more than {FAR_SD} standard deviations: {listing(far)}."] if far else []
 
 
 def _moves(findings: Findings) -> dict[str, float]:
@@ -119,7 +119,7 @@ def _has_own_distance(answer: Balanced) -> bool:
 
 def _largest(name: str, source: str, noun: str, problem: Balancing, reference: Any, table: Any) -> ResultTable:
     sizes = np.abs(table - reference).ravel()
-    some = np.argpartition(-sizes, min(_LARGEST_LISTED, sizes.size) - 1)[:_LARGEST_LISTED]
+    some = np.argpartition(-sizes, min(LARGEST_LISTED, sizes.size) - 1)[:LARGEST_LISTED]
     rows = []
     for place in sorted(some[sizes[some] > 0].tolist(), key=lambda place: (-sizes[place], place)):
         i, j = divmod(place, table.shape[1])

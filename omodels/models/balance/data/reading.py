@@ -70,7 +70,7 @@ def read(reader: Reader, settings: sheets.TableSettings) -> Data:
         *agreeing(reader, typed, rows, columns, known, settings.reconcile),
         settings.method,
         known,
-        _bounds(reader, bounds),
+        read_bounds(reader, bounds),
         blocks,
         rows.sd,
         columns.sd,
@@ -86,7 +86,7 @@ def read(reader: Reader, settings: sheets.TableSettings) -> Data:
     return Data(problem, true, totals, prior, fixed, bounds, history, publishing)
 
 
-def _bounds(reader: Reader, table: Table) -> dict[Cell, tuple[float, float]]:
+def read_bounds(reader: Reader, table: Table) -> dict[Cell, tuple[float, float]]:
     bounds = {}
     for row, (key, (lower, upper)) in enumerate(zip(table.keys, table.values.tolist(), strict=True)):
         if lower > upper:

@@ -1,0 +1,1 @@
+"""omodels.balance_margins"""

@@ -1,0 +1,1 @@
+"""A table of any number of dimensions in long form, with a sheet for each margin."""
