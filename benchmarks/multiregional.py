@@ -33,8 +33,14 @@ def regionalisation():
     rows = {"uniform national coefficients": japan.uniform()}
     for name, known in (("`regionalise`", False), ("`regionalise`, with value added", True)):
         rows[name] = omodels.run(japan.summed_up(known)).tables["regional_tables"]
+    tilted = omodels.load(japan.summed_up(), settings={"tilt": 0.1})
+    rows["`regionalise`, with `tilt` = 0.1"] = omodels.run(tilted).tables["regional_tables"]
+    for name in ("value_added", "labour"):
+        rows[f"outputs estimated from `{name}`"] = omodels.run(japan.without_outputs(name)).tables["regional_tables"]
+    true = japan.regional_tables().output
     for name, tables in rows.items():
-        print(f"| {name} | {' | '.join(f'{error:.1%}' for error in japan.errors(tables).values())} |")
+        errors = [*japan.errors(tables).values(), (tables.output - true).abs().sum() / true.sum()]
+        print(f"| {name} | {' | '.join(f'{error:.1%}' for error in errors)} |")
 
 
 if __name__ == "__main__":

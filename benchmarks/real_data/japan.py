@@ -80,6 +80,12 @@ def summed_up(with_value_added=False):
     return sheets
 
 
+def without_outputs(indicator):
+    """With value_added, or with labour, in place of the outputs."""
+    sheets = summed_up(with_value_added=indicator == "value_added")
+    return {name: sheet for name, sheet in sheets.items() if name != "outputs"}
+
+
 def errors(tables):
     """The sums of absolute errors over those of absolute true values."""
     true = regional_tables()

@@ -15,6 +15,12 @@ class RegionaliseSettings(regional.MultiregionalSettings):
     reconcile: Literal["refuse", "scale_regions"] = Field(
         "refuse", description="What to do if regional figures do not add up to the national ones."
     )
+    tilt: float = Field(
+        0.0, ge=0, le=1, description="How far a region's prior leans to the products that it has. 0.1 suited Japan."
+    )
+    inertia: float = Field(
+        1.0, ge=0, le=100, description="As in multiregional, but 1 by default, which suits tables made from real ones."
+    )
 
 
 _REGIONS = Labels("region", among="regions", expected=True)
@@ -29,11 +35,10 @@ NATIONAL = Sheet(
 )
 OUTPUTS = Sheet(
     "outputs",
-    "Each region's output.",
-    (Labels("sector", among="sectors", complete=True),),
+    "Each region's output. That of a sector with no line, or an empty one, is estimated from value_added or labour.",
+    (Labels("sector", among="sectors"),),
     (Numbers("output", blank="zero", least=0, why_least="Output cannot be."),),
     Labels("region", defines="regions"),
-    required=True,
 )
 FINAL_DEMAND = Sheet(
     "final_demand",
@@ -44,14 +49,22 @@ FINAL_DEMAND = Sheet(
 )
 
 
-def _by_sector(name: str, meaning: str) -> Sheet:
-    return Sheet(name, meaning, (Labels("sector", among="sectors"),), (Numbers(name, blank="not given"),), _REGIONS)
+def _by_sector(name: str, meaning: str, among: str = "sectors") -> Sheet:
+    return Sheet(name, meaning, (Labels("sector", among=among),), (Numbers(name, blank="not given"),), _REGIONS)
 
 
 EXPORTS = _by_sector("exports", "Each region's exports of each product. An empty cell is estimated.")
 IMPORTS = _by_sector("imports", "The same for imports.")
-VALUE_ADDED = _by_sector("value_added", "Output less intermediate inputs, where that is known.")
-LABOUR = _by_sector("labour", "Employment. Where it is empty, the national labour per unit of output is used.")
+VALUE_ADDED = _by_sector(
+    "value_added",
+    "Output less intermediate inputs, where that is known. A line may be a group or an aggregate of sectors.",
+    "branches",
+)
+LABOUR = _by_sector(
+    "labour",
+    "Employment, with lines as in value_added. Where it is empty, the national labour per unit of output is used.",
+    "branches",
+)
 FIXED = Sheet(
     "fixed",
     "Regional cells whose value is known.",

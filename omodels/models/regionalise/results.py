@@ -32,7 +32,7 @@ def add_findings(findings: Findings, data: Data, m: Model, warnings: list[str]) 
     # Whatever an edit leaves unexplained is a discrepancy too, so that each row still balances.
     discrepancy = output + flows[:, :, -1] - flows[:, :, :-1].sum(axis=2) - shipped
     discrepancy[np.abs(discrepancy) <= 10 * _TRACE * (np.abs(output) + np.abs(flows).sum(axis=2))] = 0.0
-    shipped[np.abs(shipped) < _TRACE * supply] = 0.0
+    shipped[np.abs(shipped) < _TRACE * np.abs(supply)] = 0.0
     accounts = {"discrepancy": discrepancy} if discrepancy.any() else {}
     accounts |= {"net_shipments": shipped, "output": output}
     accounts |= {} if data.labour is None else {"labour": _array(m.labour, output)}
@@ -48,6 +48,10 @@ def add_findings(findings: Findings, data: Data, m: Model, warnings: list[str]) 
         ResultTable("net_shipments", "What each region sends, less what it gets.", net),
         *_instance(data),
     ]
+    if data.origins:
+        rows = [(j, *data.origins[j], *output[:, n].tolist()) for n, j in enumerate(data.sectors) if j in data.origins]
+        about = "The outputs that were not given, with the sheet and the line that each is estimated from."
+        findings.add_rows("estimated_outputs", about, ["sector", "sheet", "line", *data.regions], rows, 3)
     count = len(data.sectors)
     uniform = _array(m.national, data.national)[:, :count] * ratio(output, output.sum(axis=0), 0.0)[:, None, :]
     change = ratio(np.abs(flows[:, :, :count] - uniform).sum(), np.abs(uniform).sum(), 0.0)

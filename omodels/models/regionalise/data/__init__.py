@@ -1,7 +1,7 @@
 """The data of a regionalisation, read and checked."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,17 @@ from omodels._basics.arithmetic import given_or, ratio
 from omodels._basics.text import number
 from omodels.kernels.margins import Mask, Vector
 from omodels.models.regionalise import declaration as sheets
+from omodels.models.regionalise.data.national import Nation, read_nation
+from omodels.models.regionalise.data.outputs import Indicator, estimated, labour_by_sector, members_of
 from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
-from omodels.workbook.shared_sheets.regional_tables import sector_groups, sort_columns, transportable_sectors, use_roles
+from omodels.workbook.shared_sheets.regional_tables import sector_groups, transportable_sectors, use_roles
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
 
 # Printed figures are rounded. A gap up to this share is closed without asking.
 _ROUNDING = 1e-4
-_MOST_DISCREPANCY = 0.01
+_MOST_PLENTY = 3.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Data:
     `known` and `totals` are NaN where nothing is given. `supply` is output less a share of the national discrepancy.
     `labour` is NaN where a region takes a part of the sector's `shared_labour`.
     `aggregates` names each sector's place in the results. `tables` holds the sheets by their declared names.
+    `origins` has the sheet and the line from which a sector's outputs are estimated.
     """
 
     settings: sheets.RegionaliseSettings
@@ -45,13 +48,15 @@ class Data:
     shared_labour: Vector
     aggregates: Sequence[str]
     tables: Mapping[str, Table]
+    origins: Mapping[str, tuple[str, str]]
 
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         tables = self.tables
         if component == "national":
             return tables["national"].cells_at(*index)
         if component == "supply":
-            return tables["outputs"].cells_at(*index[::-1])
+            name, line = self.origins.get(index[1], ("outputs", index[1]))
+            return tables[name].cells_at(line, index[0])
         if component == "regional_total":
             return [cell for name in ("final_demand", "value_added") for cell in tables[name].cells_at(*index[::-1])]
         if component == "flow":
@@ -61,37 +66,34 @@ class Data:
 
 
 def read(reader: Reader, settings: sheets.RegionaliseSettings) -> Data:
-    table, outputs = reader.table(sheets.NATIONAL), reader.table(sheets.OUTPUTS)
-    reader.stop_if_faults()
-    sectors, regions = table.labels, outputs.columns
-    columns = sort_columns(reader, table, table.columns, reader.sets["sectors"])
-    accounts = columns.accounts_in(table.values)
-    at_home = table.values[:, [*columns.sectors, *columns.uses.values()]]
-    national = np.column_stack([at_home, accounts["exports"], accounts["imports"]])
-    uses = [*sectors, *columns.uses, "exports", "imports"]
-    reader.sets["final uses"] = LabelSet(uses[len(sectors) :], "final use", table.name)
-    reader.sets["columns"] = LabelSet(uses, "column", table.name)
-    tables = {"national": table, "outputs": outputs} | {each.name: reader.table(each) for each in sheets.SHEETS[2:9]}
+    nation = read_nation(reader)
+    national, sectors = nation.cells, nation.table.labels
+    uses = [*sectors, *nation.final_uses, "exports", "imports"]
+    tables, members = _read_sheets(reader, nation, uses)
+    regions = reader.sets["regions"].labels
     aggregates = _aggregates(reader, tables["sectors"], sectors)
     transportable = transportable_sectors(tables["sectors"], sectors)
     tables |= {sheet.name: reader.table(sheet) for sheet in sheets.PASSED_ON}
-    use_roles(reader, settings, list(columns.uses))
+    use_roles(reader, settings, list(nation.final_uses))
     reader.stop_if_faults()
 
-    used = national[:, :-1].sum(axis=1) - national[:, -1]
-    total = accounts.get("output", used)
-    for row in np.flatnonzero(np.abs(total - used) > _MOST_DISCREPANCY * (total + national[:, -1])).tolist():
-        message = f"uses less imports are {number(used[row])}, but output is {number(total[row])}."
-        reader.fault(table.cell(row, columns.accounts["output"]), message)
+    def by_region(name: str, labels: Sequence[str], wanted: Vector, given: Vector | None = None) -> Vector:
+        given = tables[name].aligned(labels, regions).T if given is None else given
+        return _adding_up(reader, settings, tables[name], labels, given, wanted)
 
-    def by_region(name: str, labels: Sequence[str], wanted: Vector, offset: Any = None) -> Vector:
-        given = tables[name].aligned(labels, regions).T
-        return _adding_up(reader, settings, tables[name], labels, given if offset is None else offset - given, wanted)
-
-    output = by_region("outputs", sectors, total)
+    typed = tables["outputs"]
+    typed = typed.only(np.flatnonzero(~typed.empty.all(axis=1)).tolist(), range(len(typed.columns)))
+    added, jobs = (Indicator(name, tables[name], regions, members) for name in ("value_added", "labour"))
+    given = by_region("outputs", sectors, nation.output, typed.aligned(sectors, regions).T)
+    outputs = estimated(reader, nation, given, added, jobs)
+    output, inputs = outputs.levels, outputs.levels - added.table.aligned(sectors, regions).T
+    # Value added that gave an output comes back, in the national table's unit.
+    for sector in (sector for sector, (name, _) in outputs.origins.items() if name == added.name):
+        inputs[:, sector] = nation.inputs[sector] * output[:, sector] / nation.output[sector]
+    reader.stop_if_faults()
     totals = np.hstack(
         [
-            by_region("value_added", sectors, national[:, : len(sectors)].sum(axis=0), output),
+            by_region("value_added", sectors, nation.inputs, inputs),
             by_region("final_demand", uses[len(sectors) :], national[:, len(sectors) :].sum(axis=0)),
         ]
     )
@@ -104,10 +106,34 @@ def read(reader: Reader, settings: sheets.RegionaliseSettings) -> Data:
     totals[settled & (np.abs(np.nansum(known, axis=1) - totals) <= 10 * _ROUNDING * np.abs(totals))] = np.nan
     reader.stop_if_faults()
     prior = _prior(national, output, totals, transportable, known)
-    supply = output * ratio(used, total, 1.0)
-    labour = _labour(reader, tables["labour"], sectors, regions, output, accounts)
-    cells = national, prior, known, totals, supply
-    return Data(settings, regions, sectors, uses, *cells, transportable, output, *labour, aggregates, tables)
+    # The discrepancy of a product that no region makes lies where it is used.
+    bought = np.abs(prior[:, :, :-1]).sum(axis=2)
+    supply = nation.used * ratio(output, nation.output, ratio(bought, bought.sum(axis=0), 1 / len(regions)))
+    cells = national, _tilted(prior, known, supply, settings.tilt), known, totals, supply
+    labour = _labour(reader, nation, jobs, output)
+    origins = {sectors[sector]: origin for sector, origin in outputs.origins.items()}
+    return Data(settings, regions, sectors, uses, *cells, transportable, output, *labour, aggregates, tables, origins)
+
+
+def _read_sheets(reader: Reader, nation: Nation, uses: list[str]) -> tuple[dict[str, Table], dict[str, list[int]]]:
+    """The first sheet that can give outputs defines the regions."""
+    table, sectors = nation.table, reader.table(sheets.SECTORS)
+    members = members_of(sectors, table.labels)
+    reader.sets["final uses"] = LabelSet(uses[len(table) :], "final use", table.name)
+    reader.sets["columns"] = LabelSet(uses, "column", table.name)
+    grouped = LabelSet(members, "sector or group", "this instance")
+    reader.sets["branches"] = grouped if len(members) > len(table) else reader.sets["sectors"]
+    able = (sheets.OUTPUTS, sheets.VALUE_ADDED, sheets.LABOUR)
+    first = next((sheet for sheet in able if reader.find_sheet(sheet.name)), None)
+    if first is None:
+        advice = f"Give it, or value_added or labour, with the columns: {sheets.OUTPUTS.columns}."
+        reader.fault(sheets.OUTPUTS.name, f"this sheet is missing. {advice}")
+        raise reader.error()
+    tables = {first.name: reader.table(replace(first, across=sheets.OUTPUTS.across, required=True))}
+    if "regions" not in reader.sets:
+        raise reader.error()
+    tables |= {sheet.name: reader.table(sheet) for sheet in sheets.SHEETS[1:8] if sheet is not first}
+    return tables | {"national": table, "sectors": sectors}, members
 
 
 def _aggregates(reader: Reader, table: Table, sectors: list[str]) -> list[str]:
@@ -158,16 +184,23 @@ def _prior(national: Vector, output: Vector, totals: Vector, transportable: Mask
     return np.where(lacking[:, :, None] | used_up, 0.0, prior)
 
 
-def _labour(
-    reader: Reader, table: Table, sectors: list[str], regions: list[str], output: Vector, accounts: Mapping[str, Vector]
-) -> tuple[Vector | None, Vector]:
+def _tilted(prior: Vector, known: Vector, supply: Vector, power: float) -> Vector:
+    """A region tends to use more of what it has plenty of."""
+    cells = given_or(known, prior)
+    plenty = ratio(supply + cells[:, :, -1] - cells[:, :, -2], prior[:, :, :-2].sum(axis=2), 1.0)
+    tilted = prior.copy()
+    tilted[:, :, :-2] *= np.clip(plenty, 1 / _MOST_PLENTY, _MOST_PLENTY)[:, :, None] ** power
+    return tilted
+
+
+def _labour(reader: Reader, nation: Nation, jobs: Indicator, output: Vector) -> tuple[Vector | None, Vector]:
     """What is given, and what that leaves of the nation's."""
-    given = table.aligned(sectors, regions).T
-    if "labour" not in accounts:
+    given, table = labour_by_sector(nation, jobs, output), jobs.table
+    if nation.labour is None:
         for row, column in np.argwhere(np.isnan(given.T) & (output.T > 0)).tolist()[: 1 if len(table) else 0]:
-            name = f'"{sectors[row]}" in "{regions[column]}"'
+            name = f'"{nation.table.labels[row]}" in "{jobs.regions[column]}"'
             reader.fault(
                 table.name, f"the labour of {name} is not given, and the national table has none to share out."
             )
-        return np.nan_to_num(given) if len(table) else None, np.zeros(len(sectors))
-    return given, np.maximum(accounts["labour"] - np.nansum(given, axis=0), 0)
+        return np.nan_to_num(given) if len(table) else None, np.zeros(len(nation.output))
+    return given, np.maximum(nation.labour - np.nansum(given, axis=0), 0)
