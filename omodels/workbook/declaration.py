@@ -54,6 +54,7 @@ class Sheet:
     """Label columns, then either the columns `numbers`, or one column of `numbers[0]` for each label of `across`.
 
     A row or a column with one of the labels `margins` holds totals to meet, which may be "not given".
+    Columns with the headings `spare` are expected, and are left unread without a warning.
     A `markable` sheet may hold the reader's marks in place of numbers.
     """
 
@@ -65,6 +66,7 @@ class Sheet:
     required: bool = False
     unique: bool = True
     margins: tuple[str, ...] = ()
+    spare: tuple[str, ...] = ()
     markable: bool = False
 
     @property

@@ -15,7 +15,7 @@ from omodels.models.ces.data import Data
 from omodels.models.ces.model import SERIES
 from omodels.report.charts import lines, lines_over
 from omodels.report.content import Chart, Figure, Findings, ResultTable, Styles, crossed
-from omodels.workbook.shared_sheets.ces import FUNCTIONS, PARAMETERS
+from omodels.workbook.shared_sheets.ces import FUNCTIONS, IMPLIED, PARAMETERS
 
 _KEYS = list(product(FUNCTIONS, PARAMETERS))
 _ERRORS = [f"{kind}_{k}" for kind in ("aggregation", "rationality") for k in FUNCTIONS]
@@ -134,7 +134,7 @@ def _add_parameters(findings: Findings, m: Model, studies: Studies) -> None:
         "GDP is f(domestic, exports), investment h(imported, domestic) and consumption g(imported, domestic). The "
         "elasticity is 1 / (1 - exponent). The theory wants f convex, and h and g concave."
     )
-    header = ["function", *PARAMETERS, "elasticity", "curvature", "right_curvature"]
+    header = ["function", *PARAMETERS, *IMPLIED]
     findings.add_rows("parameters", about, header, rows, 1, "share")
 
 

@@ -32,9 +32,10 @@ class Sources:
         if (key := (path.resolve(), encoding)) not in self.opened:
             source = self.opened[key] = open_book(path, encoding)
             self.warnings += source.warnings
-            if self.book.folder and not key[0].is_relative_to(self.book.folder.resolve()):
+            ours = result_sheets(source)
+            if self.book.folder and not ours and not key[0].is_relative_to(self.book.folder.resolve()):
                 self.warnings.append(f"{cell}: {printable(str(key[0]))} is read from outside this instance's folder.")
-            if result_sheets(source) and _did_not_finish(source):
+            if ours and _did_not_finish(source):
                 self.warnings.append(f"{cell}: {source.name} is from a run that did not finish. See its summary.")
         return self.opened[key]
 

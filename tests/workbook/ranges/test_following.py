@@ -137,7 +137,7 @@ def test_one_models_results_are_the_next_ones_input():
     }
     result, source = omodels.run(save(sheets, "next/plan.xlsx")), Path("reports/first/results.xlsx").resolve()
     assert result.tables["balanced"].to_numpy() == pytest.approx(np.array([[144, 96], [24, 96]]), rel=1e-5)
-    assert result.warnings == [f"ranges!B2: {source} is read from outside this instance's folder."]
+    assert result.warnings == []
     assert result.input_files[1] == {"path": str(source), "sha256": hashlib.sha256(source.read_bytes()).hexdigest()}
     assert source in omodels.load("next/plan.xlsx")._files
     sheets["ranges"][1][3] = "year = 2012"

@@ -61,9 +61,10 @@ def _from_the_labels(layout: Layout, sheet: Sheet, columns: list[int]) -> list[i
     return [column for column in columns if column >= start] or columns
 
 
-def _leave_unread(layout: Layout, column: int, reason: str) -> None:
+def _leave_unread(layout: Layout, column: int, reason: str, spare: tuple[str, ...] = ()) -> None:
     name = f'the column "{layout.heading(column)}"' if layout.heading(column) else "this column"
-    layout.leave_out(layout.address(column), layout.heading(column), reason, f"{name} is not read.")
+    warning = "" if layout.heading(column) in spare else f"{name} is not read."
+    layout.leave_out(layout.address(column), layout.heading(column), reason, warning)
 
 
 def _by_heading(layout: Layout, sheet: Sheet, columns: list[int]) -> list[int | None]:
@@ -146,7 +147,7 @@ def _assign_rest(layout: Layout, sheet: Sheet, rest: list[int]) -> None:
         if leading and _holds_names(layout, column, fold(heading)):
             layout.beside.append(column)
             if heading and fold(heading) not in (*_NAME_HEADINGS, *_NOTE_HEADINGS):
-                _leave_unread(layout, column, "it holds text")
+                _leave_unread(layout, column, "it holds text", sheet.spare)
             elif layout.has_numbers(column):
                 layout.notes.append(f'The column "{heading}" holds other names for the rows.')
         elif not layout.has_numbers(column) and (not heading or fold(heading) in _NOTE_HEADINGS):
@@ -154,7 +155,7 @@ def _assign_rest(layout: Layout, sheet: Sheet, rest: list[int]) -> None:
         elif not heading:
             layout.faults.append(Fault(where, "this column has numbers but no heading."))
         elif sheet.across is None or (sheet.across.years and as_year(heading) is None and layout.is_text(column)):
-            _leave_unread(layout, column, "the model has no such column")
+            _leave_unread(layout, column, "the model has no such column", sheet.spare)
         else:
             layout.numbers.append(column)
 
