@@ -43,7 +43,7 @@ def read_nation(reader: Reader) -> Nation:
     columns = _with_output_found(reader, padded, columns)
     accounts, cells = columns.accounts_in(padded.values), _cells(padded, columns)
     used, imports = _net_use(cells), cells[:, -1]
-    has_inputs = cells[:, : len(cells)].any(axis=0)
+    has_inputs = np.asarray(cells[:, : len(cells)].any(axis=0))
     only_imported = ~has_inputs & _agree(used, 0 * used, imports)
     output = accounts.get("output", np.where(only_imported, 0.0, np.maximum(used, 0)))
     for row, product in enumerate(table.labels):

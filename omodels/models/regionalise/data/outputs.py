@@ -98,7 +98,7 @@ def _spread(
     reader: Reader, nation: Nation, indicator: Indicator, national: Vector, given: Vector, pattern: Vector
 ) -> Outputs:
     """Every region has the nation's ratio of the indicator to output. `pattern` is where a group's sectors lie."""
-    levels, origins = given.copy(), {}
+    levels, origins = given.copy(), dict[int, tuple[str, str]]()
     # A sector that makes a loss still has a place in its group.
     national = np.where(national > 0, national, _NOTABLE * nation.output)
     per_output = ratio(national, nation.output, 0.0)
