@@ -7,6 +7,7 @@ from pydantic import Field
 from omodels.models.budget.model.variables import BLOCKS, PRINTED
 from omodels.workbook.declaration import Labels, Numbers, Sheet, optional_numbers
 from omodels.workbook.settings import Settings
+from omodels.workbook.shared_sheets import regional
 
 
 class BudgetSettings(Settings):
@@ -59,4 +60,37 @@ STEERING = Sheet(
     (_VARIABLE,),
     optional_numbers("lower", "upper", "weight"),
 )
-SHEETS = (HISTORY, INPUTS, COEFFICIENTS, ADD_FACTORS, HELD, SCENARIOS, TARGETS, STEERING)
+FROM_FORECAST = Sheet(
+    "from_forecast",
+    "Inputs that grow as a multiregional forecast does, in the years that inputs leaves empty. The measure is gdp or "
+    "a column of its tables. Sectors and regions are joined by +, and are all if empty. A variable's lines are added "
+    "with their weights. Prices names a price index, or none; for money it is gdp_deflator if empty.",
+    (
+        _VARIABLE,
+        Labels("measure", among="measures"),
+        Labels("sectors", among="sectors", several=True, optional=True),
+        Labels("regions", among="regions", several=True, optional=True),
+        Labels("prices", optional=True),
+    ),
+    optional_numbers("weight"),
+    unique=False,
+)
+FORECAST_TABLES = Sheet(
+    "tables_<year>",
+    "For from_forecast: the sheets of this name in the results of multiregional, each named in ranges.",
+    (Labels("region", defines="regions"), Labels("product", defines="sectors")),
+    regional.FLOWS,
+    regional.USES,
+)
+SHEETS = (
+    HISTORY,
+    INPUTS,
+    COEFFICIENTS,
+    ADD_FACTORS,
+    HELD,
+    SCENARIOS,
+    TARGETS,
+    STEERING,
+    FROM_FORECAST,
+    FORECAST_TABLES,
+)

@@ -78,6 +78,13 @@ def add_findings(
     ahead = {name: run for name, run in runs.items() if name != "history"}
     if ahead:
         _add_forecast(findings, data, observed, ahead)
+    if steps := data.macro.growth:
+        rows = [
+            (*key, step.volume, step.prices, "between its years" if step.between else "in the forecast")
+            for key, step in steps.items()
+        ]
+        about = "The factors by which each linked input grew from the year before. paths has the levels that were used."
+        findings.add_rows("macro_growth", about, ["variable", "year", "volume", "prices", "source"], rows, 2, "share")
     _add_estimates(findings, coefficients, regressions)
     if "history" in runs:
         _add_fit(findings, data, observed, runs["history"])

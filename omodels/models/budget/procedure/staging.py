@@ -104,7 +104,7 @@ def read_system(m: Model, data: Data) -> System:
     used = ComponentSet(v for each in (*system.rows, *system.objectives) for v in each.variables)
     names, faults = set(map(name_of, used)), []
     for name, cell in data.own_series.items():
-        if name not in names:
+        if name not in names and name not in data.macro.indices:
             advice = f' Did you mean "{near}"?' if (near := nearest(name, VARIABLES)) else ""
             faults.append(Fault(cell, f'"{name}" is not a variable of this model, and no equation uses it.{advice}'))
     for name, term in data.coefficients:

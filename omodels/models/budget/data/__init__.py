@@ -11,19 +11,19 @@ from omodels._basics.text import listing, nearest, number, plain_name, suggest
 from omodels.algebra.formulas.scope import Absent
 from omodels.errors import Fault
 from omodels.models.budget import declaration as sheets
+from omodels.models.budget.data.macro import Macro, fill_from_forecast
+from omodels.models.budget.data.plausibility import check_money, implausible
 from omodels.models.budget.defaults import fill_defaults
 from omodels.models.budget.model.open_variables import term_named
 from omodels.models.budget.model.structure import needs
-from omodels.models.budget.model.variables import BLOCKS, DUTY_RATES, FUNCTIONS, NEGATIVE_INPUTS, PRINTED, VARIABLES
+from omodels.models.budget.model.variables import BLOCKS, DUTY_RATES, FUNCTIONS, PRINTED, VARIABLES
 from omodels.models.budget.names import Names, declared_variables, has_formulas
 from omodels.workbook.reader import Reader
-from omodels.workbook.tables.indices import lines_based_at_100
 from omodels.workbook.tables.table import Table
 
 Key = tuple[str, int]
 Cells = dict[tuple[str, str, Any], str]
 RESERVED_SCENARIOS = ("baseline", "steered", "history")
-_IN_MONEY = ("money", "product")
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Data:
     cells: Cells
     own_series: Mapping[str, str]
     declared: Sequence[str]
+    macro: Macro
 
     @property
     def has_both_sides_of_transfer(self) -> bool:
@@ -94,7 +95,7 @@ def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
     declared = declared_variables(reader)
     names.close([*own, *declared])
     explained = replace(sheets.COEFFICIENTS.labels[0], choices=dict.fromkeys([*VARIABLES, *own, *declared], ()))
-    for sheet in sheets.SHEETS[2:]:
+    for sheet in sheets.SHEETS[2:8]:
         widened = replace(sheet, labels=(explained, *sheet.labels[1:])) if sheet is sheets.COEFFICIENTS else sheet
         tables[sheet.name] = reader.table(widened)
     running, edited = _running(reader, settings), has_formulas(reader) or bool(own)
@@ -115,13 +116,15 @@ def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
                 reader.fault(table.header_cell(column), f"{year} is not a year of the sheet inputs.")
             elif cells.setdefault((sheet, name, year), cell) != cell:
                 reader.fault(table.label_cell(row), f"{name} is listed already, under its other name. Keep one.")
-            elif problem := _implausible(name, level) if sheet in ("history", "inputs") else "":
+            elif problem := implausible(name, level) if sheet in ("history", "inputs") else "":
                 reader.fault(cell, problem)
             found[name, year] = level
         return found
 
     follows = "follows from an equation. To set it, use the sheet held, or the setting closure."
     values = series("history", VARIABLES) | series("inputs", VARIABLES.keys() - unknowns, follows)
+    macro = fill_from_forecast(reader, values, future, unknowns)
+    cells |= {("inputs", *key): step.cell for key, step in macro.growth.items()}
     fill_defaults(values, [*past, *future])
     steering, no_equation = tables["steering"], "has no equation that runs here."
     decided, regressed = (VARIABLES, VARIABLES) if edited else (unknowns, PRINTED.keys() & running)
@@ -141,9 +144,10 @@ def read(reader: Reader, settings: sheets.BudgetSettings) -> Data:
         cells,
         own,
         declared,
+        macro,
     )
     reader.stop_if_faults()
-    _check_money(reader, tables["history"])
+    check_money(reader, tables["history"])
     _check_inputs(reader, data)
     _check_steering(reader, data, steering, used)
     return data
@@ -172,28 +176,6 @@ def _years(reader: Reader, history: Table, inputs: Table) -> tuple[list[int], li
             elif year > years[0] and year - 1 not in years:
                 reader.fault(table.header_cell(column), f"the year before this one, {year - 1}, is missing.")
     return sorted(history.columns), sorted(inputs.columns)
-
-
-def _implausible(name: str, level: float) -> str:
-    if name not in VARIABLES:
-        return ""
-    if name.endswith(("_rate", "_share")) and not 0 <= level <= 1:
-        return f"{number(level)} is not a fraction. Write 0.18 or 18% for 18 percent."
-    if name in NEGATIVE_INPUTS[1:] and level > 0:
-        return "the accounts subtract this line, so enter it with a minus sign."
-    divides = name == "gdp" or name.endswith("_deflator")
-    return "this must be above 0." if divides and level <= 0 else ""
-
-
-def _check_money(reader: Reader, history: Table) -> None:
-    names = list(map(Names.of, history.labels))
-    money = [n for n, name in enumerate(names) if name in VARIABLES and VARIABLES[name].dimension in _IN_MONEY]
-    for row, column in (place for place in lines_based_at_100(history) if place[0] in money):
-        text = f"{names[row]} is just 100 in this year, like an index. If so, multiply it by its value in this year."
-        if names[row] == "gdp" and (history.values[money, column] > 100).any():
-            reader.fault(history.cell(row, column), text)
-        else:
-            reader.warnings.append(f"{history.cell(row, column)}: {text}")
 
 
 def _coefficients(reader: Reader, table: Table, cells: Cells) -> dict[tuple[str, str], Sequence[float]]:
@@ -247,12 +229,13 @@ def _lacking(data: Data) -> dict[str, tuple[str, list[int]]]:
 
 def _check_inputs(reader: Reader, data: Data) -> None:
     lacking = {} if has_formulas(reader) else _lacking(data)
-    slips = {name: near for name in data.own_series if (near := nearest(name, lacking))}
+    own = [name for name in data.own_series if name not in data.macro.indices]
+    slips = {name: near for name in own if (near := nearest(name, lacking))}
     for name, near in slips.items():
         if nearest(name, lacking, cutoff=0.75) or len(name) == len(near) <= 4:
             reader.fault(data.own_series[name], f'"{name}" is not a variable of this model. Did you mean "{near}"?')
     # A series of the user's own may have taken the place of one that is lacking.
-    for name, (equation, years) in lacking.items() if reader.faults or not data.own_series else ():
+    for name, (equation, years) in lacking.items() if reader.faults or not own else ():
         advice = f"Or leave {VARIABLES[equation].block} out of blocks."
         for fault in data.gaps(name, years, f"The equation of {equation}", advice):
             reader.fault(fault.where, fault.message)
