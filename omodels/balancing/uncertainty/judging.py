@@ -68,13 +68,19 @@ def shortcomings(found: Ranges | None, tables: Mapping[int, Any], coverage: floa
 
 
 def measured_rows(
-    knowledge: Knowledge, table: Vector, found: Ranges, rows: Sequence[Any], columns: Sequence[Any]
+    knowledge: Knowledge,
+    table: Vector,
+    found: Ranges,
+    rows: Sequence[Any],
+    columns: Sequence[Any],
+    widths: Vector | None = None,
 ) -> list[tuple[Any, ...]]:
-    """The labels of each cell that is worth measuring, and then `MEASURED`."""
+    """The labels of each cell that is worth measuring, and then `MEASURED`. `widths` replace those `found`."""
+    widths = found.upper - found.lower if widths is None else widths
     # Ties go by the labels' text, so that their order does not matter.
     across, down = (np.argsort(np.argsort([str(label) for label in side])) for side in (rows, columns))
     ranks, listed, so_far = across[:, None] * len(columns) + down, [], 0.0
-    for cell, share in worth_measuring(knowledge, found.upper - found.lower, ranks, _MOST_LISTED):
+    for cell, share in worth_measuring(knowledge, widths, ranks, _MOST_LISTED):
         (i, j), so_far = divmod(cell, len(columns)), min(so_far + share, 1.0)
         levels = (float(each[i, j]) for each in (table, found.lower, found.upper))
         listed.append((rows[i], columns[j], *levels, share, so_far))

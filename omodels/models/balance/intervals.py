@@ -15,13 +15,15 @@ from omodels.balancing.uncertainty import results
 from omodels.balancing.uncertainty.judging import judged, measured_rows, percent, tested_rows
 from omodels.blocks.balancing_data import Balancing
 from omodels.kernels.constrained.tables import Block, Listed
+from omodels.kernels.margins import Vector
 from omodels.kernels.uncertainty.knowledge import Knowledge
 from omodels.models.balance.data import Data
 from omodels.report.content import Figure, Findings, ResultTable, crossed
 from omodels.stages.steps import Steps
 
 
-def add_intervals(findings: Findings, data: Data, answer: Balanced, steps: Steps) -> None:
+def add_intervals(findings: Findings, data: Data, answer: Balanced, published: Vector, steps: Steps) -> None:
+    """`published` may be rounded. The intervals are those of the unrounded answer, stretched to take it in."""
     if (history := data.history) is None:
         return
     problem, table, labels = answer.problem, answer.table, (answer.problem.rows, answer.problem.columns)
@@ -36,7 +38,9 @@ def add_intervals(findings: Findings, data: Data, answer: Balanced, steps: Steps
         steps.warnings += verdict.notes
         if (found := verdict.ranges) is None:
             return
-        measured = measured_rows(knowledge, table, found, *labels)
+        shown = replace(found, lower=np.minimum(found.lower, published), upper=np.maximum(found.upper, published))
+        measured = measured_rows(knowledge, published, shown, *labels, widths=found.upper - found.lower)
+        table, found = published, shown
     if others:
         steps.warnings.append(f"The intervals follow only linear equations in cell, and so not {listing(others)}.")
     if verdict.stretched:

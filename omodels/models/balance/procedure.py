@@ -22,4 +22,4 @@ def balance(data: Data, steps: Steps, findings: Findings) -> None:
     results.add_findings(findings, data, published.answer)
     published.add_findings(findings)
     steps.warnings += results.far_moves(findings)
-    add_intervals(findings, data, answer, steps)
+    add_intervals(findings, data, answer, published.answer.table, steps)

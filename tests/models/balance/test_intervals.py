@@ -170,3 +170,11 @@ def test_too_few_tables_leave_the_answer_and_say_what_is_needed(past, settings, 
     assert result.status == "optimal"
     assert "lower" not in result.tables
     assert said(result, text)
+
+
+def test_a_rounded_table_lies_within_its_intervals():
+    true = series()[2014].round(-2)
+    totals = {name: sheets(true, true.sum(axis=1), true.sum())[name] for name in ("row_totals", "column_totals")}
+    plain, rounded = (solved(book(**totals), **more) for more in ({}, {"round_to": 100}))
+    assert (widths(rounded) > widths(plain)).any().any()
+    assert rounded.tables["worth_measuring"].index.equals(plain.tables["worth_measuring"].index)
