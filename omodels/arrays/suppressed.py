@@ -142,15 +142,15 @@ def _by_ras(operand: Operand, published: Published, unit: float | None) -> Vecto
     wording = Wording(layout, operand.rows, operand.columns, range(len(published.job.blocks)))
     if (crossing := layout.crossing()) is not None:
         raise InfeasibleError(wording.of_crossing(crossing).text)
-    parts = 2 * published.leeway(1.0) - 1
-    found = solve_program(layout.program, Effort(), deviation_by_rounding(parts, unit or 0.0))
+    deviations = deviation_by_rounding(2 * published.leeway(1.0) - 1, unit or 0.0)
+    found = solve_program(layout.program, Effort(), deviations)
     if found.conflict is not None:
         words = wording.of_conflict(found.conflict)
         text = f"{words.text}\n  {published.advice(bool(unit))}"
         raise InfeasibleError(text, words.labels_of("row"), words.labels_of("column"))
     if found.levels is None or max(found.residuals) > TOLERANCE:
         raise NotSolvedError(f"RAS found no certified estimate. Its margin error fell to {found.error:.0e}.")
-    return np.asarray(layout.table(found.levels))
+    return published.sharpened(layout.table(found.levels), deviations)
 
 
 def _as_given(operand: Operand, published: Published, estimate: Vector, ends: Vector) -> Estimates:

@@ -83,7 +83,7 @@ def by_kernel(steps: InSteps, firmness: Vector, ends: float) -> Rounded:
     choice: Choice = cheapest_choice(steps.limits.given(free, steps.below), costs, firmness, ends)
     multiples = steps.below.copy()
     multiples[free] += choice.up
-    return Rounded(steps, multiples, choice.gap and choice.gap / max(len(costs), 1), choice.in_conflict)
+    return Rounded(steps, multiples, choice.gap and float(choice.gap) / max(len(costs), 1), choice.in_conflict)
 
 
 @dataclass(frozen=True)

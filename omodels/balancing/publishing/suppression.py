@@ -9,7 +9,8 @@ from scipy import sparse
 
 from omodels._basics.text import listing, number
 from omodels.balancing.publishing.names import Names
-from omodels.kernels.constrained.tables import Places, TableJob
+from omodels.kernels.constrained.solving import Effort, solve_program
+from omodels.kernels.constrained.tables import Layout, Listed, Places, TableJob
 from omodels.kernels.margins import Mask, Vector, sums_by_line
 from omodels.kernels.publishing.linear import Limits, Lp, Unfinished, limits_of, values_at
 from omodels.kernels.publishing.ranges import NoPoint, Ranges
@@ -73,6 +74,22 @@ class Published:
         sums = _tidy((limits_of(self.job, places).matrix @ table.take(places))[list(totals)], 0.0)
         inside = np.clip(sums, *ends[:, ends.shape[1] - len(totals) :])
         return np.where(np.isclose(sums, inside, rtol=TOLERANCE, atol=0.0), inside, sums)
+
+    def sharpened(self, table: Vector, deviations: Vector) -> Vector:
+        """The same problem again without the published cells, beside which a small cell is lost in the tolerance."""
+        (limits, held), job, lines = self.limits(table), self.job, len(self.job.totals)
+        lower, upper = (_tidy(side, np.abs(held).max()) for side in (limits.lower, limits.upper))
+        blocks = [replace(block, lower=lower[n], upper=upper[n]) for n, block in enumerate(job.blocks, lines)]
+        least, most = (Listed(self.places, side) for side in self._bounds())
+        totals = np.where(np.isnan(job.totals), np.nan, lower[:lines])
+        prior = sparse.csr_array(job.prior * self.marked)
+        layout = Layout(
+            replace(job, prior=prior, totals=totals, known=Listed(), lower=least, upper=most, blocks=blocks)
+        )
+        found = solve_program(layout.program, Effort(), deviations) if len(self.places) else None
+        if found is None or found.levels is None or max(found.residuals) > TOLERANCE:
+            return table
+        return np.where(self.marked, layout.table(found.levels).toarray(), table)
 
     def within(self, table: Vector, ends: Vector) -> Vector:
         """RAS only comes near a value that the totals force, so each estimate is put within its range."""
@@ -139,6 +156,10 @@ class Published:
                 found = find(Limits(matrix, *(np.append(side, np.zeros(count)) for side in (lower, upper))), bounds)
             except NoPoint:
                 continue
+            if (gap := misses[taken & ~shifted & (misses > TOLERANCE * np.abs(sums) + 1e-13 * np.abs(held))]).any():
+                notes.append(
+                    f"The totals disagree by about {number(gap.max(), 2)}, so the ranges may be off by as much."
+                )
             ends = found.ends + np.append(np.zeros(len(self.places)), held[list(totals)])
             if len(endless := self.places[np.isinf(ends[:, : len(self.places)]).any(axis=0)]):
                 where = listing([self.names.of_cell(place) for place in endless[:4]] + [""] * len(endless[4:]), 4)

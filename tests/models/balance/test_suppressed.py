@@ -176,3 +176,16 @@ def test_the_pyomo_statement_has_the_kernels_ranges(monkeypatch):
     result = estimated(changed(PUBLISHED, (1, 4, D)))
     assert numbers(result) == pytest.approx(np.array(BY_HAND))
     assert numbers(result, "suppressed_totals") == pytest.approx(15)
+
+
+def test_small_cells_are_estimated_beside_very_large_ones():
+    big = 1e10
+    cells, totals = [[D, D, big], [D, D, big], [big, big, 5]], ([big + 10, big + 30, D], [big + 16, big + 24, D])
+    expected = np.array(BY_HAND)[:4, 0]
+    assert omodels.estimate_suppressed(cells, *totals, marks=D).estimate[:2, :2].ravel() == pytest.approx(expected)
+    lines = [[label, *line, total] for label, line, total in zip("xyz", cells, totals[0], strict=True)]
+    prior, bounds = (
+        [["", *"abc", "target"], *lines, ["target", *totals[1], None]],
+        [["row", "column", "upper"], [*"xa", 9]],
+    )
+    assert numbers(estimated(prior, bounds=bounds))[:, 0] == pytest.approx(expected)

@@ -58,6 +58,9 @@ def for_publishing(
     if not np.isnan(problem.prior).any():
         reader.warnings.append(f"No cell of {prior.cells.name} is marked {settings.suppressed}, so all cells stay.")
     problem, marked_sums = _with_own_totals(reader, prior, problem, marked, totals)
+    for noun, line, given in (("rows", "column", problem.row_totals), ("columns", "row", problem.column_totals)):
+        if prior.cells.subtotals and not given:
+            reader.warnings.append(f'The {noun} have no totals. If a {line} holds them, put "total" in its label.')
     negative = np.zeros(marked.shape, bool)
     for cell, (lower, upper) in problem.bounds.items():
         negative[problem.place(cell)] = lower < 0 and upper <= 0

@@ -71,7 +71,7 @@ def add_findings(findings: Findings, unrounded: Balanced, table: Vector, step: f
             frame.loc[frame["moved"].abs() < 1e-6 * step, "moved"] = 0.0
             frame["moved_in_sd"] = frame["moved"] / frame["sd"]
         elif each.name == "accounts":
-            for column in [name for name in each.frame if "prior" not in name]:
+            for column in ("balanced_row", "balanced_column"):
                 each.frame[column] = _exact(each.frame[column], step)
     frame = crossed(unrounded.table, unrounded.problem.rows, unrounded.problem.columns)
     findings.tables.append(ResultTable("unrounded", "The balanced table before it was rounded.", frame, shown=False))

@@ -12,6 +12,7 @@ from pyomo.environ import value
 
 from omodels._basics.text import listing
 from omodels.algebra.naming import title
+from omodels.balancing.constrained_run import deviations_of
 from omodels.balancing.publishing.names import Names
 from omodels.balancing.publishing.suppression import MissesTooFar, Published
 from omodels.balancing.solving import Balanced
@@ -66,6 +67,9 @@ def estimated(data: Data, answer: Balanced, steps: Steps) -> tuple[Balanced, Est
     names = replace(posed.names, blocks=[*posed.names.blocks, *(("sum", name) for name in asked.marked_sums)])
     posed = replace(posed, job=replace(posed.job, blocks=[*posed.job.blocks, *blocks]), names=names)
     published, soft = _published(posed, problem), np.append(posed.soft, np.zeros(len(blocks), bool))
+    if answer.point is None:
+        deviations = np.append(deviations_of(problem), np.zeros(len(blocks)))
+        answer = replace(answer, table=published.sharpened(answer.table, deviations))
     by_rounding = np.array([names.limit(n) in asked.rounded_totals for n in range(len(soft))])
     leeway = published.leeway(asked.published_to or 0.0) * by_rounding
     totals = [*published.open_lines(), *range(first, len(soft))]
