@@ -1,6 +1,6 @@
 """Rounding and the ranges of suppressed cells on seeded synthetic tables, each beside a plain use of HiGHS.
 
-Times are processor time. The plain way to the ranges, two cold LPs a cell, is timed on 20 of them and scaled up.
+Times are processor time. The plain way to the ranges, two cold LPs a cell, is timed on 6 of them and scaled up.
 
     OMP_NUM_THREADS=1 python -m benchmarks.publishing
 """
@@ -44,8 +44,8 @@ def suppressed(shape, share):
     given = np.where(marked, np.nan, true), true.sum(axis=1), true.sum(axis=0)
     seconds = timed(omodels.estimate_suppressed, *given, marks=np.nan)[1]
     matrix, count = line_sums(marked), marked.sum()
-    costs = (sign * np.eye(1, count, n)[0] for n in random.choice(count, 10) for sign in (1, -1))
-    plain = sum(timed(linprog, each, A_eq=matrix, b_eq=matrix @ true[marked])[1] for each in costs) * count / 10
+    costs = (sign * np.eye(1, count, n)[0] for n in random.choice(count, 3) for sign in (1, -1))
+    plain = sum(timed(linprog, each, A_eq=matrix, b_eq=matrix @ true[marked])[1] for each in costs) * count / 3
     print(
         f"{count:,} suppressed of {shape}: {seconds:.2f} s, {plain / seconds:.0f} times as fast as cold LPs", flush=True
     )

@@ -19,6 +19,7 @@ from omodels.kernels.publishing.linear import Limits, Lp, Unfinished
 # The largest number of a part is scaled to about _SIZE, and then a difference of _SAME is none.
 _SIZE, _SAME = 2.0**12, 4e-9
 _PASSES, _TRIES = 30, 2
+_DUAL, _PRIMAL = 1, 4
 
 
 class NoPoint(Exception):
@@ -91,8 +92,10 @@ class _Search:
         columns, self._pushed = limits.matrix.tocsc(), np.zeros(0, np.intp)
         entries = list(zip(columns.indices.tolist(), columns.data.tolist(), strict=True))
         self._entries = [entries[start:end] for start, end in pairwise(columns.indptr.tolist())]
-        self._lp = Lp(limits.lower, limits.upper, until, presolve="off", simplex_strategy=4)
-        self._lp.add(columns, np.zeros(bounds.shape[1]), *bounds)
+        self._lp = Lp(limits.lower, limits.upper, until, presolve="off")
+        # With both bounds, the dual simplex method can move many variables in one step.
+        self._box = np.array([bounds[0], np.minimum(bounds[1], np.maximum(self.outer[1], bounds[0]) + 1.0)])
+        self._lp.add(columns, np.zeros(bounds.shape[1]), *self._box)
 
     def run(self) -> Vector:
         if self._push(np.zeros(0, np.intp), 0.0) is None:
@@ -134,6 +137,7 @@ class _Search:
         """Returns the duals."""
         for changed, level in ((self._pushed, 0.0), (columns, cost)):
             self._lp.highs.changeColsCost(len(changed), changed, np.full(len(changed), level))
+        self._lp.highs.setOptionValue("simplex_strategy", _PRIMAL if len(columns) == 1 else _DUAL)
         self._pushed, self.solves = columns, self.solves + 1
         if (found := self._lp.solve()) is None:
             return None
@@ -152,5 +156,5 @@ class _Search:
             return
         costs = np.zeros(self.bounds.shape[1])
         costs[column] = sign
-        proven = self.limits.proven_least(costs, duals, *self.bounds)
+        proven = self.limits.proven_least(costs, duals, *self._box)
         self.gap = max(self.gap, sign * self.reached[side, column] - proven)
