@@ -38,22 +38,23 @@ def rounding(size, beside):
     print(text, flush=True)
 
 
-def suppressed(shape, share):
+def suppressed(shape, share, beside):
     random = np.random.default_rng(0)
     true, marked = np.ceil(random.lognormal(3, 1.5, shape)), random.random(shape) < share
     given = np.where(marked, np.nan, true), true.sum(axis=1), true.sum(axis=0)
     seconds = timed(omodels.estimate_suppressed, *given, marks=np.nan)[1]
     matrix, count = line_sums(marked), marked.sum()
+    print(f"{count:,} suppressed of {shape}: {seconds:.2f} s", flush=True)
+    if not beside:
+        return
     costs = (sign * np.eye(1, count, n)[0] for n in random.choice(count, 3) for sign in (1, -1))
     plain = sum(timed(linprog, each, A_eq=matrix, b_eq=matrix @ true[marked])[1] for each in costs) * count / 3
-    print(
-        f"{count:,} suppressed of {shape}: {seconds:.2f} s, {plain / seconds:.0f} times as fast as cold LPs", flush=True
-    )
+    print(f"  {plain / seconds:.0f} times as fast as cold LPs", flush=True)
 
 
 if __name__ == "__main__":
     omodels.balance(np.ones((2, 2)), [1, 1], [1, 1], round_to=1)
     rounding(300, beside=True)
     rounding(1000, beside=False)
-    for case in (((300, 100), 0.15), ((1000, 1000), 0.005), ((3000, 20), 0.3)):
+    for case in (((300, 100), 0.15, True), ((1000, 1000), 0.005, True), ((3000, 20), 0.3, False)):
         suppressed(*case)

@@ -21,7 +21,7 @@ RangeFinder: TypeAlias = Callable[[Limits, Vector], Ranges]
 
 
 class MissesTooFar(Exception):
-    """Totals miss by more than their rounding explains."""
+    """Totals miss by more than is allowed for."""
 
 
 def deviation_by_rounding(parts: Any, unit: float) -> Any:
@@ -155,11 +155,11 @@ class Published:
             try:
                 found = find(Limits(matrix, *(np.append(side, np.zeros(count)) for side in (lower, upper))), bounds)
             except NoPoint:
+                if not self._fits(room + np.where(shifted, misses, 0.0) + 1e-12 * (np.abs(held) + np.abs(sums))):
+                    worst = self.names.of_limit(int((misses - room - shifted * misses).argmax()))
+                    text = f"Infeasible: no table has these published figures, by a narrow miss. See {worst}."
+                    raise MissesTooFar(f"{text}\n  {self.advice(bool(leeway.any()))}") from None
                 continue
-            if (gap := misses[taken & ~shifted & (misses > TOLERANCE * np.abs(sums) + 1e-13 * np.abs(held))]).any():
-                notes.append(
-                    f"The totals disagree by about {number(gap.max(), 2)}, so the ranges may be off by as much."
-                )
             ends = found.ends + np.append(np.zeros(len(self.places)), held[list(totals)])
             if len(endless := self.places[np.isinf(ends[:, : len(self.places)]).any(axis=0)]):
                 where = listing([self.names.of_cell(place) for place in endless[:4]] + [""] * len(endless[4:]), 4)

@@ -189,3 +189,5 @@ def test_small_cells_are_estimated_beside_very_large_ones():
         [["row", "column", "upper"], [*"xa", 9]],
     )
     assert numbers(estimated(prior, bounds=bounds))[:, 0] == pytest.approx(expected)
+    with pytest.raises(omodels.InfeasibleError, match="set published_to to 1"):
+        omodels.estimate_suppressed(cells, [*totals[0][:2], 2 * big + 5], [big + 17, big + 24, 2 * big + 5], marks=D)
