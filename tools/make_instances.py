@@ -5,7 +5,7 @@ from pathlib import Path
 
 from omodels.models import find_model
 from omodels.workbook.writer import write_instance
-from tools.examples import balance, ces, convert, iemcc, multiregional, quadrant_iv, supply_use
+from tools.examples import balance, ces, convert, iemcc, input_output, multiregional, quadrant_iv, supply_use
 from tools.examples.published import ROOT
 
 EXAMPLES = {
@@ -14,6 +14,7 @@ EXAMPLES = {
     "balance_small": ("balance", balance.balance_small),
     "supply_use_brazil": ("supply-use", supply_use.supply_use_brazil),
     "convert_brazil": ("convert", convert.convert_brazil),
+    "input_output_brazil": ("input-output", input_output.input_output_brazil),
     "multiregional_russia_synthetic": ("multiregional", multiregional.multiregional_russia),
     "multiregional_small": ("multiregional", multiregional.multiregional_small),
     "regionalise_small": ("regionalise", multiregional.regionalise_small),

@@ -17,9 +17,18 @@ OTHER_FORMS = {
     "balance": [("method", "least_squares"), ("method", "least_absolute"), ("round_to", 1), ("suppressed", "(D)")],
     "multiregional": [("investment_law", "linear")],
     "ces": [("balances", "printed")],
+    "input-output": [("assumption", each) for each in ("industry_technology", "fixed_industry_sales")],
 }
 # Forms that need other sheets than the example's.
 OTHER_INSTANCES = {
+    "input-output": {
+        f"`assumption` = `{assumption}` and `negatives` = `remove`": {
+            "settings": {"assumption": assumption, "negatives": "remove"},
+            "supply": [["product", "A"], ["a", 2]],
+            "use": [["product", "A", "consumption"], ["a", 1, 1]],
+        }
+        for assumption in ("product_technology", "fixed_industry_sales")
+    },
     "balance": {
         "`rows_equal_columns` = `yes`": {
             "settings": {"rows_equal_columns": "yes"},
@@ -29,7 +38,7 @@ OTHER_INSTANCES = {
             "prior": [["a", "b", "c", "value"], ["i", "j", "k", 1]],
             "margin_a": [["a", "total", "sd"], ["i", 2, 1]],
         },
-    }
+    },
 }
 
 

@@ -15,6 +15,7 @@ BUILT_IN = {
     "balance": "balance.spec",
     "supply-use": "supply_use.spec",
     "convert": "convert.spec",
+    "input-output": "input_output.spec",
     "multiregional": "multiregional.spec",
     "regionalise": "regionalise.spec",
     "ces": "ces.spec",

@@ -8,7 +8,7 @@ from tools.examples.published import as_sheet, frame
 BASE_YEAR, YEARS = 2010, range(2011, 2016)
 LAYERS = ("domestic", "imports", "trade_margins", "transport_margins", "net_taxes")
 SERVICES = {"trade_margins": "Trade", "transport_margins": "Transport"}
-_NAMES = (
+NAMES = (
     "Agriculture",
     "Mining",
     "Manufacturing",
@@ -22,7 +22,7 @@ _NAMES = (
     "Other services",
     "Public services",
 )
-_NAME_OF = {f"{letter}{n + 1:02}": name for letter in "pi" for n, name in enumerate(_NAMES)}
+_NAME_OF = {f"{letter}{n + 1:02}": name for letter in "pi" for n, name in enumerate(NAMES)}
 
 
 def ibge(kind: str, year: int) -> pd.DataFrame:

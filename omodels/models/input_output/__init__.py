@@ -1,0 +1,1 @@
+"""Symmetric input-output tables from supply and use, and Leontief's models on them."""
