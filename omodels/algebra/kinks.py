@@ -54,6 +54,7 @@ class _Restating:
     def __init__(self, restated: Restated, element: Component) -> None:
         self._restated, self._element = restated, element
         self._done: dict[tuple[int, int], Term] = {}
+        self._kinked: dict[int, bool] = {}
 
     def replaced(self) -> bool:
         element, block = self._element, self._restated.block
@@ -86,13 +87,25 @@ class _Restating:
 
     def _compound(self, term: Any, push: int) -> Term:
         known = len(self._restated.left)
-        parts = [self._term(part, push * sign) for part, sign in zip(term.args, _signs(term), strict=True)]
+        # Finding a sign goes through a whole factor, which is wasted where no kink can be restated.
+        signs = _signs(term) if push and self._may_restate(term) else [0] * len(term.args)
+        parts = [self._term(part, push * sign) for part, sign in zip(term.args, signs, strict=True)]
         if isinstance(term, RelationalExpression):
             # No solver differentiates the condition that picks a branch.
             del self._restated.left[known:]
         if all(new is old for new, old in zip(parts, term.args, strict=True)):
             return term
         return parts[0] if term.is_named_expression_type() else term.create_node_with_local_data(tuple(parts))
+
+    def _may_restate(self, term: Any) -> bool:
+        """Whether it has a kink outside any choice of a branch."""
+        if term.__class__ in native_types or not term.is_expression_type():
+            return False
+        if isinstance(term, nodes.LinearExpression | nodes.Expr_ifExpression):
+            return False
+        if id(term) not in self._kinked:
+            self._kinked[id(term)] = isinstance(term, KINKS) or any(map(self._may_restate, term.args))
+        return self._kinked[id(term)]
 
     def _kink(self, term: Any, push: int) -> Term:
         if is_fixed(term):

@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from tests.models.walking import ECHOES
+# These would show an edit even if it reached nothing else.
+ECHOES = {"edits", "duals", "variables"}
 
 
 def assert_same_results(found, wanted, but=(), tolerance=1e-5):

@@ -13,9 +13,6 @@ from omodels.algebra.pairs import read_pair
 from omodels.algebra.sizes import declared_sizes
 from omodels.problem.entropy import summands
 
-# These would show an edit even if it reached nothing else.
-ECHOES = {"edits", "duals", "variables"}
-
 
 def names_in(instance):
     """The equations, objectives and expressions of every solve, and the results without an edit."""
@@ -32,9 +29,13 @@ def names_in(instance):
 
 def unreached(instance, share=0.02):
     """The names whose change is accepted, and yet moves no figure and no table."""
-    names, before = names_in(instance)
-    # Typesetting the equations for the report would take most of the time.
-    with mock.patch("omodels.stages.steps.equations_of", return_value=[]):
+    # The common tables would show an edit even if it reached nothing else. The other two only take time.
+    with (
+        mock.patch("omodels.runner.common_tables", return_value=[]),
+        mock.patch("omodels.runner.source_edits", return_value=[]),
+        mock.patch("omodels.stages.steps.equations_of", return_value=[]),
+    ):
+        names, before = names_in(instance)
         return [name for name in names if not _follows(instance, name, before, share)]
 
 
@@ -47,8 +48,7 @@ def _follows(instance, name, before, share):
         return True
     if any(not _same(level, after.figures.get(key)) for key, level in before.figures.items()):
         return True
-    tables = {key: table for key, table in before.tables.items() if key not in ECHOES}
-    return any(key not in after.tables or not _same_table(table, after.tables[key]) for key, table in tables.items())
+    return any(key not in after.tables or not _same_table(old, after.tables[key]) for key, old in before.tables.items())
 
 
 def _change(m, name, share):
@@ -91,5 +91,7 @@ def _same(old, new):
 def _same_table(old, new):
     if old.shape != new.shape:
         return False
+    if old.equals(new):
+        return True
     first, second = (each.apply(pd.to_numeric, errors="coerce").to_numpy(float) for each in (old, new))
     return np.allclose(first, second, rtol=1e-7, atol=1e-9 * np.nanmax(np.abs(first), initial=0), equal_nan=True)

@@ -180,4 +180,4 @@ def test_an_edited_weight_gives_the_results_of_the_setting():
 def test_every_equation_and_expression_reaches_the_results():
     """Only `domestic_price` uses the free logarithm of that price, which therefore makes up for any change in it."""
     settings = {"starts": 1, "profile": False, "holdout": 0}
-    assert set(unreached(omodels.load(sheets(8), settings=settings))) <= {"domestic_price"}
+    assert set(unreached(omodels.load(sheets(6), settings=settings))) <= {"domestic_price"}

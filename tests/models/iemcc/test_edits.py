@@ -380,7 +380,8 @@ def test_the_fit_reads_edited_observations():
 
 def test_every_equation_and_expression_reaches_the_results():
     """The Bank does not borrow from the Central Bank here, so a small change in the cost of that moves nothing."""
-    assert unreached(instance(horizon=3, observed=[["t", "Y"], [1, 3400]])) == ["bank.central_debt_cost"]
+    shortest = instance(("pex", 1, 1.03, None, 1), horizon=2, observed=[["t", "Y"], [1, 3400]])
+    assert unreached(shortest) == ["bank.central_debt_cost"]
 
 
 def test_the_bank_borrows_until_an_edited_cost_is_0():
