@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from omodels.workbook.tables.labels import BadLabel
+from omodels.workbook.tables.labels import BadLabel, as_year, is_calendar_year, without_flag
 
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _YEAR, _GAP = r"(?P<year>\d{4})(?:\s*г(?:ода?|\.)?)?", r"[\s\-–_./:,]*"
@@ -49,7 +49,8 @@ class Period:
 
 def read_periods(texts: Sequence[str]) -> list[Period | BadLabel]:
     """A date stands for its quarter; or for its year, if there are several and all fall in one month."""
-    parts = [next((m.groupdict() for form in _FORMS if (m := form.fullmatch(text.strip()))), None) for text in texts]
+    bare = [str(as_year(text)) if _is_a_year(text) else without_flag(text.strip()) for text in texts]
+    parts = [next((m.groupdict() for form in _FORMS if (m := form.fullmatch(text))), None) for text in bare]
     slashed = [each for each in parts if each and "day" in each]
     # Periods begin on the 1st or end after the 12th, which tells the day from the month.
     if any(int(each["month"]) > 12 for each in slashed) or (
@@ -70,3 +71,8 @@ def read_periods(texts: Sequence[str]) -> list[Period | BadLabel]:
             quarter = each.get("quarter", "0").lower()
             periods.append(Period(int(each["year"]), _ROMAN.get(quarter) or int(quarter)))
     return periods
+
+
+def _is_a_year(text: str) -> bool:
+    """A date may stand for a quarter."""
+    return "-" not in text and is_calendar_year(text)

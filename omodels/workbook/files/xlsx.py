@@ -25,7 +25,7 @@ _FORMULA = re.compile(rb"<f[ >/]")
 _OTHER_SIGNS = (b":f>", b":f ", b't="e"', b"t='e'")
 _ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(row|c)(?=[\s>/])([^>]*)>(\s*</)?")
 _ADDRESS = re.compile(rb"""\sr=["']([A-Z]*)(\d+)["']""")
-_USUAL_COLUMN, _USUAL_ROW = re.compile(rb'<c r="([A-Z]+)'), re.compile(rb'<row r="(\d+)')
+_USUAL_ROW = re.compile(rb'<row r="(\d+)')
 _HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _NUMBER = re.compile(rb'<c r="\w+"(?: s="\d+")?(?: t="n")?><v>')
@@ -107,15 +107,18 @@ class Xlsx(OfficeArchive):
 
 def _is_compact(part: bytes) -> bool:
     """The quick look, for a sheet that is written as Excel writes it."""
-    rows, letters, cells, step = _USUAL_ROW.findall(part), set(), 0, 2**22
-    for start in range(0, len(part), step):
-        found = _USUAL_COLUMN.findall(part, start, part.find(b"<", start + step) % (len(part) + 1))
-        letters.update(found)
-        cells += len(found)
-    if not (rows and cells) or cells != part.count(b"<c ") + part.count(b"<c>"):
+    if not (rows := _USUAL_ROW.findall(part)) or not (cells := part.count(b"</c>")):
         return False
-    extent = max(map(int, rows)) * (max(map(_column, letters)) + 1)
-    return extent <= min(max(SMALL_SHEET, 4 * part.count(b"</c>")), limits.MOST_CELLS)
+    width = min(max(SMALL_SHEET, 4 * cells), limits.MOST_CELLS) // max(1, *map(int, rows))
+    return width > 0 and b'<c r="' in part and not re.search(rb'<c[ >](?!r="(?:%b)\d)' % _first_columns(width), part)
+
+
+def _first_columns(count: int) -> bytes:
+    """A pattern for their letters."""
+    last = column_letters(count - 1)
+    shorter = [f"[A-Z]{{1,{len(last) - 1}}}"] * (len(last) > 1)
+    earlier = [f"{last[:n]}[A-{chr(ord(c) - 1)}][A-Z]{{{len(last) - n - 1}}}" for n, c in enumerate(last) if c > "A"]
+    return "|".join([*shorter, *earlier, last]).encode()
 
 
 def _tags(part: bytes) -> Iterator[tuple[re.Match[bytes], int, int]]:

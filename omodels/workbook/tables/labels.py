@@ -9,6 +9,10 @@ from omodels._basics.text import NARROW, fold, suggest, with_article
 from omodels.workbook.declaration import Labels
 
 _YEAR = re.compile(r"(\d{1,4})(?:[.,]0+|-01-01|-12-31)?", re.ASCII)
+# With a thousands separator, the word for a year, or the mark of a footnote or of a provisional figure.
+_FLAG = r"\*+|[pefr]|\((?:[pefr]|\d)\)|\d\)|[¹²³⁰⁴-⁹]+[⁾)]?"
+_CALENDAR_YEAR = re.compile(rf"(1[.,'’]?9|2[.,'’]?[01])(\d\d)(?:год|[гр]\.?|[年년])?(?:{_FLAG})?", re.I)
+_FLAGGED = re.compile(rf"(?<=\d)\s*(?:{_FLAG})$", re.I)
 # Finding the nearest label is slow, and no more faults than this are shown.
 _MOST_ADVISED = 100
 
@@ -53,8 +57,15 @@ def read_label(text: str, declared: Labels, sets: Mapping[str, LabelSet]) -> Any
 
 
 def as_year(text: str) -> int | None:
-    year = _YEAR.fullmatch("".join(text.split()))
+    if year := _CALENDAR_YEAR.fullmatch(text := "".join(text.split())):
+        return int(year[1][0] + year[1][-1] + year[2])
+    year = _YEAR.fullmatch(text)
     return int(year[1]) if year else None
+
+
+def without_flag(period: str) -> str:
+    """`2021Q4*` and `2021Q4 (p)` are `2021Q4`."""
+    return _FLAGGED.sub("", period)
 
 
 def is_calendar_year(text: str) -> bool:

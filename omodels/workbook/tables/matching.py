@@ -61,6 +61,9 @@ class Matching:
         if declared.among not in self._sets and not all(map(str.isascii, texts)):
             first = {text.translate(NARROW): text for text in reversed(texts)}
             texts = [first[text.translate(NARROW)] for text in texts]
+        if declared.years and {"1.000", "1,000", "3.000", "3,000"} & set(texts):
+            # Among periods that are counted from 1, "2.000" is the second.
+            texts = [text.removesuffix(".000").removesuffix(",000") for text in texts]
         for text, (row, column) in zip(texts, places, strict=True):
             try:
                 if isinstance(cell := grid.rows[row][column], Broken):

@@ -93,6 +93,8 @@ class Tabulation:
             self.misfits += self.corner == fold(sheet.across.name) or heads_a_list(headings, fold(sheet.across.name))
         signs = Signs(sheet, self._layout, self._sets, self._doubts, self.account.doubts.named)
         table = without_totals(table, signs.of_rows(table), signs.of_columns(table, long), self._doubts, self.account)
+        for row in sorted(self._layout.if_counted.keys() & table.row_places):
+            self._layout.tell(self._layout.if_counted[row])
         before, matching = len(self.faults), Matching(sheet, self._layout, self._sets, self._doubts, self.account)
         self.table, self.defined = matching.matched(table), matching.defined
         self.misfits += len(self.faults) - before + matching.strangers

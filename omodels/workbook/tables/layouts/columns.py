@@ -1,5 +1,7 @@
 """Decides what each column of a table holds: labels, numbers, names beside the labels, or notes."""
 
+import re
+
 from omodels._basics.text import fold, nearest
 from omodels.errors import Fault
 from omodels.workbook.declaration import Labels, Numbers, Sheet
@@ -8,13 +10,17 @@ from omodels.workbook.tables.labels import as_year, is_calendar_year
 from omodels.workbook.tables.layouts.label_levels import join_labels, label_columns_together
 from omodels.workbook.tables.layouts.layout import Layout
 from omodels.workbook.tables.layouts.long_columns import DIRECTIONS, place_in_a_list, tell_a_guess
-from omodels.workbook.tables.layouts.numbering import counts_up, heads_numbering
+from omodels.workbook.tables.layouts.numbering import counts_up, heads_numbering, is_an_index
 from omodels.workbook.tables.text_numbers import readings
 from omodels.workbook.tables.values import is_number, is_value
 
 _REMARK_HEADINGS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _NOTE_HEADINGS = (*_REMARK_HEADINGS, "meaning", "description", "source", "unit", "units")
 _NAME_HEADINGS = ("code", "codes", "name", "names", "код", "коды", "наименование", "название")
+_YEAR_HEADINGS = ("year", "period", "time", "time_period", "год", "jahr", "année", "año", "ano", "anno", "rok", "年")
+_CLASSIFICATION = re.compile(
+    r"(?:nace|isic|naics|cpa|cpc|cnae|оквэд|окпд)(?:rev\.?)?[\d.]*(?:code)?|c[oó]digo|codice|kod"
+)
 
 
 def assign_columns(layout: Layout, sheet: Sheet, columns: list[int]) -> None:
@@ -51,6 +57,7 @@ def _from_the_labels(layout: Layout, sheet: Sheet, columns: list[int]) -> list[i
         heads_numbering(layout.grid.rows[row][columns[0]]) for row in layout.levels
     )
     numbered = numbered and (layout.heading(columns[0]).lower() != "line" or counts_up(layout.cells(columns[0])))
+    numbered = numbered or (len(columns) > needed and _begins_with_an_index(layout, sheet, columns))
     start = layout.grid.labels if layout.grid.labels is not None else columns[0] + numbered
     layout.beside += [column for column in columns if column < start and layout.is_text(column)]
     for column in (column for column in columns if column < start <= columns[-1] and layout.has_numbers(column)):
@@ -59,6 +66,16 @@ def _from_the_labels(layout: Layout, sheet: Sheet, columns: list[int]) -> list[i
         else:
             _leave_unread(layout, column, "it stands before the labels")
     return [column for column in columns if column >= start] or columns
+
+
+def _begins_with_an_index(layout: Layout, sheet: Sheet, columns: list[int]) -> bool:
+    """Whatever its heading, a column of 1, 2, 3 before the declared labels is no flow."""
+    own, following = (fold(layout.heading(column)) for column in columns[:2])
+    names = [fold(each.name) for each in sheet.named]
+    if own in (*names, *_NAME_HEADINGS) or following != names[0]:
+        return False
+    unnamed = own in ("", "index", "unnamed:0")
+    return (unnamed or bool(sheet.across and len(layout.rows) > 2)) and is_an_index(layout.cells(columns[0]))
 
 
 def _leave_unread(layout: Layout, column: int, reason: str, spare: tuple[str, ...] = ()) -> None:
@@ -144,14 +161,19 @@ def _assign_rest(layout: Layout, sheet: Sheet, rest: list[int]) -> None:
     for column in rest:
         heading, where = layout.heading(column), layout.address(column)
         leading = sheet.across is None or not layout.numbers
-        if leading and _holds_names(layout, column, fold(heading)):
+        if sheet.across and heads_numbering(heading) and counts_up(layout.cells(column)):
+            layout.leave_out(where, heading, "it numbers the rows")
+        elif sheet.across and fold(heading) in _YEAR_HEADINGS and all(map(is_calendar_year, _stated(layout, column))):
+            _leave_unread(layout, column, "it holds years")
+        elif leading and _holds_names(layout, column, fold(heading)):
             layout.beside.append(column)
             if heading and fold(heading) not in (*_NAME_HEADINGS, *_NOTE_HEADINGS):
                 _leave_unread(layout, column, "it holds text", sheet.spare)
             elif layout.has_numbers(column):
                 layout.notes.append(f'The column "{heading}" holds other names for the rows.')
         elif not layout.has_numbers(column) and (not heading or fold(heading) in _NOTE_HEADINGS):
-            continue
+            if not leading and not heading and any(map(layout.has_numbers, rest[rest.index(column) :])):
+                _refuse_other_labels(layout, column)
         elif not heading:
             layout.faults.append(Fault(where, "this column has numbers but no heading."))
         elif sheet.across is None or (sheet.across.years and as_year(heading) is None and layout.is_text(column)):
@@ -160,9 +182,23 @@ def _assign_rest(layout: Layout, sheet: Sheet, rest: list[int]) -> None:
             layout.numbers.append(column)
 
 
+def _refuse_other_labels(layout: Layout, column: int) -> None:
+    """A second table beside the first has labels of its own, and its rows need not be those of the first."""
+    own, texts = layout.texts(layout.labels[-1] or 0), layout.texts(column)
+    if moved := [n for n, text in enumerate(texts) if text and text != own[n] and text in own]:
+        message = "a second table begins here, with its rows in another order. Move it, or give ranges the first alone."
+        layout.faults.append(Fault(layout.grid.address(layout.rows[moved[0]], column), message))
+    elif sum(map(bool, texts)) > len(texts) / 2:
+        layout.tell(f"{layout.address(column)}: the columns beyond these texts are read as more of the same table.")
+
+
+def _stated(layout: Layout, column: int) -> list[str]:
+    return list(filter(None, layout.texts(column))) or [""]
+
+
 def _holds_names(layout: Layout, column: int, heading: str) -> bool:
     """Such as the names beside a column of codes."""
-    if heading in _NAME_HEADINGS:
+    if heading in _NAME_HEADINGS or _CLASSIFICATION.fullmatch(heading):
         return True
     if heading in _REMARK_HEADINGS or not layout.is_text(column):
         return False

@@ -16,6 +16,7 @@ from omodels.workbook.tables.values import is_number, is_value
 
 _MOST_TITLE_ROWS = 30
 _MOST_LEVELS = 4
+_CODES = ("code", "codes", "код", "коды", "código", "codice", "kod")
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,8 @@ def _first_row(grid: Grid, sheet: Sheet, filled: list[int], counts: list[int]) -
 def _is_lower_level(grid: Grid, sheet: Sheet, levels: list[int], corner: int) -> bool:
     """It has no label of its own. It has words, or years where the level above has not."""
     above, cells = grid.rows[upper := levels[-1]], grid.rows[upper + 1]
+    if sheet.across and fold(as_text(cells[corner])) in _CODES and count_filled(cells) > 2 and _are_codes(cells):
+        return True
     labels = {fold(each.name) for each in sheet.labels}
     if not sheet.numbers or any(
         fold(as_text(top)) in labels and not is_blank(cell)
@@ -156,6 +159,12 @@ def _is_lower_level(grid: Grid, sheet: Sheet, levels: list[int], corner: int) ->
         return is_blank(cells[corner]) or gaps
     years = all(is_calendar_year(as_text(cell)) for cell in own if is_value(cell))
     return (gaps and years) or (is_blank(cells[corner]) and _holds_codes(grid, upper + 1, corner))
+
+
+def _are_codes(cells: list[Any]) -> bool:
+    """They differ, and those that are numbers rise."""
+    numbers = [float(text) for text in map(as_text, cells) if text.isdecimal()]
+    return _distinct(cells) and numbers == sorted(numbers)
 
 
 def _holds_codes(grid: Grid, row: int, corner: int) -> bool:

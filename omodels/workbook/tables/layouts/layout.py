@@ -15,7 +15,8 @@ class Layout:
 
     A declared column that the sheet lacks has None. `beside` are columns of names, and `levels` the header's rows.
     `row_levels` and `column_levels` have the parts of each label that stands on several levels, and `outer` are
-    the columns with the rows' outer ones. A label column is `guessed` if no heading names it.
+    the columns with the rows' outer ones. A label column is `guessed` if no heading names it. The rows
+    `of_which` are indented under a line that says only that. `if_counted` has a warning for some rows.
     """
 
     grid: Grid
@@ -33,6 +34,8 @@ class Layout:
     left_out: list[LeftOut] = field(default_factory=list)
     row_levels: dict[int, tuple[str, ...]] = field(default_factory=dict)
     column_levels: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    of_which: set[int] = field(default_factory=set)
+    if_counted: dict[int, str] = field(default_factory=dict)
 
     def tell(self, text: str) -> None:
         """Of a decision that could be wrong."""

@@ -14,9 +14,14 @@ from omodels.workbook.tables.layouts.header import Header, find_header
 from omodels.workbook.tables.layouts.label_levels import fill_outer_label
 from omodels.workbook.tables.layouts.layout import Layout
 from omodels.workbook.tables.layouts.numbering import heads_numbering
+from omodels.workbook.tables.layouts.subheadings import leave_out_subheadings
 from omodels.workbook.tables.values import is_number
 
-_NOTE = re.compile(r"[*#]|\(\d\)|\d\)|(?:sources?|fonte|notes?|units?|источник\w*|примечани\w+)\s*:", re.IGNORECASE)
+_NOTE = re.compile(
+    r"[*#©※¹²³]|\(\d\)|\d\)|(?:sources?|font[ei]s?|fuentes?|quellen?|bron|källa|kilde|lähde|źródło|zdroj|forrás|kaynak"
+    r"|sumber|not[ea]s?|anmerkung(?:en)?|uwaga|units?|источник\w*|примечани\w+|джерело|出典|出所|資料|资料来源|注|자료)\s*[:：]",
+    re.IGNORECASE,
+)
 
 
 def find_layout(grid: Grid, sheet: Sheet, is_label: Callable[[str], bool]) -> Layout | None:
@@ -35,6 +40,8 @@ def find_layout(grid: Grid, sheet: Sheet, is_label: Callable[[str], bool]) -> La
     if sheet.numbers and layout.rows and all(as_text(cell) in ("", "-") for cell in grid.rows[layout.rows[0]]):
         del layout.rows[0]  # A row of units that has none to give.
     _account_for_the_top(layout, header, filled)
+    if sheet.numbers:
+        leave_out_subheadings(layout, counts, is_label)
     rows = [grid.rows[row] for row in (layout.header, *layout.rows)]
     columns = [column for column in range(len(rows[0])) if not all(is_blank(row[column]) for row in rows)]
     if columns:

@@ -9,7 +9,7 @@ from omodels.workbook.files.grid import Grid, as_text, is_blank
 from omodels.workbook.tables.labels import as_year
 from omodels.workbook.tables.values import is_number
 
-_HEADINGS = ("no", "nr", "#", "№", "№№", "№п/п", "line", "№строки")
+_HEADINGS = ("no", "nr", "#", "№", "№№", "№п/п", "line", "№строки", "lfd.nr", "n°", "nº", "lp", "s.no", "序号")
 # Under the headings of the labels, in Latin and in Cyrillic.
 _LETTERS = ("A", "B", "C", "А", "Б", "В")
 
@@ -22,6 +22,12 @@ def counts_up(cells: Iterable[Any], least: int = 3) -> bool:
     numbers = [as_year(as_text(cell).strip("()")) or 0 for cell in cells if is_number(cell)]
     steps = [later - earlier == 1 for earlier, later in pairwise(numbers)]
     return len(numbers) >= least and numbers[0] == 1 and sum(steps) >= 0.8 * len(steps)
+
+
+def is_an_index(cells: Iterable[Any]) -> bool:
+    """Each line has its number, from 0 or from 1, as pandas and R write them."""
+    texts = list(map(as_text, cells))
+    return any(texts == [str(first + n) for n in range(len(texts))] for first in (0, 1))
 
 
 def numbers_the_columns(grid: Grid, row: int, corner: int, is_label: Callable[[str], bool]) -> bool:

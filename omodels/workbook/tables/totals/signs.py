@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from omodels._basics.text import fold, plain_name
 from omodels.workbook.declaration import Labels, Sheet
-from omodels.workbook.tables.labels import LabelSet
+from omodels.workbook.tables.labels import LabelSet, as_year
 from omodels.workbook.tables.layouts.layout import Layout
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.totals.doubts import Doubts
@@ -27,12 +27,15 @@ class Signs:
 
     def of_rows(self, table: Table) -> list[Line]:
         sheet, layout = self.sheet, self.layout
-        if not sheet.numbers or (sheet.labels[0].name in _FREE_NAMES and not sheet.labels[0].defines):
+        if not sheet.numbers:
             return [Line("", Sign.PART)] * len(table)
+        if sheet.labels[0].name in _FREE_NAMES and not sheet.labels[0].defines:
+            return [Line(key[0], Sign.CALLED_TOTAL if self._sums_a_list(key) else Sign.PART) for key in table.keys]
         lines = []
         for key, row in zip(table.keys, table.row_places, strict=True):
             captions = [layout.grid.rows[row][column] for column in layout.beside]
             line = self._line(list(zip(sheet.labels, key, strict=True)), captions, layout.row_levels.get(row, key))
+            line = replace(line, of_which=True) if row in layout.of_which else line
             # One number is too little to go by.
             lines.append(replace(line, sign=Sign.PART) if line.sign == Sign.PLAIN and not sheet.across else line)
         return lines
@@ -44,8 +47,16 @@ class Signs:
         for text, column in zip(table.columns, table.column_places, strict=True):
             captions = [] if long else [layout.grid.rows[row][column] for row in layout.levels]
             line = self._line([(across, text)], captions, () if long else layout.column_levels.get(column, ()))
-            lines.append(replace(line, sign=Sign.PART) if across.years and line.sign <= Sign.FOREIGN else line)
+            if across.years and line.sign <= Sign.FOREIGN:
+                line = replace(line, sign=Sign.FOREIGN if as_year(text) is None else Sign.PART)
+            lines.append(line)
         return lines
+
+    def _sums_a_list(self, key: tuple[str, ...]) -> bool:
+        """A limit or a scenario may be called Total, but then its line has all that the others need."""
+        first, *others = self.sheet.labels
+        unfit = bool(first.choices) or not all(each.optional for each in others)
+        return unfit and not any(key[1:]) and sign_of_words(key[:1], ()) == Sign.CALLED_TOTAL
 
     def _line(self, labels: list[tuple[Labels, str]], cells: Sequence[object], levels: Sequence[str]) -> Line:
         texts, captions = [text for _, text in labels if text], [cell for cell in cells if isinstance(cell, str)]

@@ -6,13 +6,21 @@ from enum import IntEnum
 
 _WORD = (
     r"(?:sub-?|grand\s*)?total(?:s|e|i|t|es)?|sum|итого|всего|сумма|усього|разом|totaal|insgesamt|gesamt|zusammen|summe"
-    r"|yhteensä|razem|ogółem|celkem|összesen|toplam"
+    r"|yhteensä|razem|ogółem|celkem|összesen|toplam|gesamtsumme|zwischensumme|sous-total|summa|samtals|i alt|ukupno"
+    r"|skupaj|spolu|kokku|kopā|iš viso|общо|укупно|всього|σύνολο|jumlah|tổng số|tổng cộng|รวม|المجموع|الإجمالي"
 )
 # These scripts have no spaces between words.
-_UNSPACED = "合計|小計|総計|部門計|合计|小计|总计|합계|소계"
+_UNSPACED = "合計|小計|総計|部門計|合计|小计|总计|總計|합계|소계|총계"
+# As a part of a label, these say nothing.
+_ALL = r"ensemble|all(?:\s+(?:industries|products|sectors|activities|regions|uses|years|items))?"
 _WHOLE_LABEL = re.compile(rf"\s*(?:{_WORD}|{_UNSPACED}|計)[\s:]*", re.I)
-_IN_A_LABEL = re.compile(rf"(?<![^\W_])(?:{_WORD})(?![^\W_])|{_UNSPACED}", re.I)
-_OF_WHICH = re.compile(r"[\s\-–]*(?:of which|o/w|в том числе|в т\.\s?ч\.|из них|darunter)(?![^\W_])", re.I)
+_IN_A_LABEL = re.compile(rf"(?<![^\W_])(?:{_WORD})(?![^\W_])|{_UNSPACED}|^\s*(?:{_ALL})\s*$", re.I)
+_OF_WHICH = re.compile(
+    r"[\s\-–(]*(?:(?:of which|o/w|в том числе|в т\.\s?ч\.|из них|из него|у тому числі|darunter|davon|dont(?! know)"
+    r"|di cui|de l[oa]s cuales|del cual|d[oa]s quais|waarvan|varav|därav|heraf|herav|josta|w tym|z toho|ebből)"
+    r"(?![^\W_])|うち|其中)",
+    re.I,
+)
 
 
 class Sign(IntEnum):
@@ -32,6 +40,12 @@ def sign_of_words(labels: Sequence[str], captions: Sequence[str]) -> Sign | None
     if any(map(_WHOLE_LABEL.fullmatch, labels)):
         return Sign.CALLED_TOTAL
     return Sign.MENTIONS_TOTAL if any(map(_IN_A_LABEL.search, (*labels, *captions))) else None
+
+
+def only_says_of_which(text: str) -> bool:
+    """As the heading of the lines below it."""
+    found = _OF_WHICH.match(text)
+    return found is not None and not text[found.end() :].strip(" :：)")
 
 
 def says_of_which(texts: Sequence[str]) -> bool:
