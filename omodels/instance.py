@@ -24,7 +24,17 @@ from omodels.workbook.ranges.following import follow_ranges
 from omodels.workbook.reader import Reader
 from omodels.workbook.readings import files_now, files_read, tables_read
 from omodels.workbook.rereading import labels_in, read_settling_doubts
-from omodels.workbook.settings import DROP, ENCODING, UNIT, Given, Settings, given_settings, read_settings
+from omodels.workbook.settings import (
+    DROP,
+    ENCODING,
+    UNIT,
+    Given,
+    Settings,
+    given_settings,
+    read_settings,
+    take_decimal_mark,
+)
+from omodels.workbook.tables.text_numbers import DECIMAL_MARK
 from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
 
@@ -90,8 +100,10 @@ def reader_of(source: Source, settings: Mapping[str, Any] | None = None) -> Read
         raise UsageError(f"{source} has no sheets or settings to vary. Name a workbook, or a folder of CSV files.")
     reader = Reader(book := open_book(source))
     # The settings may themselves be in the encoding that they name. Their faults are reported later.
-    if encoding := _encoding(given_settings(Reader(book), settings or {})):
+    if encoding := _encoding(given := given_settings(ahead := Reader(book), settings or {})):
         reader = Reader(open_book(source, encoding))
+    take_decimal_mark(ahead, given)
+    reader.decimal_mark = ahead.decimal_mark
     if len(reader.book.sheets) == 1:
         try:
             if not reader.load(name := next(iter(reader.book.sheets))).rows and not isinstance(source, Mapping):
@@ -117,6 +129,7 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
     flows = "; ".join(map(as_text, flows)) if isinstance(flows, list | tuple) else as_text(flows)
     spec = _named_model(reader, named) if model is None else find_model(model) if isinstance(model, str) else model
     encoding = "" if ENCODING in spec.settings.by_name() else _checked_encoding(reader, given.pop(ENCODING, None))
+    mark = "" if DECIMAL_MARK in spec.settings.by_name() else take_decimal_mark(reader, given)
     chosen = read_settings(reader, spec.settings, given)
     dropped = ", ".join(map(as_text, drop.value)) if isinstance(drop.value, list | tuple) else as_text(drop.value)
     try:
@@ -129,7 +142,7 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
     edits = read_edits(reader, dropped, drop.value_cell)
     reader.stop_if_faults()
     reader.warn_of_near_sheets()
-    common = {UNIT: unit, DROP: dropped, ENCODING: encoding, NOT_TOTALS: flows}
+    common = {UNIT: unit, DROP: dropped, ENCODING: encoding, DECIMAL_MARK: mark, NOT_TOTALS: flows}
     return Instance(
         spec.name,
         reader.book.name,

@@ -1,5 +1,6 @@
 """Reads a book's sheets as a model declares them, and gathers every fault before it stops."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
@@ -7,17 +8,19 @@ from functools import lru_cache
 from omodels._basics.text import listing, nearest, plain_name
 from omodels.errors import Fault, InputError
 from omodels.workbook.declaration import Sheet
-from omodels.workbook.files.grid import Book, Grid, Unreadable
+from omodels.workbook.files.grid import Book, Grid, Unreadable, as_text
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.marks import with_advice, with_marks
 from omodels.workbook.tables.reading import LeftOut
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.tabulation import tabulate
+from omodels.workbook.tables.text_numbers import Mark, parse_one
 from omodels.workbook.tables.totals.doubts import Doubts
 from omodels.workbook.unseen import hidden_lines, unread_sheets
 
 # Only a sweep reads these.
 _FOR_SWEEPS = ("scenarios", "sweep")
+_GROUPED = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.\d{3}(?!\d)")
 
 
 class Reader:
@@ -33,6 +36,7 @@ class Reader:
         self.doubts, self.is_changed = Doubts(), False
         self.setting_cells: dict[str, str] = {}
         self.marks: frozenset[str] = frozenset()
+        self.decimal_mark: Mark | None = None
         # A sheet is often wanted twice running, and keeping more would cost memory.
         self.load = lru_cache(maxsize=1)(lambda name: self.book.sheets[name]())
         self._asked: dict[str, str | None] = {}
@@ -76,7 +80,13 @@ class Reader:
             return None
         hidden = [f'The sheet "{found}" is hidden, and is read.'] if found in self.book.hidden else []
         self.warnings += [text for text in (*hidden, *grid.warnings, *hidden_lines(grid)) if text not in self.warnings]
-        return grid
+        return replace(grid, decimal_mark=self.decimal_mark) if self.decimal_mark else grid
+
+    def number(self, text: str, sheet: str) -> float:
+        """From a column that is read as text. A cell that is stored as a number has a point, whatever the setting."""
+        grid = self.grid(sheet) if self.decimal_mark == "," and _GROUPED.search(text) else None
+        stored = grid and any(isinstance(cell, float) and as_text(cell) == text for row in grid.rows for cell in row)
+        return parse_one(text, "." if stored else self.decimal_mark)
 
     def table(self, sheet: Sheet, is_label: Callable[[str], bool] | None = None) -> Table:
         """The sheet's table without its faulty rows. It is empty where the sheet is absent or cannot be read.

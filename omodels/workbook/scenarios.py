@@ -13,7 +13,7 @@ from omodels.workbook.declaration import Labels, Sheet, optional_numbers
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.table import Table
-from omodels.workbook.tables.text_numbers import NotANumber, parse_one
+from omodels.workbook.tables.text_numbers import NotANumber
 from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
 SCENARIOS = Sheet(
@@ -82,7 +82,13 @@ def read_scenarios(reader: Reader, name: str) -> dict[str, Scenario]:
             columns = [table.column_of[known.match(column)]] if column else list(range(len(table.columns)))
             at_fault = 4
             scenarios[scenario].changes.append(
-                DataChange(sheet, rows, columns, *_amounts(level, factor, add), lines.label_cell(n))
+                DataChange(
+                    sheet,
+                    rows,
+                    columns,
+                    *_amounts(None if level is None else reader.number(level, name), factor, add),
+                    lines.label_cell(n),
+                )
             )
         except (BadLabel, NotANumber) as error:
             reader.fault(lines.label_cell(n, at_fault), str(error))
@@ -101,9 +107,9 @@ def _rows(table: Table, typed: str | None) -> list[int]:
     return [row for row, own in enumerate(starts) if wanted in own]
 
 
-def _amounts(level: str | None, factor: float, add: float) -> tuple[float | None, float]:
+def _amounts(level: float | None, factor: float, add: float) -> tuple[float | None, float]:
     if (level is None) == (np.isnan(factor) and np.isnan(add)):
         raise BadLabel("give either a value, or a factor or something to add.")
     if level is None:
         return 1.0 if np.isnan(factor) else factor, 0.0 if np.isnan(add) else add
-    return None, parse_one(level)
+    return None, level

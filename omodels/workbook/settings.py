@@ -13,7 +13,7 @@ from omodels.workbook.declaration import Labels, Sheet
 from omodels.workbook.files.grid import BLANK, Broken, as_text, is_blank
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.layouts.locating import find_layout
-from omodels.workbook.tables.text_numbers import NotANumber, parse_one
+from omodels.workbook.tables.text_numbers import DECIMAL_MARK, MARKS, Mark, NotANumber, parse_one
 from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
 SETTINGS = Sheet("settings", "The model's name and its settings.", (Labels("name"), Labels("value")))
@@ -56,6 +56,15 @@ def given_settings(reader: Reader, overrides: Mapping[str, Any]) -> dict[str, Gi
     return given
 
 
+def take_decimal_mark(reader: Reader, given: dict[str, Given]) -> str:
+    """Moves that setting from `given` to the reader, and returns it as it was typed."""
+    setting = given.pop(plain_name(DECIMAL_MARK), Given(DECIMAL_MARK, BLANK, "", ""))
+    reader.decimal_mark = MARKS.get(fold(text := as_text(setting.value)))
+    if text and reader.decimal_mark is None:
+        reader.fault(setting.value_cell, f"{DECIMAL_MARK} cannot be {text}. Choose from: point, comma.")
+    return text
+
+
 def read_settings(reader: Reader, kind: type[S], given: Mapping[str, Given]) -> S:
     """A setting at fault is reported and takes its default, so that the sheets can still be checked."""
     fields = kind.by_name()
@@ -63,12 +72,13 @@ def read_settings(reader: Reader, kind: type[S], given: Mapping[str, Given]) -> 
     values = {}
     for key, each in given.items():
         if key not in names:
-            advice = suggest(each.name, [*fields, DROP, UNIT, ENCODING, NOT_TOTALS])
+            advice = suggest(each.name, [*fields, DROP, UNIT, ENCODING, DECIMAL_MARK, NOT_TOTALS])
             reader.fault(each.name_cell, f'"{each.name}" is not a setting of this model. {advice}')
         elif not is_blank(each.value):
             reader.setting_cells[names[key]] = each.value_cell
             try:
-                values[names[key]] = _converted(each.value, fields[names[key]])
+                mark = None if each.value_cell.startswith("--set") else reader.decimal_mark
+                values[names[key]] = _converted(each.value, fields[names[key]], mark)
             except ValueError as error:
                 reader.fault(each.value_cell, str(error))
     while True:
@@ -112,7 +122,7 @@ def _on_sheet(reader: Reader) -> list[Given]:
     ]
 
 
-def _converted(value: Any, info: FieldInfo) -> Any:
+def _converted(value: Any, info: FieldInfo, mark: Mark | None) -> Any:
     if isinstance(value, Broken):
         raise ValueError(value.reason)
     kinds = (info.annotation, *typing.get_args(info.annotation))
@@ -123,7 +133,7 @@ def _converted(value: Any, info: FieldInfo) -> Any:
     if isinstance(value, bool) and bool not in kinds:
         raise NotANumber(f"{as_text(value)} is not a number.")
     if isinstance(value, str) and bool not in kinds:
-        return parse_one(as_text(value))
+        return parse_one(as_text(value), mark)
     return as_text(value) if isinstance(value, str) else value
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from omodels.workbook.files.gaps import Jumps, on_sheet
 
@@ -67,6 +67,8 @@ class Grid:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     left_out: tuple[tuple[str, str, str], ...] = ()
+    # As the setting names it.
+    decimal_mark: Literal[".", ","] | None = None
     # Whether marks may stand for numbers that are withheld.
     marked: bool = False
 
@@ -156,7 +158,10 @@ def named_range(name: str, address: str) -> NamedRange:
 
 def span(first: str, last: str) -> str:
     """From two addresses on one sheet to a range, such as `incomes!B2:B9`."""
-    return first if first == last else f"{first}:{last.rpartition('!')[2]}"
+    sheet, mark, start = first.rpartition("!")
+    # The address of a sum lists its parts.
+    end = last.rpartition("!")[2].rpartition("+")[2]
+    return first if first == last else f"{sheet}{mark}{start.partition('+')[0]}:{end}"
 
 
 def column_letters(column: int) -> str:

@@ -15,6 +15,7 @@ from omodels.workbook.declaration import Sheet
 from omodels.workbook.ranges.links import Side
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.reading import LeftOut
+from omodels.workbook.tables.table import Parts
 from omodels.workbook.tables.tabulation import Tabulation
 
 Key = tuple[Any, ...]
@@ -68,6 +69,11 @@ class Adding:
             columns=[key[0] for key in columns.keys],
             values=values,
             empty=empty,
+            parts=Parts(
+                replace(table, values=np.zeros((0, 0)), empty=np.zeros((0, 0), bool)),
+                dict(zip(rows.keys, map(list, rows.parts), strict=True)),
+                {key[0]: list(own) for key, own in zip(columns.keys, columns.parts, strict=True)},
+            ),
             open_totals=tuple(self._open_totals(rows)),
             dropped=table.dropped or len(self._read.faults) > self._faults,
             reading=replace(table.reading, left_out=(*table.reading.left_out, *self._left_out)),

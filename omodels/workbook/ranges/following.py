@@ -1,6 +1,7 @@
 """Makes each line of the sheet `ranges` a sheet of the book."""
 
 import hashlib
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -126,7 +127,9 @@ def _only_sheet(source: Book, table: str) -> str:
 
 def _conversion(line: _Line, reader: Reader) -> Conversion:
     with line.at("factor") as text:
-        if (factor := amount(text)) == 0:
+        if not reader.decimal_mark and (grouped := re.search(r"(?<![\d.])([1-9]\d{0,2})\.000(?![\d.])", text)):
+            raise BadLabel(f'"{grouped[0]}" can mean {grouped[1]} or {grouped[1]}000. Write one of these.')
+        if (factor := amount(text, reader, RANGES.name)) == 0:
             raise BadLabel("a factor of 0 would leave nothing. Leave it empty to keep the numbers as they are.")
     with line.at("mapping") as text:
         name = LabelSet(reader.book.sheets, "sheet", reader.book.name).match(text) if text else ""

@@ -9,13 +9,14 @@ from omodels.workbook.declaration import MAPPING, Sheet
 from omodels.workbook.files.grid import as_text
 from omodels.workbook.ranges.links import Link, LinkSheet
 from omodels.workbook.reader import Reader
-from omodels.workbook.tables.text_numbers import NotANumber, parse_one
+from omodels.workbook.tables.text_numbers import NotANumber
 
 
-def amount(text: str) -> float:
+def amount(text: str, reader: Reader, sheet: str) -> float:
     """A number or a fraction, and 1 for an empty cell."""
     above, slash, below = text.partition("/")
-    over, under = parse_one(above.strip()) if text else 1.0, parse_one(below.strip()) if slash else 1.0
+    over = reader.number(above.strip(), sheet) if text else 1.0
+    under = reader.number(below.strip(), sheet) if slash else 1.0
     if not under or not math.isfinite(over / under):
         raise NotANumber(f"{text} is not a finite number.")
     return over / under
@@ -26,7 +27,7 @@ def read_mapping(reader: Reader, name: str) -> LinkSheet:
     alike = defaultdict(list)
     for row, (source, target, typed, side) in enumerate(table.keys):
         try:
-            link = Link(source, target or "", amount(typed or ""), side, table.label_cell(row))
+            link = Link(source, target or "", amount(typed or "", reader, name), side, table.label_cell(row))
         except NotANumber as error:
             reader.fault(table.label_cell(row, 2), str(error))
             continue

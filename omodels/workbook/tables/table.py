@@ -1,8 +1,9 @@
 """A table that has been read, which still knows the cell behind each number."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice, product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,27 @@ from omodels.workbook.tables.reading import Reading
 
 # Its cell, its value or NaN for a mark, and the labels of the rows and of the columns that it sums.
 Subtotal: TypeAlias = tuple[str, float, list[str], list[str]]
+_MOST_PARTS = 8
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What a mapping has added together: for each new row and column, the places of its parts in the `old` table."""
+
+    old: "Table"
+    rows: Mapping[tuple[Any, ...], list[int]]
+    columns: Mapping[Any, list[int]]
+
+    def cells(self, key: tuple[Any, ...], column: Any, first: str) -> str:
+        """Such as `office!B2+B3`. Of many parts, the first ones and the last."""
+        rows, columns = self.rows.get(key, []), self.columns.get(column, [])
+        if len(rows) * len(columns) < 2 or self.old.cell(rows[0], columns[0]) != first:
+            return first
+        places = list(islice(product(rows, columns), 1, _MOST_PARTS))
+        others = [self.old.cell(*place).rpartition("!")[2] for place in places]
+        if len(rows) * len(columns) > _MOST_PARTS:
+            others[-2:] = ["…", self.old.cell(rows[-1], columns[-1]).rpartition("!")[2]]
+        return "+".join([first, *others])
 
 
 @dataclass(frozen=True)
@@ -40,6 +62,7 @@ class Table:
     open_totals: tuple[tuple[str, float, list[str]], ...] = ()
     reading: Reading = field(default_factory=Reading)
     subtotals: Sequence[Subtotal] = ()
+    parts: Parts | None = None
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -64,7 +87,8 @@ class Table:
 
     def cell(self, row: int, column: int) -> str:
         line = self.row_places[row] if self.long_rows is None else int(self.long_rows[row, column])
-        return self.origin.address(line, self.column_places[column])
+        first = self.origin.address(line, self.column_places[column])
+        return first if self.parts is None else self.parts.cells(self.keys[row], self.columns[column], first)
 
     def label_cell(self, row: int, label: int = 0) -> str:
         return self.origin.address(self.row_places[row], self.label_places[label])

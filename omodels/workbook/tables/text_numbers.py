@@ -7,6 +7,8 @@ from typing import Literal, TypeAlias
 from omodels._basics.text import NARROW
 
 Mark: TypeAlias = Literal[".", ","]
+DECIMAL_MARK = "decimal_mark"
+MARKS: dict[str, Mark] = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 # Japanese tables mark a negative number with a triangle.
@@ -39,15 +41,20 @@ def readings(text: str) -> dict[Mark, float]:
     }
 
 
-def parse_all(texts: Iterable[str], point_is_doubtful: bool = False) -> dict[str, float | NotANumber]:
-    """Reads the texts of one table. Those that fit one decimal mark only decide the mark for the others."""
+def parse_all(
+    texts: Iterable[str], point_is_doubtful: bool = False, mark: Mark | None = None
+) -> dict[str, float | NotANumber]:
+    """Reads the texts of one table. Those that fit one decimal mark only decide the mark for the others.
+
+    The `mark` that the user names counts as one more such text, so that a contradiction is refused.
+    """
     options = {text: readings(text) for text in set(texts)}
-    marks = {next(iter(found)) for found in options.values() if len(found) == 1}
+    marks = {next(iter(found)) for found in options.values() if len(found) == 1} | ({mark} if mark else set())
     return {text: _chosen(text, found, marks, point_is_doubtful) for text, found in options.items()}
 
 
-def parse_one(text: str) -> float:
-    if isinstance(found := parse_all([text])[text], NotANumber):
+def parse_one(text: str, mark: Mark | None = None) -> float:
+    if isinstance(found := parse_all([text], mark=mark)[text], NotANumber):
         raise found
     return found
 
@@ -71,4 +78,5 @@ def _chosen(text: str, found: dict[Mark, float], marks: set[Mark], point_is_doub
     if not marks and "," not in text and not point_is_doubtful:
         return found["."]
     smaller, larger = sorted(found.values(), key=abs)
-    return NotANumber(f'"{text}" can mean {smaller:g} or {larger:g}. Write {smaller:.4f} or {larger:g}.')
+    advice = ", since both decimal marks are in use" if marks else f", or set {DECIMAL_MARK} to point or comma"
+    return NotANumber(f'"{text}" can mean {smaller:g} or {larger:g}. Write {smaller:.4f} or {larger:g}{advice}.')

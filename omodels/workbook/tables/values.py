@@ -14,7 +14,7 @@ from omodels.errors import Fault
 from omodels.workbook.declaration import Numbers
 from omodels.workbook.files.grid import BLANK, Broken, Grid, as_text, is_blank
 from omodels.workbook.tables.marks import Mark
-from omodels.workbook.tables.text_numbers import NotANumber, parse_all, point_may_group, readings
+from omodels.workbook.tables.text_numbers import DECIMAL_MARK, NotANumber, parse_all, point_may_group, readings
 
 _NIL = ("-", "--", "---", "\u2010", "\u2011", "\u2013", "\u2014", "\u2015", "\u2212", "\uff0d")
 # Some offices mean "nothing" by these, and others "not known".
@@ -43,10 +43,14 @@ def read_values(
     values = np.where(plain, cells, np.nan).astype(float)
     blank = ~plain & (cells == BLANK)
     typed = cells[~plain & ~blank].tolist()
-    if not grid.point_is_doubtful and point_may_group("\n".join(filter(str.__instancecheck__, typed))):
+    doubtful = grid.decimal_mark == "," if grid.decimal_mark else grid.point_is_doubtful
+    if not (doubtful or grid.decimal_mark) and point_may_group("\n".join(filter(str.__instancecheck__, typed))):
         example = next(cell for cell in typed if isinstance(cell, str) and "." in cell)
-        tell(f'{grid.name}: the point in texts such as "{example}" is read as a decimal point, not as thousands.')
-    if not (grid.point_is_doubtful or grid.marked) and (numbers := _plain_numbers(typed)) is not None:
+        tell(
+            f'{grid.name}: the point in texts such as "{example}" is read as a decimal point, not as thousands. '
+            f"The setting {DECIMAL_MARK} can say which it is."
+        )
+    if not (doubtful or grid.marked) and (numbers := _plain_numbers(typed)) is not None:
         values[~plain & ~blank] = numbers
     values[blank & np.array([rule.blank == "zero" for rule in rules], bool)] = 0.0
     values[margins, :] = np.where(blank[margins, :], np.nan, values[margins, :])
@@ -55,7 +59,7 @@ def read_values(
     )
     others = ~np.isfinite(values) & (~blank | wanted)
     blank[others] = list(map(is_blank, cells[others]))
-    texts = parse_all((as_text(cell) for cell in cells[others] if isinstance(cell, str)), grid.point_is_doubtful)
+    texts = parse_all((as_text(cell) for cell in cells[others] if isinstance(cell, str)), doubtful, grid.decimal_mark)
     faults, points = {}, []
     for row, column in np.argwhere(others).tolist():
         try:

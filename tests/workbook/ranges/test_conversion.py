@@ -63,6 +63,20 @@ def test_it_agrees_with_pandas(seed, long):
     )
 
 
+def test_a_sum_names_the_cells_of_its_parts():
+    table, _ = read(sheets(groups=GROUPS))
+    assert [table.cell(0, 0), table.cell(0, 1), table.cell(1, 1)] == ["office!B2+C2+B3+C3", "office!D2+D3", "office!D4"]
+    assert table.column_span(0) == "office!B2:C4"
+
+
+def test_a_factor_with_a_point_for_thousands_needs_the_decimal_mark():
+    with pytest.raises(omodels.InputError, match="can mean 1 or 1000"):
+        read(sheets(factor="1/1.000"))
+    comma = {"settings": {"decimal_mark": "comma"}}
+    assert read(sheets(factor="1/1.000") | comma)[0].values[0, 0] == 0.001
+    assert read(sheets(factor=1.125) | comma)[0].values[0, 0] == 1.125
+
+
 def test_a_transposed_table_keeps_its_addresses():
     table, reader = read(sheets(transpose="yes"))
     assert (table.labels, table.values[2].tolist()) == (["bread", "meat", "tools"], [3, 6, 9])
