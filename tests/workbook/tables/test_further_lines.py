@@ -85,6 +85,12 @@ def test_a_row_that_describes_the_table_is_no_flow(rows):
     assert (table["row_labels"], table["column_sums"]) == (["x", "y", "z"], [1421, 1424, 2096])
 
 
+def test_exports_are_not_the_total_of_imports_and_the_balance():
+    table, said = loaded(HEADER, ["Exports", *X[1:]], ["Imports", *Y[1:]], ["Net exports", 467, 267, 67], Z)
+    assert table["row_labels"] == ["Exports", "Imports", "Net exports", "z"]
+    assert "balance of trade" in said
+
+
 def test_a_second_table_is_not_joined_by_position():
     with pytest.raises(omodels.InputError, match=r"prior!E2 .*another order"):
         loaded([*HEADER, None, "d"], [*X, "z", 1], [*Z, "x", 2])

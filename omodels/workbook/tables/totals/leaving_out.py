@@ -14,7 +14,7 @@ from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.totals.among_marks import SideWithMarks, subtotals_of
 from omodels.workbook.tables.totals.doubts import NOT_TOTALS, Doubts, Sum
 from omodels.workbook.tables.totals.side import Side, Total
-from omodels.workbook.tables.totals.words import Sign
+from omodels.workbook.tables.totals.words import Sign, is_trade_with_its_balance
 
 _MOST_NAMED = 12
 
@@ -74,6 +74,7 @@ class _Direction:
         kind = SideWithMarks if self.marked else Side
         side = kind(self.values, [line.sign for line in self.lines], self._groups(), decisive)
         side.sort_out(self._expected(known))
+        self._keep_exports(side)
         totals = {n: total for n, total in sorted(side.totals.items()) if self.lines[n].sign != Sign.RESERVED}
         for n, total in totals.items():
             self._record(n, total, self.parts.setdefault(n, side.leaves(n)))
@@ -93,6 +94,16 @@ class _Direction:
         gone = {*totals, *self._memoranda(totals, {leaf for n in side.totals for leaf in side.leaves(n)})}
         self._warn_of_the_counted(side, gone)
         return gone
+
+    def _keep_exports(self, side: Side) -> None:
+        for n, total in list(side.totals.items()):
+            line, parts = self.lines[n], [self.lines[part].label for part in total.parts]
+            if line.sign == Sign.PLAIN and is_trade_with_its_balance(line.label, parts):
+                del side.totals[n]
+                self.account.warnings.append(
+                    f"{self._named(n)} {self._relation(total.parts)}, but is counted, since one of those seems to be "
+                    "the balance of trade. Keep either the balance or the two flows."
+                )
 
     def _groups(self) -> list[list[int]]:
         groups = defaultdict(list)

@@ -21,6 +21,8 @@ _OF_WHICH = re.compile(
     r"(?![^\W_])|うち|其中)",
     re.I,
 )
+_EXPORTS = re.compile(r"e[xk]s?port|esport|ausfuhr|экспорт|вывоз|輸出|出口", re.I)
+_IMPORTS = re.compile(r"import|einfuhr|импорт|ввоз|輸入|进口", re.I)
 
 
 class Sign(IntEnum):
@@ -40,6 +42,15 @@ def sign_of_words(labels: Sequence[str], captions: Sequence[str]) -> Sign | None
     if any(map(_WHOLE_LABEL.fullmatch, labels)):
         return Sign.CALLED_TOTAL
     return Sign.MENTIONS_TOTAL if any(map(_IN_A_LABEL.search, (*labels, *captions))) else None
+
+
+def is_trade_with_its_balance(whole: str, parts: Sequence[str]) -> bool:
+    """Exports are the sum of imports and net exports, and yet no total."""
+    return (
+        len(parts) == 2
+        and bool(_EXPORTS.search(whole))
+        and any(_IMPORTS.search(part) and not _EXPORTS.search(part) for part in parts)
+    )
 
 
 def only_says_of_which(text: str) -> bool:
