@@ -69,12 +69,11 @@ COLUMN_TOTALS = Sheet(
 )
 ROW_TOTALS = Sheet(
     "row_totals",
-    "The total of each product in each layer. An empty one is estimated. A row of zeros may be left out, and under "
-    "sut_ras any row.",
+    "The total of each product in each layer. One that is empty or left out is estimated. Domestic output needs one, "
+    "or a value_growth, except under sut_ras.",
     (_LAYER, _PRODUCT),
     _TOTAL,
     _YEAR,
-    required=True,
 )
 LAYER_TOTALS = Sheet(
     "layer_totals",

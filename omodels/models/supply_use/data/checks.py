@@ -3,11 +3,12 @@
 import numpy as np
 
 from omodels._basics.text import listing, number
-from omodels.models.supply_use.data.closing import Gap
+from omodels.models.supply_use.data.closing import ROUNDING, ROUNDING_OF_ALL, Gap
 from omodels.models.supply_use.data.layers import Tables
 from omodels.models.supply_use.data.series import Data, years_given
 from omodels.models.supply_use.data.supply_columns import supply_columns
 from omodels.models.supply_use.data.targets import benchmark_year, start_from, targets_for
+from omodels.models.supply_use.declaration import ROW_TOTALS
 from omodels.workbook.files.grid import span
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.indices import sign_of_an_index
@@ -47,7 +48,15 @@ def _years(reader: Reader, data: Data, tables: Tables) -> None:
         reader.fault(columns.header_cell(0), "every year here is a benchmark. Add a year to project.")
     sut_ras = data.settings.scheme == "sut_ras"
     table = data.outputs if sut_ras else data.row_totals.table
-    if lacking := [str(year) for year in data.projected if year not in table.column_of]:
+    lacking = [
+        str(year)
+        for year in data.projected
+        if year not in table.column_of and (sut_ras or (year not in data.purchasers and not _grown(data, year).any()))
+    ]
+    if lacking and not table.columns:
+        advice = "Give domestic output there or in value_growth. The scheme sut_ras needs neither."
+        reader.fault(ROW_TOTALS.name, f"this sheet is missing, or has no table. {advice}")
+    elif lacking:
         where = span(table.header_cell(0), table.header_cell(-1))
         reader.fault(where, f"missing year, which {columns.name} has: {listing(lacking)}.")
     for year, known in tables.purchasers.items():
@@ -58,7 +67,8 @@ def _years(reader: Reader, data: Data, tables: Tables) -> None:
             reader.fault(known.name, f"only the scheme joint meets a table cell by cell. {advice}")
         elif year not in data.benchmarks:
             typed, sums = data.typed_columns(year), data.columns(year)
-            for use in np.flatnonzero(np.abs(typed - sums) > 1e-9 * np.abs(sums).sum()).tolist():
+            slack = ROUNDING * np.abs(sums) + ROUNDING_OF_ALL * np.abs(sums).sum()
+            for use in np.flatnonzero(np.abs(typed - sums) > slack).tolist():
                 (cell,) = columns.cells_at(data.axes.uses[use], year)
                 reader.fault(
                     cell, f"{known.name} sums to {number(sums[use], 10)} here. Correct this, or leave it empty."
@@ -73,21 +83,26 @@ def _rows(reader: Reader, data: Data) -> None:
     if data.settings.scheme == "sut_ras":
         return
     used = _used_rows(data)
-    where = span(table.label_cell(0), table.label_cell(-1, 1))
+    where = span(table.label_cell(0), table.label_cell(-1, 1)) if len(table) else data.value_growth.table.name
     for layer, name in enumerate(axes.layers):
         products = [axes.products[product] for product in np.flatnonzero(used[layer]).tolist()]
-        if lacking := [f'"{product}"' for product in products if (name, product) not in table.row_of]:
+        lacking = [f'"{product}"' for product in products if (name, product) not in table.row_of]
+        if lacking and name in table.labels:
             reader.warnings.append(f"{where}: {name} has no line for {listing(lacking)}. Such a total is estimated.")
     for year in data.projected:
-        # A year before the base year is reached from the one after it.
-        step = year if year > min(data.benchmarks) else data.years[data.years.index(year) + 1]
-        unknown = np.isnan(data.row_totals.of(year)) & np.isnan(data.value_growth.of(step)) & used
+        unknown = np.isnan(data.row_totals.of(year)) & ~_grown(data, year) & used
         for product in np.flatnonzero(unknown[axes.domestic]).tolist() if year not in data.purchasers else []:
             need = "needs a total or a value_growth. The scheme sut_ras needs neither."
             if cells := data.row_totals.cells(axes.domestic, product, year):
                 reader.fault(cells[0], f"domestic output {need}")
-            elif year in table.column_of:
+            elif year in table.column_of or _grown(data, year).any():
                 reader.fault(where, f'the domestic output of "{axes.products[product]}" has no line, but {need}')
+
+
+def _grown(data: Data, year: int) -> np.ndarray:
+    """The rows with a value_growth. A year before the base year is reached from the one after it."""
+    step = year if year > min(data.benchmarks) else data.years[data.years.index(year) + 1]
+    return np.asarray(~np.isnan(data.value_growth.of(step)))
 
 
 def _used_rows(data: Data) -> np.ndarray:

@@ -11,6 +11,11 @@ from omodels.kernels.margins import Vector
 from omodels.models.supply_use.data.series import Data
 
 _AGREE = 1e-10
+# Published figures are rounded. A gap up to this share of its totals is closed without asking.
+ROUNDING = 1e-4
+# So is this share of the whole table, since a small product is rounded to the same digit as a large one.
+ROUNDING_OF_ALL = 2e-7
+AS_ROUNDING = "It counts as rounding, and is spread over these totals."
 
 
 class Gap(ValueError):
@@ -71,7 +76,13 @@ def closed(data: Data, year: int, totals: Totals, estimated: Totals, given: Tota
         return totals.like(flat), ""
     facts, how = identities[worst].facts(flat), data.settings.reconcile
     if how == "refuse":
-        raise Gap(f"{facts}. {ADVICE}", identities[worst].where)
+        misses, sizes = np.abs(constants - matrix @ flat), (np.abs(matrix) @ np.abs(flat) + np.abs(constants)) / 2
+        misses[misses <= ROUNDING * sizes + ROUNDING_OF_ALL * np.abs(totals.columns).sum()] = 0
+        rounded, left = _spread(matrix, constants, flat, estimated.flat + given.flat)
+        if not misses.any() and left is None:
+            return totals.like(rounded), f"In {year}, as given, {facts}. {AS_ROUNDING}"
+        identity = identities[int(misses.argmax()) if misses.any() else worst]
+        raise Gap(f"{identity.facts(flat)}. {ADVICE}", identity.where)
     rows, columns = how != "scale_columns", how != "scale_rows"
     movable = Totals(given.rows * rows, given.services * rows, given.outputs * rows, given.columns * columns)
     flat, left = _spread(matrix, constants, flat, estimated.flat + movable.flat)

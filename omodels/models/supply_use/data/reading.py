@@ -30,7 +30,7 @@ def read(reader: Reader, settings: sheets.SupplyUseSettings) -> Data:
     indicators = reader.table(sheets.INDICATORS)
     reader.sets["drivers"] = LabelSet([*axes.uses, *indicators.labels], "use or indicator", "this instance")
     services, exogenous = reader.table(sheets.MARGIN_SERVICES), reader.table(sheets.EXOGENOUS)
-    row_totals = reader.table(replace(sheets.ROW_TOTALS, required=not sut_ras))
+    row_totals = reader.table(sheets.ROW_TOTALS)
     layer_totals, fixed = reader.table(sheets.LAYER_TOTALS), reader.table(sheets.FIXED)
     indices = [reader.table(sheet) for sheet in (sheets.VALUE_GROWTH, sheets.VOLUME_GROWTH, sheets.DEFLATORS)]
     outputs = reader.table(replace(sheets.OUTPUTS, required=True)) if sut_ras else row_totals.only([], [])

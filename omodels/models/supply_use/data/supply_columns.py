@@ -7,7 +7,7 @@ import numpy as np
 from omodels.balancing.grand_totals import TotalsDiffer, reconciled
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use.data.accounts import Accounts
-from omodels.models.supply_use.data.closing import Gap
+from omodels.models.supply_use.data.closing import AS_ROUNDING, ROUNDING, Gap
 from omodels.models.supply_use.data.series import Data
 from omodels.models.supply_use.data.targets import Targets
 
@@ -56,16 +56,16 @@ def supply_columns(data: Data, targets: Targets, last: Accounts) -> tuple[list[S
     for group, total in controls.items():
         name = " + ".join(axes.layers[layer] for layer in group)
         sources.append(Source(f"supply of {name}", of_layers(list(group), rows), total, group))
+    totals, columns = np.array([source.total for source in sources]), np.append(targets.columns, -held.sum())
+    how = data.settings.reconcile
+    rounded = how == "refuse" and abs(totals.sum() - columns.sum()) <= ROUNDING * np.abs(columns).sum()
     try:
-        totals, columns, note = reconciled(
-            np.array([source.total for source in sources]),
-            np.append(targets.columns, -held.sum()),
-            data.settings.reconcile,
-        )
+        totals, columns, note = reconciled(totals, columns, "scale_both" if rounded else how)
     except TotalsDiffer as error:
         raise Gap(str(error).replace("the row totals", "the outputs and layer totals")) from error
     columns[:-1] += (columns[-1] + held.sum()) * np.abs(columns[:-1]) / np.abs(columns[:-1]).sum()
     sources = [replace(source, total=total) for source, total in zip(sources, totals.tolist(), strict=True)]
+    note = note.replace("It is closed by scale_both.", AS_ROUNDING) if rounded else note
     return sources, columns[:-1], note and f"{year}: {note}"
 
 
