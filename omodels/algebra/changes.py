@@ -60,6 +60,17 @@ def changes_since(before: Snapshot, model: Model, edit: str) -> Iterator[Change]
             yield Change(edit, "dropped", element, element.parent_component())
 
 
+def rewritten_in_vain(before: Snapshot) -> list[str]:
+    """The equations with a row that was rewritten, but was switched off and still is."""
+    off = ((row, state[1]) for row, state in before if state and state[0] is False and _is_row(row))
+    rows = (row for row, was in off if not row.active and row.expr is not was)
+    return list(dict.fromkeys(row.parent_component().name for row in rows))
+
+
+def _is_row(element: Component) -> bool:
+    return element.parent_component() is not None and element.ctype is Constraint
+
+
 def _kind(element: Component, old: tuple[Any, ...] | None, new: tuple[Any, ...]) -> str:
     if not new:
         return ""

@@ -8,7 +8,7 @@ from typing import Any
 from pyomo.core import Var
 
 from omodels._basics.text import listing
-from omodels.algebra.changes import Change, Snapshot, changes_since, snapshot
+from omodels.algebra.changes import Change, Snapshot, changes_since, rewritten_in_vain, snapshot
 from omodels.algebra.declarations import history_of, horizons_of, run_sequel
 from omodels.algebra.edits import Edit
 from omodels.algebra.formulas.scope import Scope
@@ -77,6 +77,7 @@ class Editor:
             restore(model, origin.quantities, "Python")
             own, changes, self._progress = origin.own_variables, list(origin.changes), copy.deepcopy(origin.progress)
             changes += changes_since(origin.snapshot, model, "Python") if origin.snapshot else ()
+            self._note_idle(origin.snapshot or (), "Python")
             self._by_hand = changes[len(origin.changes) :]
         else:
             self._miss_changes_by_hand()
@@ -90,6 +91,7 @@ class Editor:
             else:
                 file.edit.apply(model)
                 changes += changes_since(before, model, file.edit.name)
+            self._note_idle(before, file.edit.name)
         self._earlier += [Scope(model)] if self.sheet.lines or (self.extensions and self.sheet.in_parts) else []
         added = [variable for variable in model.component_objects(Var) if variable.name not in own]
         self._note_single_variables(model, added)
@@ -131,6 +133,10 @@ class Editor:
             )
         if self._by_hand:
             self._warnings.append(f"The changes to the built model reach only the first of several solves. {advice}")
+
+    def _note_idle(self, before: Snapshot, edit: str) -> None:
+        if names := rewritten_in_vain(before):
+            self._warnings.append(f"{edit} rewrites what is switched off, which moves nothing: {listing(names)}.")
 
     def _note_single_variables(self, model: Model, added: list[Component]) -> None:
         names = {each.name for each in added if not each.is_indexed() and not each.fixed}

@@ -184,3 +184,11 @@ def test_every_equation_reaches_the_results():
     sheets = example(1)
     sheets["history"] = [[row[0], *row[-2:]] for row in sheets["history"]]
     assert unreached(omodels.load(sheets, settings={"coefficients": "printed"})) == []
+
+
+def test_a_rewritten_equation_of_a_block_that_does_not_run_is_pointed_out():
+    def extend(m):
+        m.revenue_adds_up[2010].set_value(m.revenue[2010] == 0)
+
+    result = omodels.run(omodels.load(edited(), settings={"blocks": "vat"}), extend=extend)
+    assert "extend rewrites what is switched off, which moves nothing: revenue_adds_up." in result.warnings
