@@ -63,7 +63,7 @@ class Wording:
 
     def of_conflict(self, conflict: Conflict) -> Worded:
         if self.accounts and conflict.weights[-len(self.accounts) :].any():
-            return self._of_accounts(conflict)
+            return self._of_accounts(self._with_few_accounts(conflict))
         needs, holds = (self._side(conflict, sign) for sign in (1, -1))
         lines = ["Infeasible: no table with these zeros and signs has these totals and bounds."]
         lines += [f"  These need at least {number(needs[0], 10)}:", *needs[1]] if needs[1] else []
@@ -77,6 +77,16 @@ class Wording:
         else:
             lines += ["  But they have no cell that can be positive."]
         return Worded("\n".join([*lines, f"  That misses by {number(conflict.miss)}."]), [*needs[2], *holds[2]])
+
+    def _with_few_accounts(self, conflict: Conflict) -> Conflict:
+        """The equations of all accounts add up to nothing, so the commonest weight can come off each."""
+        theirs = np.append(np.zeros(len(conflict.weights) - len(self.accounts)), np.ones(len(self.accounts)))
+        if self.layout.program.sums.pulls(theirs, np.empty(len(conflict.pulls))).any():
+            return conflict
+        kinds, counts = np.unique(conflict.weights[theirs > 0], return_counts=True)
+        weights = conflict.weights - theirs * kinds[counts.argmax()] if len(kinds) > 1 else conflict.weights
+        common = int(np.gcd.reduce(weights.astype(int)))
+        return Conflict(weights / common, conflict.miss / common, conflict.pulls / common, conflict.levels)
 
     def _of_accounts(self, conflict: Conflict) -> Worded:
         """An account's own equation has no number to show, so the accounts are named and the rest is listed."""

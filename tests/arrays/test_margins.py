@@ -168,6 +168,7 @@ CUBE = labelled(np.ones((2, 2, 2)))
         ([[1, -1]], {0: [1]}, {"method": "ras"}, "negative"),
         ([[1, 1]], {0: [1]}, {"bounds": (2, 1)}, "between these bounds"),
         ([[1, 1]], {0: [1]}, {"fixed": {(0, 2): 1}}, "no such cell"),
+        ([[1, 1]], {0: [1]}, {"fixed": {(0, 1): np.nan}}, "nan is not a finite"),
         ([[1, 1]], {0: [1]}, {"reliability": 0}, "above 0"),
         (CUBE, {"regoin": {}}, {}, 'Did you mean "region"'),
         (CUBE, {"region": {"a0": 1, "a11": 1}}, {}, "no region 'a11'. Did you mean \"a1\""),

@@ -43,7 +43,7 @@ class Cube:
         return [Fault(f"{name}[{key}]", message) for key in keys]
 
     def by_cell(self, given: Any, name: str, otherwise: float, faults: list[Fault]) -> Vector | None:
-        """From one number, a table like the prior, or a dict by cell. None and NaN stand for `otherwise`."""
+        """From one number, a table like the prior, or a dict by cell. None, or NaN in a table, is `otherwise`."""
         if given is None:
             return None
         values = np.full(self.values.shape, otherwise)
@@ -53,10 +53,12 @@ class Cube:
             for key, level in labelled_items(given, self.dimensions):
                 if (place := self._place(key)) is None:
                     faults.append(Fault(f"{name}[{key!r}]", "the prior has no such cell."))
-                elif is_finite(level) or isinstance(level, float):
+                elif is_finite(level) or (
+                    isinstance(level, float) and (level == level or not isinstance(given, Mapping))
+                ):
                     values.flat[place] = level
                 elif level is not None:
-                    faults.append(Fault(f"{name}[{key!r}]", f"{level!r} is not a number."))
+                    faults.append(Fault(f"{name}[{key!r}]", f"{level!r} is not a finite number."))
         elif (cells := as_floats(none_as_nan(given), name)).shape in ((), np.shape(self.given)):
             values[...] = cells.reshape(values.shape) if cells.ndim else cells
         else:

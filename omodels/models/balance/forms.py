@@ -3,7 +3,7 @@
 from omodels.algebra.types import Model
 from omodels.models.balance import data, procedure
 from omodels.models.balance.declaration import TableSettings
-from omodels.models.balance.many_way.headers import margin_sheets
+from omodels.models.balance.many_way.headers import advise_on_margins, margin_sheets
 from omodels.models.balance.many_way.procedure import balance_many_way
 from omodels.models.balance.many_way.reading import ManyWayData, read_many_way
 from omodels.models.balance.publishing import procedure as publishing
@@ -13,8 +13,11 @@ from omodels.workbook.reader import Reader
 
 
 def read(reader: Reader, settings: TableSettings) -> data.Data | ManyWayData:
-    margins = margin_sheets(reader)
-    return read_many_way(reader, settings, margins) if margins else data.read(reader, settings)
+    if margins := margin_sheets(reader):
+        return read_many_way(reader, settings, margins)
+    two_way = data.read(reader, settings)
+    advise_on_margins(reader)
+    return two_way
 
 
 def balance(given: data.Data | ManyWayData, steps: Steps, findings: Findings) -> None:

@@ -146,6 +146,14 @@ def test_a_conflict_in_a_frame_names_the_account():
     assert error.value.rows == error.value.columns == ["world"]
 
 
+def test_a_conflict_names_the_smaller_of_two_groups_of_accounts():
+    prior = np.ones((9, 9))
+    prior[2:, :2] = 0
+    with pytest.raises(omodels.InfeasibleError, match=r"difference of 5\.") as error:
+        omodels.balance(prior, rows_equal_columns=True, fixed={(1, 4): 5})
+    assert error.value.rows == [0, 1]
+
+
 def test_an_account_that_only_receives_is_emptied_with_a_warning():
     result = solved(frame([[0, 4, 0], [9, 0, 0], [1, 0, 0]]))
     assert result.tables["balanced"].to_numpy() == pytest.approx(np.array([[0, 6, 0], [6, 0, 0], [0, 0, 0]]))

@@ -132,6 +132,7 @@ def test_margins_that_fit_no_table_are_named_by_their_cells(solver):
         ({"margin_sex": [["sex", "total"], ["x", 9]]}, 'margin_sex!A2 +"x" is not a sex of prior'),
         ({"margin_sex": [["sex", "north", "south"], ["f", 2, 6]]}, "a margin is a list"),
         ({"settings": {"model": "balance", "rows_equal_columns": "yes"}}, "not with margins"),
+        ({"prior": [["region", "sex", "age", "count"], ["north", "f", 20, 1]]}, 'each dimension and then "value"'),
         ({"sums": [["name", "total"], ["all", 1]]}, "as a further margin"),
     ],
 )

@@ -46,6 +46,16 @@ def margin_sheets(reader: Reader) -> list[str]:
     return names if fits or len(dimensions) > 2 else []
 
 
+def advise_on_margins(reader: Reader) -> None:
+    """For an instance that was refused as a two-way one with no totals."""
+    if reader.has_fault(ROW_TOTALS.name) and (name := next(filter(_NAME.fullmatch, reader.book.sheets), None)):
+        reader.fault(
+            name,
+            'to be a margin, it needs some of the headings of prior and then "total", and prior needs a column for '
+            'each dimension and then "value".',
+        )
+
+
 def header_of(reader: Reader, name: str | None, numbers: tuple[str, ...]) -> Header | None:
     try:
         grid = None if name is None else reader.load(name)
