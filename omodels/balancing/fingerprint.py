@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).parents[1]
 CERTIFIED = {
     "blocks/balancing.py": "67c9cf0347a5533b",
     "models/balance/model.py": "3ac842a061542c21",
-    "models/supply_use/model.py": "091a31b80087cd49",
+    "models/supply_use/model.py": "666e758ec0db5b8d",
     "models/convert/model.py": "79991b0c56f65ac9",
 }
 

@@ -35,6 +35,14 @@ class _SeriesSettings(Settings):
         description="An indicator: the price of the foreign currency. If it is named, the value_growth and deflators "
         "of imports are in that currency.",
     )
+    value_added: bool | None = Field(
+        None, description="Whether to carry supply, value added and GDP. If empty, yes with a sheet value_added."
+    )
+    tax_layers: str | None = Field(
+        None,
+        description="For GDP: the layers of taxes less subsidies on products, separated by commas. If empty, those "
+        'with a word such as "tax", "subsidies" or "VAT" in their names.',
+    )
 
 
 class SupplyUseSettings(CoverageSettings, BalanceSettings, _SeriesSettings):
@@ -133,20 +141,34 @@ VOLUME_GROWTH = Sheet("volume_growth", "The same for volumes, which implies defl
 DEFLATORS = Sheet("deflators", "The same for prices.", *VALUE_GROWTH.shape)
 SUPPLY = Sheet(
     "supply",
-    "For sut_ras: the base year's output of each product by each industry.",
+    "For sut_ras and for value added: the base year's output of each product by each industry.",
     (_PRODUCT,),
     _FLOWS,
     Labels("industry", defines="industries"),
 )
 OUTPUTS = Sheet(
     "outputs",
-    "For sut_ras: each industry's output.",
+    "Each industry's output. sut_ras needs all. With value added, one that is not given is estimated.",
     (Labels("industry", among="industries", complete=True),),
     _TOTAL,
     _YEAR,
 )
+VALUE_ADDED = Sheet(
+    "value_added",
+    "The base year's wages, surplus and other components of each industry's value added, without subtotals.",
+    (Labels("component", defines="components"),),
+    _FLOWS,
+    SUPPLY.across,
+)
+VALUE_ADDED_TOTALS = Sheet(
+    "value_added_totals",
+    "What is known of value added in other years: a component's total, an industry's, or with both labels a cell.",
+    (Labels("component", among="components", optional=True), Labels("industry", among="industries", optional=True)),
+    _TOTAL,
+    _YEAR,
+)
 _OTHER_TABLES = {
-    "<layer>_<year>": "Every layer of a further benchmark year, which the series meets. For sut_ras, supply too. "
+    "<layer>_<year>": "Every layer of a further benchmark year, which the series meets. So too supply and value_added. "
     "With three benchmarks, the results give an interval for each projected cell.",
     "past_<year>": "A table at purchasers' prices from before the series, in any unit. If these and the benchmarks "
     "are three or more, the results give intervals at purchasers' prices.",
@@ -169,7 +191,13 @@ NAMED_SHEETS = (
     SUPPLY,
     OUTPUTS,
 )
-SHEETS = (LAYER, *NAMED_SHEETS, *(Sheet(name, text, *LAYER.shape) for name, text in _OTHER_TABLES.items()))
+SHEETS = (
+    LAYER,
+    *NAMED_SHEETS,
+    VALUE_ADDED,
+    VALUE_ADDED_TOTALS,
+    *(Sheet(name, text, *LAYER.shape) for name, text in _OTHER_TABLES.items()),
+)
 
 
 def derived(layers: Sequence[str]) -> list[str]:

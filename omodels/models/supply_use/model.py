@@ -3,7 +3,7 @@
 Every solve has `flow` and `layer_use`, but only those elements that it decides.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from pyomo.environ import ConcreteModel, Param, Set
 
@@ -14,7 +14,7 @@ from omodels.blocks.balancing_data import Cell
 from omodels.models.supply_use.data.series import Part
 
 
-def build(part: Part, years: Sequence[int]) -> Model:
+def build(part: Part, years: Sequence[int], with_production: bool = False) -> Model:
     m: Model = ConcreteModel("supply-use")
     add_balancing(m, part.problem)
     m.years = Set(initialize=[part.year], doc="The year of this solve.")
@@ -37,7 +37,24 @@ def build(part: Part, years: Sequence[int]) -> Model:
             return m.cell[layer, j] + m.known_use[layer, j]
         return sum(m.flow[each, i, j, t] for each, i in m.layer_products if each == layer)
 
+    if with_production:
+        _production(m, part.decides.get("made", {}), part.decides.get("value_added", {}))
     return m
+
+
+def _production(m: Model, supply: Mapping[Cell, Cell], added: Mapping[Cell, Cell]) -> None:
+    m.supply_cells = Set(dimen=2, initialize=list(supply), doc="The products and industries, in the solve of supply.")
+    m.value_added_cells = Set(dimen=2, initialize=list(added), doc="The components and industries, in their solve.")
+
+    @m.Expression(m.supply_cells, m.years)
+    def made(m: Model, i: str, j: str, t: int) -> Term:
+        """An industry's output of a product. A product's sum is its domestic use."""
+        return m.cell[supply[i, j]]
+
+    @m.Expression(m.value_added_cells, m.years)
+    def value_added(m: Model, component: str, j: str, t: int) -> Term:
+        """A component of an industry's value added. The industry's sum is its output less its inputs."""
+        return m.cell[added[component, j]]
 
 
 def _count_known_cells(m: Model, held: Callable[[Cell], float]) -> None:

@@ -12,6 +12,7 @@ from omodels.models.supply_use.data.accounts import Accounts, Axes, MarginServic
 from omodels.models.supply_use.data.checks import validate
 from omodels.models.supply_use.data.layers import Tables, read_actual, read_tables
 from omodels.models.supply_use.data.past import read_history
+from omodels.models.supply_use.data.production_sheets import read_production
 from omodels.models.supply_use.data.series import Adjustment, ByProduct, Data, Exogenous, years_given
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import BadLabel, LabelSet
@@ -64,6 +65,7 @@ def read(reader: Reader, settings: sheets.SupplyUseSettings) -> Data:
         outputs,
         past,
     )
+    data = replace(data, production=read_production(reader, data, tables.supply))
     validate(reader, data, tables, exogenous)
     return data
 

@@ -12,6 +12,7 @@ from omodels.balancing.method import ChosenMethod
 from omodels.blocks.balancing_data import Balancing, Cell
 from omodels.kernels.margins import Mask, Vector
 from omodels.models.supply_use.data.accounts import Accounts, Axes, MarginServices
+from omodels.models.supply_use.data.production import Production
 from omodels.models.supply_use.declaration import SupplyUseSettings
 from omodels.workbook.tables.table import Table
 
@@ -89,6 +90,7 @@ class Data:
     industries: Sequence[str]
     outputs: Table
     past: Mapping[int, Vector] = field(default_factory=dict)
+    production: Production | None = None
 
     @property
     def projected(self) -> list[int]:
@@ -164,7 +166,8 @@ class Part:
     """One solve of a year: a balancing problem, and what its cells stand for.
 
     `rows` maps each layer and product that the part balances to its row. In stage 1 the rows are the layers.
-    `held` gives what known cells take of a layer's use in stage 1.
+    `held` gives what known cells take of a layer's use in stage 1. `decides` has, for `made` or `value_added`, the cell
+    behind each element, and `cells` the addresses behind that solve's data.
     """
 
     year: int
@@ -174,3 +177,5 @@ class Part:
     rows: Mapping[tuple[str, str], str] = field(default_factory=dict)
     layers: Sequence[str] = ()
     held: Callable[[Cell], float] | None = None
+    decides: Mapping[str, Mapping[Cell, Cell]] = field(default_factory=dict)
+    cells: Mapping[tuple[str, tuple[str, ...]], list[str]] = field(default_factory=dict)

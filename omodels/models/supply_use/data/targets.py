@@ -10,6 +10,7 @@ from omodels.kernels.margins import Vector
 from omodels.models.supply_use.data.accounts import Accounts
 from omodels.models.supply_use.data.closing import Totals, closed
 from omodels.models.supply_use.data.known_cells import known_cells
+from omodels.models.supply_use.data.production import Made
 from omodels.models.supply_use.data.series import Data
 from omodels.models.supply_use.data.shifts import Shifts
 
@@ -53,6 +54,7 @@ class Year:
     accounts: Accounts
     origin: str
     shifts: Shifts
+    made: Made | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,8 @@ def benchmark_year(data: Data, year: int) -> Year:
     ratios = ratio(rows, _bases(data, data.margins.with_services(rows, services)), 0.0)
     columns, rules = accounts.purchasers.sum(axis=0), np.zeros(rows.shape)
     targets = Targets(year, rows, services, columns, rows, rules, ratios, accounts.flows, accounts.flows)
-    return Year(targets, accounts, "benchmark", Shifts.none(data, year))
+    made = data.production.benchmarks[year] if data.production else None
+    return Year(targets, accounts, "benchmark", Shifts.none(data, year), made)
 
 
 def start_from(data: Data, last: Year, repeated: Shifts | None = None) -> Start:

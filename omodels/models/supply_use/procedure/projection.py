@@ -6,20 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from omodels._basics.text import listing
+from omodels._basics.text import listing, number
 from omodels.algebra.types import Model
 from omodels.balancing.solving import first_stage
 from omodels.models.supply_use.data.closing import Gap
+from omodels.models.supply_use.data.production import Production
 from omodels.models.supply_use.data.series import Data
 from omodels.models.supply_use.data.shifts import ARRAYS, Shifts
 from omodels.models.supply_use.data.targets import RULES, Year, benchmark_year, given_totals, start_from, targets_for
 from omodels.models.supply_use.procedure import schemes
 from omodels.models.supply_use.procedure.intervals import add_intervals
+from omodels.models.supply_use.procedure.production import made_in
 from omodels.models.supply_use.procedure.sut_ras import sut_ras
 from omodels.models.supply_use.procedure.year_solver import YearSolver
 from omodels.models.supply_use.results.tables import add_findings
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps, Stopped
+
+_NOTABLE = 1e-5
 
 
 def build_first(data: Data) -> Model:
@@ -36,6 +40,8 @@ def project_series(data: Data, steps: Steps, findings: Findings) -> None:
             if end is not None and years:
                 _reconcile(data, steps, series, start, end, years)
         _chain(data, steps, series[marks[0]], [year for year in reversed(data.years) if year < marks[0]], series)
+        if data.production is not None:
+            _add_production(data, data.production, steps, series)
     except Stopped:
         add_findings(findings, data, series)
         raise
@@ -43,6 +49,19 @@ def project_series(data: Data, steps: Steps, findings: Findings) -> None:
     add_intervals(findings, data, series, steps)
     if dropped := [str(year) for year, entry in sorted(series.items()) if entry.shifts.has_dropped]:
         steps.warnings.append(f"Edits drop totals in {listing(dropped)}. checks and largest_residual leave these out.")
+
+
+def _add_production(data: Data, production: Production, steps: Steps, series: dict[int, Year]) -> None:
+    for year in data.projected:
+        entry = series[year]
+        solver = YearSolver(data, steps, entry.targets, str(year), Shifts.none(data, year), {})
+        try:
+            made = made_in(solver, production, entry.accounts)
+        except Gap as gap:
+            steps.stop("infeasible", f"Infeasible: {gap}", str(year))
+        series[year], gdp = replace(entry, made=made), production.valuation.gdp(entry.accounts, made)
+        if abs(gdp["discrepancy"]) > _NOTABLE * abs(gdp["gdp_by_use"]):
+            steps.warnings.append(f"In {year}, GDP by production and by use differ by {number(gdp['discrepancy'])}.")
 
 
 def _chain(data: Data, steps: Steps, benchmark: Year, years: Sequence[int], series: dict[int, Year]) -> None:

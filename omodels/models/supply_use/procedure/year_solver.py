@@ -78,7 +78,7 @@ class YearSolver:
         problem = self._without_repeated_edits(part)
 
         def builder(problem: Balancing) -> Model:
-            m = build(replace(part, problem=problem), sorted(self.data.projected))
+            m = build(replace(part, problem=problem), sorted(self.data.projected), self.data.production is not None)
             if follower is not None and problem.editable:
                 declare_sequel(m, follower(m))
             return m
@@ -112,7 +112,7 @@ class YearSolver:
             return _if_given(data.fixed, (*key, index[1]), year)
         if component == "column_total" and len(part.layers) == len(data.axes.layers):
             return _if_given(data.column_totals, index[0], year)
-        return []
+        return part.cells.get((component, index), [])
 
 
 def beyond_flows(m: Model, layer: str, uses: Sequence[str], year: int) -> Vector:

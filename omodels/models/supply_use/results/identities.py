@@ -66,6 +66,11 @@ def _totals(data: Data, entry: Year) -> Iterator[_Residuals]:
     if year in data.purchasers:
         residuals = purchasers - data.purchasers[year] - shifts.purchasers
         yield "the known table at purchasers' prices holds", residuals, [axes.products, axes.uses]
+    if data.production is not None and entry.made is not None:
+        valuation, made = data.production.valuation, entry.made
+        residuals = made.outputs - valuation.inputs(accounts) - made.value_added.sum(axis=0)
+        yield "inputs and value added add up to output", residuals, [data.production.industries]
+        yield "GDP by production equals GDP by use", np.array([valuation.gdp(accounts, made)["discrepancy"]]), [["GDP"]]
     if accounts.supply is not None:
         outputs = data.outputs_of(year) + shifts.outputs
         yield "each industry makes its output", accounts.supply.sum(axis=0) - outputs, [data.industries]

@@ -14,6 +14,7 @@ from omodels.models.supply_use.declaration import dated, derived
 from omodels.models.supply_use.results import charts
 from omodels.models.supply_use.results.identities import checks
 from omodels.models.supply_use.results.prices import Deflated, chained, deflate
+from omodels.models.supply_use.results.production import add_production
 from omodels.report.content import Figure, Findings, ResultTable, crossed, listed
 
 _MEANINGS = {"purchasers": "Use at purchasers' prices", "basic": "Use at basic prices"}
@@ -51,6 +52,8 @@ def add_findings(findings: Findings, data: Data, series: Mapping[int, Year]) -> 
         about = f"{_MEANINGS.get(name, f'The layer {name}')} in {year}{prices}."
         frame = crossed(table, data.axes.products, data.axes.uses, "product")
         findings.tables.append(ResultTable(dated(name, year, previous), about, frame, shown=year == max(series)))
+    if data.production is not None:
+        add_production(findings, data, data.production, series)
     for year, accounts in now.items() if data.industries else ():
         frame = crossed(accounts.supply, data.axes.products, data.industries, "product")
         about = f"The output of each product by each industry in {year}."
