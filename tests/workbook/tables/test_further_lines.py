@@ -43,6 +43,23 @@ def test_a_part_is_not_counted_twice(lines):
     assert (table["row_labels"], table["column_sums"]) == (["x", "z"], [967, 859, 1420])
 
 
+def test_a_part_of_the_total_is_not_counted():
+    table, _ = loaded(HEADER, X, Z, ["Total", 967, 859, 1420], ["of which imported", 100, 120, 90])
+    assert table["column_sums"] == [967, 859, 1420]
+
+
+def test_a_part_that_is_larger_than_its_whole_is_named():
+    table, said = loaded(HEADER, Z, ["of which y", *Y[1:]])
+    assert table["column_sums"] == [500, 592, 1353]
+    assert 'prior!A3 "of which y": such a row is worded as a part' in said
+
+
+def test_of_which_in_a_header_reaches_over_its_columns():
+    header = [None, "a", "of which", None, "c"], [None, None, "p", "q", None]
+    table, _ = loaded(*header, ["x", 921, 32, 55, 743], ["z", 454, 65, 44, 676])
+    assert table["column_sums"] == [1375, 1419]
+
+
 def test_parts_that_are_not_indented_are_named_unless_they_add_up():
     table, said = loaded(HEADER, X, ["в том числе:"], Y, Z)
     assert table["row_labels"] == ["x", "y", "z"]

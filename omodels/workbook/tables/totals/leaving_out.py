@@ -144,16 +144,25 @@ class _Direction:
 
     def _memoranda(self, totals: dict[int, Total], summed: set[int]) -> list[int]:
         """A line "of which" is counted already in the line before it, unless a total has `summed` them both."""
-        found, whole = [], None
+        found, counted, whole = [], [], None
         for n, line in enumerate(self.lines):
             if not line.of_which or line.sign not in (Sign.PLAIN, Sign.FOREIGN):
-                whole = None if n in totals else n
-            elif n not in {*totals, *summed} and whole is not None and 0 < self._size(n) <= self._size(whole):
+                whole = n
+            elif n in totals or n in summed or not self._size(n):
+                continue
+            elif whole is None or self._size(n) > self._size(whole):
+                counted.append(n)
+            else:
                 found.append(n)
                 reason = f'it is a part of "{self.lines[whole].label}"'
                 self.account.left_out.append(LeftOut(self.label_cell(n), line.label, reason))
                 self._remember(n, [])
         self._announce(found, "is a part of the one before it, and is", "are parts of those before them, and are")
+        if counted:
+            self.account.warnings.append(
+                f"{listing(list(map(self._named, counted)), _MOST_NAMED)}: such a {self.noun} is worded as a part, but "
+                f"follows no larger one, so it is counted. Take it out, or name it in the setting {NOT_TOTALS}."
+            )
         return found
 
     def _size(self, n: int) -> float:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 from omodels._basics.text import fold, plain_name
 from omodels.workbook.declaration import Labels, Sheet
+from omodels.workbook.files.grid import as_text, is_blank
 from omodels.workbook.tables.labels import LabelSet, as_year
 from omodels.workbook.tables.layouts.layout import Layout
 from omodels.workbook.tables.table import Table
 from omodels.workbook.tables.totals.doubts import Doubts
 from omodels.workbook.tables.totals.leaving_out import Line
-from omodels.workbook.tables.totals.words import Sign, says_of_which, sign_of_words
+from omodels.workbook.tables.totals.words import Sign, only_says_of_which, says_of_which, sign_of_words
 
 _FREE_NAMES = ("name", "group", "scenario")
 
@@ -43,10 +44,14 @@ class Signs:
     def of_columns(self, table: Table, long: bool) -> list[Line] | None:
         if (across := self.sheet.across) is None:
             return None
-        layout, lines = self.layout, []
+        layout, lines, under = self.layout, list[Line](), False
         for text, column in zip(table.columns, table.column_places, strict=True):
             captions = [] if long else [layout.grid.rows[row][column] for row in layout.levels]
             line = self._line([(across, text)], captions, () if long else layout.column_levels.get(column, ()))
+            # Where the others have their headings in the upper row, "of which" there reaches as far as the next.
+            if len(captions) > 1 and (upper := as_text(captions[0])):
+                under = only_says_of_which(upper) and not is_blank(layout.grid.rows[layout.levels[0]][column - 1])
+            line = replace(line, of_which=True) if under else line
             if across.years and line.sign <= Sign.FOREIGN:
                 line = replace(line, sign=Sign.FOREIGN if as_year(text) is None else Sign.PART)
             lines.append(line)
