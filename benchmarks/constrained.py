@@ -23,10 +23,10 @@ from benchmarks.real_data.files import shared_path
 
 SECONDS = 60
 BASELINE = ("baseline",)
-# Each with its size, its kind and its rivals. IPFpy has no reliabilities, so it gets a table without.
+# Each with its size, its kind and its rivals. IPFpy has no reliabilities, and its bounds fail on DuckDB 2.
 CASES = {
     "200": (200, "usual", ("baseline", "Clarabel")),
-    "200-unweighted": (200, "unweighted", ("baseline", "IPFpy")),
+    "200-sums-only": (200, "sums-only", ("baseline", "IPFpy")),
     "200-least-squares": (200, "squares", ("Clarabel",)),
     "1000": (1000, "usual", BASELINE),
     "3000": (3000, "usual", BASELINE),
@@ -43,9 +43,9 @@ def shared_code():
 
 def problem(size, kind):
     p = shared_code()["problem"](size, 1) | {"method": "least_squares" if kind == "squares" else "gras"}
-    if kind == "unweighted":
-        p["weight"] = np.ones_like(p["weight"])
-    if kind in ("usual", "unweighted", "squares"):
+    if kind == "sums-only":
+        p["weight"][:], p["lower"][:], p["upper"][:] = 1, 0, np.inf
+    if kind in ("usual", "sums-only", "squares"):
         return p
     random, prior = np.random.default_rng(2), p["prior"]
     if kind == "banded":
@@ -108,12 +108,11 @@ def by_clarabel(p):
 def by_ipfpy(p):
     from IPFpy.ipf import ipf
 
-    groups, columns = members(p), {"weight": "prior", "lb": "lower", "ub": "upper"}
-    cells = pd.DataFrame({name: p[key].ravel() for name, key in columns.items()}).rename_axis("unit_id").reset_index()
+    groups, cells = members(p), pd.DataFrame({"weight": p["prior"].ravel()}).rename_axis("unit_id").reset_index()
     names = np.arange(len(groups))
     links = pd.DataFrame({"unit_id": np.concatenate(groups), "cons_id": np.repeat(names, list(map(len, groups)))})
     targets = pd.DataFrame({"cons_id": names, "target": totals(p)})
-    found = ipf(cells, links, targets, lb="lb", ub="ub", tol=1e-9 * totals(p).min(), max_iter=100, silent=True)
+    found = ipf(cells, links, targets, tol=1e-9 * totals(p).min(), max_iter=100, silent=True)
     return found.sort_values("unit_id")["weight"].to_numpy().reshape(p["prior"].shape)
 
 
@@ -131,7 +130,8 @@ def measure(case, method):
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
     sums = np.array([table.ravel()[cells].sum() for cells in members(p)])
     miss = max(np.abs(sums / totals(p) - 1).max(), (table - p["upper"]).max(), (p["lower"] - table).max())
-    binding = ((table == p["lower"]) | (table == p["upper"]))[(p["upper"] < np.inf) & (p["prior"] > 0)].mean()
+    binding = ((table == p["lower"]) | (table == p["upper"]))[(p["upper"] < np.inf) & (p["prior"] > 0)]
+    binding = binding.mean() if len(binding) else 0.0
     return {"seconds": statistics.median(times), "peak": peak, "miss": miss, "binding": binding}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from omodels._basics.text import listing, number
+from omodels._basics.text import counted, listing, number
 from omodels.kernels.constrained.conflicts import Conflict
 from omodels.kernels.constrained.tables import Layout
 
@@ -59,7 +59,7 @@ class Wording:
         else:
             reason = f"must be at least {number(lower)}, and at most {number(upper)}"
         party = self._party("cell", self._labels(cell), float(miss))
-        return Worded(f"Infeasible: the {_name(party)} {reason}{_where(party)}. It misses by {number(miss)}.", [party])
+        return Worded(f"Infeasible: {_name(party)} {reason}{_where(party)}. It misses by {number(miss)}.", [party])
 
     def of_conflict(self, conflict: Conflict) -> Worded:
         if self.accounts and conflict.weights[-len(self.accounts) :].any():
@@ -118,16 +118,16 @@ class Wording:
             total += weights[place] * limits[place]
         sums, hidden = len(entries), 0
         # A cell that only keeps its sign or its 0 is not worth a line.
-        counted = np.flatnonzero((counts > 0) & ((conflict.levels != 0) | self._is_told_to_be_0(sign)))
-        for cell in counted[np.argsort(-np.abs(conflict.levels[counted]), kind="stable")][:_MOST_NAMED].tolist():
+        named = np.flatnonzero((counts > 0) & ((conflict.levels != 0) | self._is_told_to_be_0(sign)))
+        for cell in named[np.argsort(-np.abs(conflict.levels[named]), kind="stable")][:_MOST_NAMED].tolist():
             party = self._party("cell", self._labels(cell), conflict.miss / counts[cell])
             relation = "=" if cells.rates[cell] == 0 else sense
             entries.append((party, counts[cell], f"{relation} {number(conflict.levels[cell], 10)}"))
         lines = []
-        for noun, part, count in (("totals", entries[:sums], sums), ("cells", entries[sums:], len(counted))):
+        for noun, part, count in (("total", entries[:sums], sums), ("cell", entries[sums:], len(named))):
             for party, times, limit in part[:_MOST_SHOWN]:
                 lines.append(f"    {_name(party)} {limit}{_where(party)}{f', {times:g} times' if times != 1 else ''}")
-            lines += [f"    and {hidden:,} more {noun}"] if (hidden := count - _MOST_SHOWN) > 0 else []
+            lines += [f"    and {counted(hidden, f'more {noun}')}"] if (hidden := count - _MOST_SHOWN) > 0 else []
         return total, lines, [party for party, _, _ in entries]
 
     def _is_told_to_be_0(self, sign: int) -> Any:

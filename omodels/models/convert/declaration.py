@@ -40,7 +40,7 @@ TABLE = Sheet(
 )
 _OLD_COLUMNS = Labels("column", among="old columns", complete=True)
 _INDUSTRIES = Labels("industry", among="old columns")
-LAYER = Sheet("<layer>", "A table for each name in the setting layers.", TABLE.labels, _FLOWS, _OLD_COLUMNS, True)
+LAYER = Sheet("<layer>", "A table for each name in the setting layers.", TABLE.labels, _FLOWS, _OLD_COLUMNS)
 SUPPLY = Sheet(
     "supply",
     "With layers: each industry's output of each product. It is converted by the same shares.",

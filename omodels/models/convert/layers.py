@@ -53,7 +53,9 @@ def read_layers(reader: Reader, setting: str | None) -> dict[str, Table]:
         raise reader.error()
     for name in others:
         rows = reader.sets["old rows"]
-        table = reader.table(replace(sheets.LAYER, name=name, labels=(Labels("row", defines="rows of a layer"),)))
+        table = reader.table(
+            replace(sheets.LAYER, name=name, labels=(Labels("row", defines="rows of a layer"),), required=True)
+        )
         keys = [(label if label in rows.labels else rows.find(label) or label,) for label in table.labels]
         for row in (row for row, key in enumerate(keys) if key in keys[:row]):
             reader.fault(table.label_cell(row), f'"{keys[row][0]}" is listed twice. Keep one.')
