@@ -52,8 +52,9 @@ SUPPLY = Sheet(
 )
 USE = Sheet(
     "use",
-    "The use of each product by each industry and final use, at basic prices: of domestic output, or of all supply.",
-    (_PRODUCT,),
+    "The use of each product by each industry and final use, at basic prices: of domestic output, or of all supply. "
+    "A row value added is optional.",
+    (Labels("product", among="rows of use"),),
     _FLOWS,
     Labels("use", defines="uses", reserved=("imports", "exports")),
     required=True,

@@ -122,6 +122,16 @@ def test_a_use_that_includes_imports_is_split():
     assert table(sheets, "imported").loc["Farm"].tolist() == pytest.approx([15, 0, 45])
 
 
+def test_value_added_may_stand_under_use():
+    use = [*secondary()["use"], ["Gross value added", 56, 80, None], ["Total", 80, 114, 142]]
+    assert table(secondary(use=use), "primary_inputs").to_numpy() == pytest.approx(np.array([[56, 80], [0, 6]]))
+
+
+def test_a_misspelt_industry_is_named():
+    sheets = secondary(supply=[["product", "Farm", "Mil"], *secondary()["supply"][1:]])
+    assert 'Did you mean "Mill"' in faults(sheets)["supply!C1"]
+
+
 def test_ibges_published_inverse_comes_back():
     sheets = {"supply": frame("br-mip-2015", "supply"), "use": frame("br-mip-2015", "use_domestic")}
     result = omodels.run(omodels.load(sheets, model="input-output"))

@@ -14,7 +14,7 @@ from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import BadLabel, LabelSet
 from omodels.workbook.tables.table import Table
 
-DISCREPANCY = "discrepancy"
+DISCREPANCY, _ADDED = "discrepancy", "value_added"
 # A line may miss its output by this share of itself, and by the rounding of the whole table.
 _MOST_GAP, _ROUNDING, _NOISE = 0.01, 1e-7, 1e-11
 _IMPORTS = ("imports", "import", "p7", "импорт")
@@ -40,9 +40,8 @@ class Accounts:
 
 
 def read_accounts(reader: Reader, settings: sheets.InputOutputSettings) -> Accounts:
-    supply, use = reader.table(sheets.SUPPLY), reader.table(sheets.USE)
-    reader.stop_if_faults()
-    products, columns = supply.labels, _industry_columns(reader, supply, use)
+    supply, use, below = _supply_and_use(reader)
+    products, (columns, strays) = supply.labels, _industry_columns(reader, supply, use)
     industries = list(columns)
     reader.sets["industries"] = LabelSet(industries, "industry", supply.name)
     final_uses = [name for name in use.columns if name not in columns and plain_name(name) not in _IMPORTS]
@@ -50,6 +49,7 @@ def read_accounts(reader: Reader, settings: sheets.InputOutputSettings) -> Accou
     imported, taxes, added, jobs = map(
         reader.table, (sheets.USE_IMPORTS, sheets.NET_TAXES, sheets.VALUE_ADDED, sheets.EMPLOYMENT)
     )
+    added = added if len(added) else below
     made = supply.values[:, list(columns.values())]
     for place in np.flatnonzero(made.sum(axis=1) < 0).tolist():
         reader.fault(supply.label_cell(place), f'the output of "{products[place]}" is negative. Correct it.')
@@ -70,6 +70,10 @@ def read_accounts(reader: Reader, settings: sheets.InputOutputSettings) -> Accou
             "then too high. Add the sheet use_imports or value_added."
         )
     gaps = _row_gaps(reader, supply, use, made, flows)
+    for where, text in strays.items():
+        if reader.faults:
+            reader.fault(where, text)
+        reader.warnings.append(f"{where}: {text}")
     if gaps.any():
         flows = np.pad(flows, ((0, 0), (0, 0), (0, DISCREPANCY not in final_uses)))
         final_uses = list(dict.fromkeys([*final_uses, DISCREPANCY]))
@@ -89,25 +93,34 @@ def read_accounts(reader: Reader, settings: sheets.InputOutputSettings) -> Accou
     return Accounts(products, industries, final_uses, exports, list(rows), components, made, flows, primary)
 
 
-def _industry_columns(reader: Reader, supply: Table, use: Table) -> dict[str, int]:
-    """An industry is a column of both tables. It is spelt as in use."""
-    found, others = {}, []
+def _supply_and_use(reader: Reader) -> tuple[Table, Table, Table]:
+    """The third is the row of value added under use, if it has one."""
+    supply = reader.table(sheets.SUPPLY)
+    if products := supply.labels:
+        aliases = [(name, _ADDED) for name in ("value added", "gross value added", "gva", "B1g")]
+        reader.sets["rows of use"] = LabelSet([*products, _ADDED], "product", supply.name, aliases)
+    use = reader.table(sheets.USE)
+    reader.stop_if_faults()
+    rows = [row for row, name in enumerate(use.labels) if name == _ADDED]
+    return supply, use, use.only(rows, range(len(use.columns)))
+
+
+def _industry_columns(reader: Reader, supply: Table, use: Table) -> tuple[dict[str, int], dict[str, str]]:
+    """An industry is a column of both tables, spelt as in use. Also returns a remark on each other column."""
+    found, strays = {}, {}
     for place, name in enumerate(supply.columns):
         if plain_name(name) in _IMPORTS:
             continue
         if (industry := reader.sets["uses"].find(name)) is not None:
             found[industry] = place
         elif not _VALUATION.search(fold(name)) and supply.values[:, place].any():
-            others.append((place, name))
+            advice = reader.sets["uses"].advice(name)
+            text = f'"{name}" is no column of {use.name}, so it is left out.'
+            strays[supply.header_cell(place)] = f"{text} {advice}" if advice.startswith("Did") else text
     if not found:
         reader.fault(supply.name, f"none of its columns is in {use.name}. Head the industries alike in both.")
         reader.stop_if_faults()
-    for place, name in others:
-        advice = reader.sets["uses"].advice(name)
-        advice = advice if advice.startswith("Did") else ""
-        text = f'{supply.header_cell(place)}: "{name}" is no column of {use.name}, so it is left out. {advice}'
-        reader.warnings.append(text.strip())
-    return found
+    return found, strays
 
 
 def _exports(reader: Reader, settings: sheets.InputOutputSettings, final_uses: list[str]) -> list[str]:
@@ -166,7 +179,7 @@ def _value_added(
     if not len(table):
         if losing := [f'"{industries[place]}"' for place in np.flatnonzero(left < -_NOISE * output).tolist()]:
             reader.warnings.append(f"Inputs cost more than output, so value added is negative in {listing(losing)}.")
-        return {"value_added": left}
+        return {_ADDED: left}
     given = table.aligned(table.labels, industries, 0.0)
     for row, name in enumerate(table.labels):
         if plain_name(name) in map(plain_name, (sheets.TAXES, sheets.OTHER_INPUTS, sheets.JOBS, "imports")):

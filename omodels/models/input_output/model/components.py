@@ -56,14 +56,15 @@ def _cells(m: Model, data: Data) -> None:
     cells, inputs = (m.origins, m.sectors, m.uses), (m.primary_inputs, m.sectors)
     m.flow = Var(*cells, doc="A cell of the symmetric table.")
     m.primary_input = Var(*inputs, doc="A sector's net taxes, value added or employment.")
+    first_flows, first_primary = _first_cells(data) if data.settings.inverts_supply else (flows, primary)
     if not data.removes_negatives:
-        _start(m.flow, flows)
-        _start(m.primary_input, primary)
+        _start(m.flow, first_flows)
+        _start(m.primary_input, first_primary)
         return
     m.implied_flow = Var(*cells, doc="A cell as the assumption has it, which may be negative.")
     m.implied_primary_input = Var(*inputs, doc="The same for a primary input.")
-    _start(m.implied_flow, flows)
-    _start(m.implied_primary_input, primary)
+    _start(m.implied_flow, first_flows)
+    _start(m.implied_primary_input, first_primary)
     accounts, count = data.accounts, len(data.sectors)
     final = np.arange(flows.shape[2]) >= count
     # Inventories and net taxes are negative in their own right.
@@ -75,10 +76,19 @@ def _cells(m: Model, data: Data) -> None:
 
 def _typical_cells(data: Data) -> tuple[Vector, Vector]:
     """The cells under industry technology or fixed product sales, which add no negative ones. They serve as sizes."""
+    return _transformed(data, (data.product_mix if data.settings.by_product else data.market_share).T)
+
+
+def _first_cells(data: Data) -> tuple[Vector, Vector]:
+    """Where the other two assumptions start. From further off, their smallest cells are found less exactly."""
+    return _transformed(data, np.linalg.inv(data.market_share if data.settings.by_product else data.product_mix))
+
+
+def _transformed(data: Data, by: Vector) -> tuple[Vector, Vector]:
     use, primary, count = data.accounts.use, data.accounts.primary, len(data.accounts.industries)
     if not data.settings.by_product:
-        return data.market_share.T @ use, primary
-    return np.dstack([use[:, :, :count] @ data.product_mix.T, use[:, :, count:]]), primary @ data.product_mix.T
+        return by @ use, primary
+    return np.dstack([use[:, :, :count] @ by, use[:, :, count:]]), primary @ by
 
 
 def _start(variable: Component, typical: Vector) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from pyomo.core import Constraint, Objective, value
 from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
-from pyomo.core.expr.visitor import identify_variables
+from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
 
 from omodels.algebra.pairs import pairs_of
 from omodels.algebra.types import Component, Model, Term
@@ -25,8 +25,10 @@ class Slopes:
     def __init__(self, m: Model, parameters: Sequence[Component]) -> None:
         if pairs_of(m):
             raise NoSlopes("the model has complementarity pairs")
-        rows = [term for row in m.component_data_objects(Constraint, active=True) for term in _binding(row)]
-        found = {id(v): v for row in rows for v in identify_variables(row, include_fixed=False)}
+        binding = [term for row in m.component_data_objects(Constraint, active=True) for term in _binding(row)]
+        rows, found = _reached(binding, parameters)
+        if not rows:
+            raise NoSlopes("no equation that binds has demand_change")
         if any(each.is_integer() for each in found.values()):
             raise NoSlopes("the model has whole numbers")
         chooses = any(True for _ in m.component_data_objects(Objective, active=True))
@@ -61,6 +63,20 @@ class Slopes:
             return np.array(differentiate(term, wrt_list=self._leaves, mode="reverse_numeric"), float)
         except (DifferentiationException, ArithmeticError, ValueError) as error:
             raise NoSlopes("an equation has no derivative at the answer") from error
+
+
+def _reached(rows: list[Term], parameters: Sequence[Component]) -> tuple[list[Term], dict[int, Component]]:
+    """The rows and variables that a change in the parameters can move. Prices and other cases seldom are."""
+    wanted = set(map(id, parameters))
+    variables = [{id(each): each for each in identify_variables(row, include_fixed=False)} for row in rows]
+    reached = {n for n, row in enumerate(rows) if not wanted.isdisjoint(map(id, identify_mutable_parameters(row)))}
+    found, new = dict[int, Component](), sorted(reached)
+    while new:
+        for place in new:
+            found |= variables[place]
+        new = [n for n, each in enumerate(variables) if n not in reached and not found.keys().isdisjoint(each)]
+        reached.update(new)
+    return [rows[place] for place in sorted(reached)], found
 
 
 def _binding(row: Component) -> list[Term]:
