@@ -34,8 +34,8 @@ def test_the_wheel_works_in_an_empty_folder(tmp_path):
 
 def test_the_examples_are_current(tmp_path):
     make_instances.main(tmp_path)
-    made = {path.name: sheets_of(path) for path in tmp_path.glob("*.xlsx")}
-    assert made == {path.name: sheets_of(path) for path in (ROOT / "instances").glob("*.xlsx")}
+    made = {path.name: sheets_of(path) for path in tmp_path.rglob("*.xlsx")}
+    assert made == {path.name: sheets_of(path) for path in (ROOT / "instances").rglob("*.xlsx")}
 
 
 def test_the_reference_is_current():

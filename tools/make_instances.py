@@ -1,11 +1,12 @@
 """Writes the example workbooks in instances/. Run it as python -m tools.make_instances."""
 
 import sys
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from omodels.models import find_model
-from omodels.workbook.writer import write_instance
-from tools.examples import balance, ces, convert, iemcc, input_output, multiregional, quadrant_iv, supply_use
+from omodels.workbook.writer import Draft, write_instance
+from tools.examples import balance, ces, chain, convert, iemcc, input_output, multiregional, quadrant_iv, supply_use
 from tools.examples.published import ROOT
 
 EXAMPLES = {
@@ -22,11 +23,13 @@ EXAMPLES = {
     "ces_simulated": ("ces", ces.ces_simulated),
     "iemcc_crisis_synthetic": ("iemcc", iemcc.iemcc_crisis),
     "budget_synthetic": ("budget", lambda: find_model("budget").generate([], 0)),
+    **{f"chain/{name}": step for name, step in chain.BRAZIL.items()},
 }
 
 
-def main(folder: Path) -> None:
-    for name, (model, draft) in EXAMPLES.items():
+def main(folder: Path, examples: Mapping[str, tuple[str, Callable[[], Draft]]] = EXAMPLES) -> None:
+    (folder / "chain").mkdir(parents=True, exist_ok=True)
+    for name, (model, draft) in examples.items():
         spec = find_model(model)
         write_instance(folder / f"{name}.xlsx", draft(), spec.name, spec.settings, spec.sheets)
 

@@ -81,7 +81,8 @@ def _typical_cells(data: Data) -> tuple[Vector, Vector]:
 
 def _first_cells(data: Data) -> tuple[Vector, Vector]:
     """Where the other two assumptions start. From further off, their smallest cells are found less exactly."""
-    return _transformed(data, np.linalg.inv(data.market_share if data.settings.by_product else data.product_mix))
+    shares = data.market_share if data.settings.by_product else data.product_mix
+    return _transformed(data, np.asarray(np.linalg.inv(shares), float))
 
 
 def _transformed(data: Data, by: Vector) -> tuple[Vector, Vector]:
