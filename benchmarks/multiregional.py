@@ -1,15 +1,18 @@
-"""The multiregional figures in the docs. Run it as python -m benchmarks.multiregional."""
+"""The multiregional figures in the docs. Run it as python -m benchmarks.multiregional [PART ...]."""
 
 import resource
+import sys
+import time
+from unittest import mock
 
 import omodels
 from benchmarks.real_data import japan
 from omodels.models import find_model
 
 
-def generated(size, seed):
+def generated(size, seed, **settings):
     draft = find_model("multiregional").generate(size, seed)
-    return omodels.load(draft.sheets, "multiregional", settings=draft.settings)
+    return omodels.load(draft.sheets, "multiregional", settings={**draft.settings, **settings})
 
 
 def report(name, instance, **options):
@@ -29,6 +32,48 @@ def speed():
         report(f"{size[0]} x {size[1]}, seed {seed}", generated(size, seed))
 
 
+def ratios():
+    """CPU time for one period. The bare LP has no second objective, and no check of its shadow prices."""
+
+    def seconds(inertia):
+        instance = generated([85, 60], 1, periods="2020", inertia=inertia)
+        began = time.process_time()
+        result = omodels.run(instance)
+        assert result.status == "optimal"
+        assert not any("could not choose" in each for each in result.warnings)
+        return time.process_time() - began
+
+    with (
+        mock.patch("omodels.models.multiregional.model.equations.add_structure"),
+        mock.patch("omodels.models.multiregional.results.prices.open_rows", return_value=None),
+    ):
+        bare = seconds(0)
+    print(f"| the bare LP | {bare:.1f} | 1 |", flush=True)
+    for name, inertia in (("with the tie-break", 0), ("with `inertia` = 1", 1)):
+        print(f"| {name} | {(taken := seconds(inertia)):.1f} | {taken / bare:.2f} |", flush=True)
+
+
+def believability():
+    """Japan over ten years. Productivity grows by 1.5% a year, and in Kyushu by a shock more."""
+    for inertia in (0, 1):
+        results = []
+        for shock in (0, 0.005, 0.01):
+            rates = [["productivity_growth", None, 0.015], ["productivity_growth", "kyushu", 0.015 + shock]]
+            sheets = japan.forecast(scenario=[["name", "region", 2010], *rates])
+            results.append(omodels.run(omodels.load(sheets, settings={"inertia": inertia})))
+        first, outputs = results[0], [each.tables["tables_2010"].output for each in results]
+        before = first.tables["tables_2000"].output
+        factors = (outputs[0] / before)[before > 0]
+        growth = [each.tables["growth_2010"].kyushu["Gross regional product"] for each in results]
+        print(f"inertia {inertia}: {(factors < 1e-3).sum()} of {len(factors)} close; {first.figures}")
+        print("  output factors, least, 5%, 95% and most:", factors.quantile([0, 0.05, 0.95, 1]).round(2).tolist())
+        for output, rate in zip(outputs[1:], growth[1:], strict=True):
+            moved = abs(output - outputs[0]).sum() / outputs[0].sum()
+            print(
+                f"  a shock adds {rate - growth[0]:.2f} points in Kyushu, and moves {moved:.2%} of output", flush=True
+            )
+
+
 def regionalisation():
     rows = {"uniform national coefficients": japan.uniform()}
     for name, known in (("`regionalise`", False), ("`regionalise`, with value added", True)):
@@ -44,5 +89,6 @@ def regionalisation():
 
 
 if __name__ == "__main__":
-    speed()
-    regionalisation()
+    parts = {part.__name__: part for part in (speed, ratios, believability, regionalisation)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -15,7 +15,7 @@ EQUATIONS = PATH.with_name("equations.md")
 OTHER_EXAMPLES = {"balance": PATH.parents[1] / "instances" / "balance_small.xlsx"}
 OTHER_FORMS = {
     "balance": [("method", "least_squares"), ("method", "least_absolute"), ("round_to", 1), ("suppressed", "(D)")],
-    "multiregional": [("investment_law", "linear")],
+    "multiregional": [("investment_law", "linear"), ("inertia", "1")],
     "ces": [("balances", "printed")],
     "input-output": [("assumption", each) for each in ("industry_technology", "fixed_industry_sales")],
 }

@@ -124,7 +124,7 @@ def run_sequel(model: Model, changes: Any) -> None:
 
 
 def declare_tie_break(objective: Component) -> None:
-    """Declares the objective whose least value picks one answer, where the model is an LP with many optimal ones."""
+    """Declares the objective whose least value picks one answer, where the model has many optimal ones."""
     objective.model()._omodels_tie_break = objective.name
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from omodels.algebra.types import Component
 from omodels.problem.answer import Answer
 from omodels.problem.point import Point
-from omodels.problem.problem import Indices, Vector, linear_problem
+from omodels.problem.problem import Indices, Problem, Vector, linear_problem
 from omodels.problem.scaling import scale
 from omodels.problem.yardsticks import TOLERANCE
 from omodels.proofs.auxiliary import LpSolver
@@ -54,7 +54,7 @@ class OptimalFace:
     def undetermined(self, variables: Sequence[Component]) -> list[bool]:
         """Which variables differ between optimal solutions. One that no equation uses does."""
         columns = self._columns(variables)
-        moving = self._moving(columns[columns >= 0])
+        moving = moving_columns(self._steps, columns[columns >= 0], self._lp)
         return [moving[c] if c >= 0 else not v.fixed for v, c in zip(variables, columns.tolist(), strict=True)]
 
     def ranges(self, variables: Sequence[Component]) -> list[tuple[float, float]]:
@@ -62,7 +62,7 @@ class OptimalFace:
         columns = self._columns(variables)
         steps = self._steps
         lowest, highest = np.zeros(steps.shape[1]), np.zeros(steps.shape[1])
-        moving = self._moving(columns[columns >= 0])
+        moving = moving_columns(self._steps, columns[columns >= 0], self._lp)
         extreme = self._lp.extremes(steps)
         for column in np.flatnonzero(moving):
             for sign, reached, bound in ((1.0, lowest, steps.lower), (-1.0, highest, steps.upper)):
@@ -81,22 +81,23 @@ class OptimalFace:
     def _columns(self, variables: Sequence[Component]) -> Indices:
         return np.array([self._column.get(id(variable), -1) for variable in variables], np.intp)
 
-    def _moving(self, columns: Indices) -> np.ndarray:
-        """A random objective moves some of the variables if any of them can move, so few LPs decide for all."""
-        steps, random = self._steps, np.random.default_rng(0)
-        moving = np.zeros(steps.shape[1], bool)
-        while len(still := columns[~moving[columns]]):
-            cost = np.zeros(steps.shape[1])
-            cost[still] = random.uniform(1, 2, len(still)) * random.choice([-1, 1], len(still))
-            ends = [
-                _reached(self._lp.solve(replace(steps, functions=replace(steps.matrices, cost=sign * cost)), True))
-                for sign in (1, -1)
-            ]
-            moved = still[np.ptp([*ends, np.zeros(len(cost))], axis=0)[still] > _MOVED]
-            if not len(moved):
-                break
-            moving[moved] = True
-        return moving
+
+def moving_columns(steps: Problem, columns: Indices, lp: LpSolver) -> np.ndarray:
+    """A random objective moves some of the variables if any of them can move, so few LPs decide for all."""
+    random = np.random.default_rng(0)
+    moving = np.zeros(steps.shape[1], bool)
+    while len(still := columns[~moving[columns]]):
+        cost = np.zeros(steps.shape[1])
+        cost[still] = random.uniform(1, 2, len(still)) * random.choice([-1, 1], len(still))
+        ends = [
+            _reached(lp.solve(replace(steps, functions=replace(steps.matrices, cost=sign * cost)), True))
+            for sign in (1, -1)
+        ]
+        moved = still[np.ptp([*ends, np.zeros(len(cost))], axis=0)[still] > _MOVED]
+        if not len(moved):
+            break
+        moving[moved] = True
+    return moving
 
 
 def _reached(answer: Answer) -> Vector:

@@ -19,7 +19,7 @@ from omodels.solvers.integers import IntegerSearch
 from omodels.solvers.request import Request
 from omodels.solvers.search import Search
 from omodels.solvers.solution import Solution
-from omodels.solvers.tie_break import break_ties
+from omodels.solvers.ties.choosing import break_ties
 
 
 def solve_model(model: Model, request: Request, sources: Sources = no_sources) -> Solution:
@@ -43,7 +43,8 @@ def solve_model(model: Model, request: Request, sources: Sources = no_sources) -
     solution.attempts, solution.decisive = outcome.attempts, outcome.attempts[-1] if outcome.attempts else None
     solution.bound, solution.gap = None if outcome.bound is None else translation.sign * outcome.bound, outcome.gap
     if (reached := outcome.reached) is not None:
-        if problem.kind == "LP" and (second := tie_break_of(model)) is not None and second is not translation.objective:
+        second = tie_break_of(model) if request.breaks_ties and solution.certified else None
+        if second is not None and second is not translation.objective and _can_tie(translation):
             if (chosen := break_ties(translation, reached, second, request)) is None:
                 solution.warnings.append(
                     f"Other answers may be as good, since {second.name} could not choose among them."
@@ -56,6 +57,14 @@ def solve_model(model: Model, request: Request, sources: Sources = no_sources) -
             "It is convex where a larger abs or max only does harm, as in abs(a) <= d, but not in abs(a) = d."
         )
     return solution
+
+
+def _can_tie(translation: Translation) -> bool:
+    """A sum of squares or entropies, with a term for each variable, has one least point."""
+    problem = translation.problem
+    rows, columns = problem.functions.hessian_structure
+    each_curved = np.array_equal(rows, columns) and len(np.unique(rows)) == problem.shape[1]
+    return problem.kind != "MCP" and not (problem.convex and each_curved)
 
 
 @spent_on("hand_over")

@@ -19,3 +19,5 @@ class Request:
     start: Start = "plain"
     # One solver's quick try, where the caller has another way on.
     tentative: bool = False
+    # False where only the objective is wanted, so that any optimal answer will do.
+    breaks_ties: bool = True

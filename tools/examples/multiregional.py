@@ -90,7 +90,7 @@ def multiregional_russia() -> Draft:
         "Urgent problems of constructing input-output tables and their use in forecast calculations, whose own data "
         "are unpublished. Every number here is invented, and says nothing about Russia."
     )
-    return Draft(about, {"base_year": 2010, "periods": "2020, 2030"}, sheets)
+    return Draft(about, {"base_year": 2010, "periods": "2020, 2030", "inertia": 1}, sheets)
 
 
 def multiregional_small() -> Draft:

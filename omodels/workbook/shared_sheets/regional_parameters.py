@@ -31,8 +31,10 @@ SCENARIO = {
     "retirement": Parameter(_BY_SECTOR, "the share of old capacity that closes each year", 0.0, most=1.0),
     "capacity_growth": _rate(_BY_SECTOR, "the fastest yearly growth of output", math.nan),
     "least_output_growth": _rate(_BY_SECTOR, "the slowest, which keeps the LP from closing a sector", math.nan),
-    "capital_ratio": Parameter(_BY_SECTOR, "investment per unit of new yearly output", 1.5),
-    "replacement": Parameter(("region",), "the share of base-year investment that maintains old capacity", 0.6),
+    "capital_ratio": Parameter(
+        _BY_SECTOR, "investment per unit of new yearly output. By default no less than old needs", 1.5
+    ),
+    "replacement": Parameter(("region",), "the share of base-year investment that maintains old capacity", 1.0),
     "fixed_demand_growth": _rate(_BY_PRODUCT, "yearly growth of the fixed uses", 0.0),
     "least_export_growth": _rate(("sector",), "the slowest yearly growth of exports", -0.05),
     "most_export_growth": _rate(("sector",), "the fastest", 0.05),

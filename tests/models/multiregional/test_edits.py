@@ -166,9 +166,10 @@ def test_a_limit_that_the_data_lack_is_the_same_by_an_edit_as_in_the_workbook(sc
 
 
 def test_a_limit_that_follows_the_period_before_is_not_taken_for_a_number():
-    result = edited(scaled("old_capacity", by=0.9), scope="national")
+    cheap_upkeep = with_rates(["replacement", None, None, None, 0.6, 0.6])
+    result = edited(scaled("old_capacity", by=0.9), cheap_upkeep, scope="national")
     assert any("does not cover 2030" in text for text in result.warnings)
-    both = edited(scaled("old_capacity", "old_capacity_ratio", by=0.9), scope="national")
+    both = edited(scaled("old_capacity", "old_capacity_ratio", by=0.9), cheap_upkeep, scope="national")
     assert not any("does not cover" in text for text in both.warnings)
     assert both.objective < result.objective
     with pytest.raises(omodels.UsageError, match="no level before the solve"):

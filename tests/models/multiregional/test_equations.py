@@ -82,15 +82,17 @@ def test_the_piecewise_law_keeps_its_stated_error(rate, years, error):
 
 
 def test_the_lp_lies_just_below_the_exact_nlp():
-    exact = solved(RUSSIA, "ipopt", periods="2020", investment_law="exponential_exact").objective
+    exact = solved(RUSSIA, "ipopt", periods="2020", inertia=0, investment_law="exponential_exact").objective
     for error in (1e-2, 1e-4):
-        result = solved(RUSSIA, periods="2020", investment_error=error)
+        result = solved(RUSSIA, periods="2020", inertia=0, investment_error=error)
         assert exact * (1 - error) < result.objective < exact * (1 + 1e-7)
         assert result.figures["investment_error"] <= error
 
 
 def test_solvers_agree_on_the_papers_size():
-    objectives = [solved(RUSSIA, solver, periods="2020").objective for solver in ("highs", "clarabel", "ipopt")]
+    objectives = [
+        solved(RUSSIA, solver, periods="2020", inertia=0).objective for solver in ("highs", "clarabel", "ipopt")
+    ]
     assert objectives[1:] == pytest.approx(objectives[:1] * 2, rel=1e-6)
 
 

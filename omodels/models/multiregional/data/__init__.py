@@ -11,7 +11,7 @@ from omodels.models.multiregional.data.checks import check_period, check_years
 from omodels.models.multiregional.data.economy import Economy, read_economy
 from omodels.models.multiregional.data.periods import expected_periods, transport_coefficients
 from omodels.models.multiregional.data.scenario import Scenario, period_ends, read_premises
-from omodels.models.multiregional.data.tables import Tables, read_base
+from omodels.models.multiregional.data.tables import Routes, Tables, read_base
 from omodels.workbook.reader import Reader
 from omodels.workbook.shared_sheets import regional as sheets
 from omodels.workbook.shared_sheets import regional_parameters as parameters
@@ -23,6 +23,7 @@ class Data:
 
     scenario: Scenario
     base: Tables
+    routes: Routes
 
     @property
     def economy(self) -> Economy:
@@ -62,9 +63,10 @@ def read(reader: Reader, settings: sheets.MultiregionalSettings) -> Data:
     reader.stop_if_faults()
     tables = balanced_nationally(economy, tables, reader.warnings)
     try:
-        tables = routed(economy, tables, transport_coefficients(scenario, ends[0]), reader.warnings)
+        tables, routes = routed(economy, tables, transport_coefficients(scenario, ends[0]), reader.warnings)
     except Stranded as error:
         reader.fault(sheets.LINKS.name, str(error))
+        raise reader.error() from None
     for period in expected_periods(scenario, tables):
         check_period(reader, scenario, period, tables)
-    return Data(scenario, tables)
+    return Data(scenario, tables, routes)

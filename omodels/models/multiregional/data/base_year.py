@@ -8,7 +8,7 @@ import numpy as np
 from omodels._basics.text import listing, number
 from omodels.kernels.margins import Vector
 from omodels.models.multiregional.data.economy import Economy
-from omodels.models.multiregional.data.tables import Tables
+from omodels.models.multiregional.data.tables import Routes, Tables
 
 _NOTABLE = 0.01
 
@@ -34,7 +34,9 @@ def balanced_nationally(economy: Economy, tables: Tables, warnings: list[str]) -
     return tables
 
 
-def routed(economy: Economy, tables: Tables, transport: Mapping[str, Vector], warnings: list[str]) -> Tables:
+def routed(
+    economy: Economy, tables: Tables, transport: Mapping[str, Vector], warnings: list[str]
+) -> tuple[Tables, Routes]:
     """The tables with trade moved to the borders, and the transport that it all needs taken out of intermediate use."""
     # Negative trade, such as an adjustment, is no flow to route.
     mobile = economy.transportable
@@ -55,7 +57,7 @@ def routed(economy: Economy, tables: Tables, transport: Mapping[str, Vector], wa
         warnings.append(
             f"In the base year, shipments need more transport than {listing(short)} used. See transport_cost."
         )
-    return replace(
+    tables = replace(
         tables,
         intermediate=tables.intermediate * (1 - taken / np.where(used > 0, used, 1.0))[:, :, None],
         fixed_demand=tables.fixed_demand - rest,
@@ -64,6 +66,7 @@ def routed(economy: Economy, tables: Tables, transport: Mapping[str, Vector], wa
         imports=np.where(mobile, received.sum(axis=1), imports),
         net_shipments=np.where(mobile, shipments.sum(axis=1) - shipments.sum(axis=0), tables.net_shipments),
     )
+    return tables, Routes(shipments, sent, received)
 
 
 def shipping(
@@ -101,11 +104,12 @@ def _check_connected(economy: Economy, tables: Tables, warnings: list[str]) -> N
 def _cheapest_routes(
     economy: Economy, tables: Tables, transport: Mapping[str, Vector]
 ) -> tuple[Vector, Vector, Vector]:
-    """The base year's shipments, exports and imports. A border region keeps its own trade."""
+    """The base year's shipments, exports and imports. A border region keeps its own trade, and equal routes share."""
     from scipy import sparse
 
     from omodels.problem.problem import linear_problem
     from omodels.solvers.auxiliary import AuxiliaryLp
+    from omodels.solvers.ties.evenly import most_even
 
     count, products = len(economy.regions), np.flatnonzero(economy.transportable)
     origins, ends = np.array(list(economy.links), int).reshape(-1, 2).T
@@ -134,11 +138,12 @@ def _cheapest_routes(
     sides = (totals / units).T.ravel()
     matrix = sparse.kron(sparse.eye_array(len(products)), one_product, format="csr")
     bounds = np.zeros(costs.size), np.full(costs.size, np.inf)
-    answer = AuxiliaryLp().solve(linear_problem(matrix, costs.T.ravel(), bounds, (sides, sides)))
-    if answer.claim != "optimal" or answer.x is None:
+    answer = AuxiliaryLp().solve(problem := linear_problem(matrix, costs.T.ravel(), bounds, (sides, sides)))
+    if answer.claim != "optimal" or answer.x is None or answer.duals is None:
         raise Stranded("the base year's trade cannot reach a border over these links.")
     along, sent, received = np.split(
-        answer.x.reshape(len(products), -1).T * units, np.cumsum([len(origins), len(gates)])
+        most_even(problem, answer.x, answer.duals).reshape(len(products), -1).T * units,
+        np.cumsum([len(origins), len(gates)]),
     )
     shipments[origins[:, None], ends[:, None], products] = along
     trade[:, gates[:, None], directions[:, None], products] += np.array([sent, received])

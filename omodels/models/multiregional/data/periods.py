@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from omodels._basics.arithmetic import given_or, ratio
-from omodels.kernels.margins import Vector
+from omodels.kernels.margins import Mask, Vector
 from omodels.models.multiregional.data.economy import Economy
 from omodels.models.multiregional.data.scenario import Premise, Scenario
-from omodels.models.multiregional.data.tables import Levels, Tables
+from omodels.models.multiregional.data.tables import Levels, Routes, Tables
 from omodels.workbook.shared_sheets.regional_parameters import COEFFICIENTS
 
 # The share of a shipment's value that a link of mean length costs, unless the scenario says.
@@ -23,7 +23,7 @@ class Period:
 
     `ratios` holds limits that are instead a multiple of the previous period's variables, where that is in the same
     model. `start` is the year before, or an estimate of it, and `before` its levels as they are reported. `kept` holds
-    the flows that stay as they were.
+    the flows that stay as they were. `routes` are those of the year before, for the first period of a model.
     """
 
     year: int
@@ -35,6 +35,7 @@ class Period:
     kept: Mapping[str, Vector]
     premises: Sequence[Premise]
     weight: float = 1.0
+    routes: Routes | None = None
 
     @property
     def first_year(self) -> int:
@@ -76,10 +77,10 @@ def derive(
         "fixed_demand": before("fixed_demand", base.fixed_demand) * grown("fixed_demand_growth"),
         "demand_pattern": before("demand_pattern", base.final_demand / base.final_demand.sum(axis=1, keepdims=True)),
         "demand_share": before("demand_share", base.final_demand.sum(axis=1) / base.final_demand.sum()),
-        "national_trade_balance": np.array(np.nan),
+        "national_trade_balance": before("national_trade_balance", np.array((base.exports - base.imports).sum())),
         "export_price": np.array(1.0),
         "import_price": np.array(1.0),
-        **_capital(economy, base, rate, length),
+        **_capital(economy, base, rate, length, ~np.isnan(scenario.rates.given("capital_ratio", year))),
         **transport_coefficients(scenario, year),
     }
     values["new_input"] = values["old_input"] * rate("new_input_ratio")
@@ -93,10 +94,6 @@ def derive(
     for name in ("demand_pattern", "demand_share"):
         values[name] = _completed(scenario.overrides.given(name, year), values[name])
     values = {name: scenario.overrides.over(name, year, values.get(name)) for name in COEFFICIENTS}
-    at_first = _trade_balance(economy, base, values)
-    values["national_trade_balance"] = given_or(
-        values["national_trade_balance"], before("national_trade_balance", at_first)
-    )
     premises = [premise for premise in scenario.premises if premise.year == year]
     weight = (1 + settings.discount_rate) ** (scenario.ends[0] - year) if chained else 1.0
     return Period(year, length, values, ratios, start, levels, kept, premises, weight)
@@ -142,12 +139,14 @@ def _per_unit(flows: Vector, output: Vector, last: Vector | None) -> Vector:
     return ratio(flows, output, ratio(flows.sum(axis=0), output.sum(axis=0), 0.0) if last is None else last)
 
 
-def _capital(economy: Economy, base: Tables, rate: _Rate, length: int) -> dict[str, Vector]:
+def _capital(economy: Economy, base: Tables, rate: _Rate, length: int, stated: Mask) -> dict[str, Vector]:
     invested, ratios = np.maximum(base.investment[:, economy.capital], 0), rate("capital_ratio")
     make_up = _per_unit(invested, invested.sum(axis=1, keepdims=True), None)
     upkeep = rate("replacement") * length * ratio(invested.sum(axis=1), (ratios * base.output).sum(axis=1), 0.0)
     new = make_up[:, :, None] * ratios[:, None, :]
-    return {"new_capital": new, "old_capital": upkeep[:, None, None] * new}
+    old = upkeep[:, None, None] * new
+    # Were it cheaper to build than to maintain, a plan with no growth would scrap its capacity and invest less.
+    return {"new_capital": np.where(stated[:, None, :], new, np.maximum(new, old)), "old_capital": old}
 
 
 def _kept(economy: Economy, base: Tables) -> dict[str, Vector]:
@@ -180,15 +179,3 @@ def _completed(given: Vector, shares: Vector) -> Vector:
     others = np.where(np.isnan(given), shares, 0.0)
     left = 1 - np.nansum(given, axis=-1, keepdims=True)
     return given_or(given, others * ratio(np.maximum(left, 0), others.sum(axis=-1, keepdims=True), 0.0))
-
-
-def _trade_balance(economy: Economy, base: Tables, values: dict[str, Vector]) -> Vector:
-    """The base year's, at the mean price of each region's directions."""
-    gates = np.zeros((len(economy.regions), len(economy.directions), 1))
-    for border in economy.borders:
-        gates[border] = 1
-    earned, paid = (
-        np.where(economy.transportable, ratio((gates * values[name]).sum(axis=1), gates.sum(axis=1), 1.0), 1.0) * flows
-        for name, flows in (("export_price", base.exports), ("import_price", base.imports))
-    )
-    return np.array(earned.sum() - paid.sum())

@@ -26,6 +26,15 @@ class Levels:
 
 
 @dataclass(frozen=True)
+class Routes:
+    """Shipments by origin, destination and product, and trade by region, direction and product."""
+
+    shipments: Vector
+    exports: Vector
+    imports: Vector
+
+
+@dataclass(frozen=True)
 class Tables:
     """All by region and product; `intermediate` by the buying sector too. `shipping` is the transport of shipments."""
 

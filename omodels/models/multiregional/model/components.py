@@ -41,6 +41,10 @@ def add_sets(m: Model, scenario: Scenario, periods: Sequence[Period]) -> None:
     ordinary = [sector for sector in sectors if sector not in (*axes["capital"], *axes["transport"])]
     m.ordinary_sectors = Set(initialize=ordinary, doc="The other sectors.")
     m.transportable = Set(initialize=mobile, doc="The sectors whose product can be shipped and traded.")
+    kept = periods[0].kept
+    traded = (kept["exports"] != 0) | (kept["imports"] != 0)
+    local = [sector for sector, has_trade in zip(sectors, traded.any(axis=0), strict=True) if has_trade]
+    m.local_sectors = Set(initialize=local, doc="The sectors that are not transportable, and yet have foreign trade.")
     m.directions = Set(initialize=economy.directions, doc="The directions of foreign trade: h.")
     m.indicators = Set(initialize=scenario.indicators, doc="What growth is reported for, or a premise is about.")
     m.links = Set(dimen=2, initialize=links, doc="Adjacent regions, in both orders.")
@@ -49,6 +53,9 @@ def add_sets(m: Model, scenario: Scenario, periods: Sequence[Period]) -> None:
     m.gates = Set(
         m.regions, initialize=lambda m, r: [h for one, h in borders if one == r], doc="A region's directions."
     )
+    outlets = {r: [border for border in borders if border[0] == r] or borders for r in regions}
+    m.outlets = Set(m.regions, dimen=2, initialize=outlets, doc="A region's borders, or all if it has none.")
+    m.outlet_count = Param(m.regions, initialize={r: len(each) for r, each in outlets.items()}, doc="Their number.")
 
 
 def add_parameters(m: Model, scenario: Scenario, periods: Sequence[Period], editable: bool) -> None:
@@ -57,17 +64,20 @@ def add_parameters(m: Model, scenario: Scenario, periods: Sequence[Period], edit
         if name.split("_")[0] not in ("least", "most"):
             arrays = {period.year: _stated(period, name) for period in periods}
             mutable = editable or not name.endswith(_MANY)
-            _add_parameter(m, economy, name, parameter.axes, arrays, parameter.meaning, mutable)
+            add_parameter(m, economy, name, parameter.axes, arrays, parameter.meaning, mutable)
     by_product = ("region", "product")
     meaning = "the flows that stay as in the base year: other investment, and trade in what is not transportable"
-    _add_parameter(m, economy, "kept_demand", by_product, {each.year: each.kept_demand for each in periods}, meaning)
+    add_parameter(m, economy, "kept_demand", by_product, {each.year: each.kept_demand for each in periods}, meaning)
     for name, flow in (("kept_investment", "investment"), ("kept_exports", "exports"), ("kept_imports", "imports")):
         arrays = {period.year: period.kept[flow].sum(axis=1) for period in periods}
-        _add_parameter(m, economy, name, ("region",), arrays, f"the part of {flow} that stays as in the base year")
+        add_parameter(m, economy, name, ("region",), arrays, f"the part of {flow} that stays as in the base year")
+    for flow in ("exports", "imports"):
+        arrays = {period.year: period.kept[flow] for period in periods}
+        add_parameter(m, economy, f"local_{flow}", by_product, arrays, f"the kept {flow} that world prices revalue")
     for name in ("old_capacity", "new_capacity", "output_floor", "base_investment"):
         arrays = {period.year: period.ratios[name] for period in periods[1:]}
         meaning = f"what {name} gains per unit in the period before, if that is in this model"
-        _add_parameter(m, economy, f"{name}_ratio", coefficients[name].axes, arrays, meaning)
+        add_parameter(m, economy, f"{name}_ratio", coefficients[name].axes, arrays, meaning)
     quotas = list(_quotas(economy, periods))
     m.quotas = Set(dimen=5, initialize=[key for key, *_ in quotas], doc="Side, flow, sector, direction and year.")
     levels = {key: level for key, level, factor in quotas if not factor}
@@ -88,7 +98,7 @@ def _stated(period: Period, name: str) -> Vector:
     return np.where(period.ratios[name] > 0, np.nan, values) if name in period.ratios else values
 
 
-def _add_parameter(
+def add_parameter(
     m: Model,
     economy: Economy,
     name: str,

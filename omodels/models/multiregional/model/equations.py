@@ -16,6 +16,7 @@ from omodels.models.multiregional.model import components
 from omodels.models.multiregional.model.growth_law import exponential_total, growth_steps, linear_total
 from omodels.models.multiregional.model.history import base_year
 from omodels.models.multiregional.model.limits import follows, stated
+from omodels.models.multiregional.model.structure import add_structure
 
 
 def build(scenario: Scenario, periods: Sequence[Period], editable: bool = True) -> Model:
@@ -29,7 +30,8 @@ def build(scenario: Scenario, periods: Sequence[Period], editable: bool = True) 
     _labour_and_capacity(m)
     _investment(m, settings.investment_law, settings.investment_error)
     _foreign_trade(m)
-    _final_demand(m)
+    add_structure(m, economy, periods, settings.inertia, editable)
+    _final_demand(m, bool(settings.inertia))
     _indicators(m, economy)
     _premises(m, periods[0])
     components.declare_sizes(m, economy, periods[0])
@@ -201,13 +203,28 @@ def _growth_paths(m: Model, error: float) -> None:
 
 def _foreign_trade(m: Model) -> None:
     @m.Expression(m.regions, m.years)
+    def local_price_gain(m: Model, r: str, t: int) -> Term:
+        """What world prices add to the balance of trade in what is not transportable, at the borders' mean price."""
+        earned = quicksum(
+            m.local_exports[r, j, t] * (m.export_price[s, h, j, t] - 1)
+            for s, h in m.outlets[r]
+            for j in m.local_sectors
+        )
+        paid = quicksum(
+            m.local_imports[r, j, t] * (m.import_price[s, h, j, t] - 1)
+            for s, h in m.outlets[r]
+            for j in m.local_sectors
+        )
+        return (earned - paid) / m.outlet_count[r]
+
+    @m.Expression(m.regions, m.years)
     def trade_balance(m: Model, r: str, t: int) -> Term:
         """The currency that a region's trade earns, less what it pays."""
         earned = quicksum(
             m.export_price[r, h, j, t] * m.exports[r, h, j, t] for h in m.gates[r] for j in m.transportable
         )
         paid = quicksum(m.import_price[r, h, j, t] * m.imports[r, h, j, t] for h in m.gates[r] for j in m.transportable)
-        return earned - paid + m.kept_exports[r, t] - m.kept_imports[r, t]
+        return earned - paid + m.kept_exports[r, t] - m.kept_imports[r, t] + m.local_price_gain[r, t]
 
     @m.Constraint(m.regions, m.years)
     def regional_trade_is_balanced(m: Model, r: str, t: int) -> Relation:
@@ -233,7 +250,7 @@ def _foreign_trade(m: Model) -> None:
         return relation(traded(t) - carried, ">=" if side == "least" else "<=", level)
 
 
-def _final_demand(m: Model) -> None:
+def _final_demand(m: Model, inertia: bool) -> None:
     @m.Constraint(m.regions, m.years)
     def region_gets_its_share(m: Model, r: str, t: int) -> Relation:
         """Each region gets its share of final demand (9)."""
@@ -241,7 +258,9 @@ def _final_demand(m: Model) -> None:
 
     @m.Objective(sense=maximize)
     def total_demand(m: Model) -> Term:
-        """Final demand in the last year of the period (11), added up over the periods."""
+        """Final demand in the last year of the period (11), less any cost of inertia, added up over the periods."""
+        if inertia:
+            return quicksum(m.weight[t] * (m.final_demand[t] - m.inertia_cost[t]) for t in m.years)
         return quicksum(m.weight[t] * m.final_demand[t] for t in m.years)
 
 

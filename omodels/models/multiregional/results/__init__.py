@@ -6,7 +6,7 @@ from pyomo.environ import value
 
 from omodels.models.multiregional.data import Data
 from omodels.models.multiregional.data.economy import NATION
-from omodels.models.multiregional.results import charts, investment, limits, prices, tables
+from omodels.models.multiregional.results import cautions, charts, investment, limits, prices, tables
 from omodels.models.multiregional.results.forecast import Forecast
 from omodels.report.content import Figure, Findings, ResultTable
 
@@ -28,4 +28,5 @@ def add_findings(findings: Findings, data: Data, done: Sequence[Forecast], warni
         investment.add_law_error(findings, data, done, warnings)
     findings.tables += [tables.outputs(economy, data.base, done), *tables.flows(economy, done)]
     findings.tables += [prices.table(economy, done), limits.table(done), *tables.input_output(data, done)]
+    warnings += cautions.of_plan(economy, done, data.scenario.settings.inertia)
     findings.charts += charts.of_forecast(economy, growth, {data.scenario.settings.base_year: data.base}, done)

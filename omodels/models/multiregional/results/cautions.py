@@ -1,10 +1,16 @@
-"""Warns where the tables cannot show an edit as it was meant."""
+"""Warns of a plan that is hard to believe, and where the tables cannot show an edit as it was meant."""
 
 from collections.abc import Iterator, Sequence
 
-from omodels._basics.text import listing
-from omodels.models.multiregional.results.forecast import BALANCES
+import numpy as np
+
+from omodels._basics.text import listing, number
+from omodels.models.multiregional.data.economy import Economy
+from omodels.models.multiregional.results.forecast import BALANCES, Forecast
 from omodels.stages.edit_effects import Effect
+
+# An industry with less than this share of its last output is closed.
+_CLOSED = 1e-3
 
 
 def of_edits(effects: Sequence[Effect]) -> Iterator[str]:
@@ -19,3 +25,22 @@ def of_edits(effects: Sequence[Effect]) -> Iterator[str]:
             f"Where a row of {listing(dropped)} is dropped, the product has no shadow price, and its surplus is "
             "supply less the uses in the table, even if that is negative or a row of yours sets it aside."
         )
+
+
+def of_plan(economy: Economy, done: Sequence[Forecast], inertia: float) -> Iterator[str]:
+    outputs = [done[0].period.before.output, *(each.levels.output for each in done)]
+    for each, before, after in zip(done, outputs, outputs[1:], strict=False):
+        year = each.period.year
+        if closed := np.argwhere((before > 0) & (after < _CLOSED * before)).tolist():
+            names = [f'"{economy.sectors[j]}" in "{economy.regions[r]}"' for r, j in closed]
+            advice = "Raise inertia" if inertia else "An LP specialises as far as it may. Set inertia to 1"
+            yield (
+                f"By {year} the plan closes {len(closed)} of {np.count_nonzero(before)} industries: "
+                f"{listing(names, most=4)}. {advice}, or give least_output_growth in scenario."
+            )
+        products = zip(economy.regions, each.levels.indicators["gdp"].tolist(), after.sum(axis=1).tolist(), strict=True)
+        if names := [f'"{r}" ({number(level)})' for r, level, made in products if level < -1e-6 * made]:
+            yield (
+                f"In {year} the gross regional product is negative in {listing(names, most=4)}, where production and "
+                "shipping use up more than they make. Check the input coefficients and transport_cost."
+            )

@@ -11,7 +11,7 @@ from pyomo.environ import Var, value
 from omodels.algebra.naming import labels, title
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
-from omodels.kernels.margins import Vector
+from omodels.kernels.margins import Mask, Vector
 from omodels.models.multiregional.data.economy import Economy
 from omodels.models.multiregional.data.periods import Period, inputs_for
 from omodels.models.multiregional.data.tables import Levels, Tables
@@ -31,6 +31,7 @@ class Forecast:
     """`tables` and `levels` are the solved model's values. The next period is derived from `handed_on`.
 
     That has the same plan under this period's coefficients before any edit, since the next model is edited in turn.
+    `open_rows` marks the rows whose shadow price is not unique, and is None if that could not be found out.
     """
 
     period: Period
@@ -43,6 +44,7 @@ class Forecast:
     exports: Vector
     imports: Vector
     point: Point
+    open_rows: Mask | None = None
 
     @property
     def model(self) -> Model:
@@ -56,9 +58,9 @@ class Forecast:
                 yield key, equation, row
 
 
-def forecasts_of(economy: Economy, periods: Sequence[Period], point: Point) -> list[Forecast]:
+def forecasts_of(economy: Economy, periods: Sequence[Period], point: Point, open_rows: Mask | None) -> list[Forecast]:
     _clear_traces(point.translation.model, _TRACE * periods[0].start.output.sum(axis=1).min())
-    return [_forecast(economy, period, point) for period in periods]
+    return [replace(_forecast(economy, period, point), open_rows=open_rows) for period in periods]
 
 
 def _clear_traces(m: Model, least: float) -> None:
