@@ -108,6 +108,22 @@ def test_a_benchmark_that_does_not_add_up_is_refused(tables, where, words):
     assert words in faults(tables)[where]
 
 
+def test_input_output_reads_the_results_with_an_adjustment_row_among_them():
+    """The cif/fob row lowers exports and imports alike, so GDP and output stay."""
+    tables = carried(adjustments=[["row", "kind"], ["cif", "cif_fob"]])
+    tables["domestic"] = [*tables["domestic"], ["cif", 0, 0, 0, -3]]
+    tables["row_totals"].append(["domestic", "cif", -3])
+    tables["column_totals"][-1][1] -= 3
+    result = solved(tables)
+    assert result.figures["gdp_2001"] == pytest.approx(by_use(LATER))
+    result.write("series", report=False)
+    names = {"use": "use_of_output", "use_imports": "use_of_imports", "net_taxes": "taxes"}
+    wanted = ("supply", "value_added", *names)
+    ranges = [["table", "file", "sheet"], *([name, "series", f"{names.get(name, name)}_2001"] for name in wanted)]
+    analysis = run({"settings": {"model": "input-output"}, "ranges": ranges})
+    assert analysis.figures["value_added"] == pytest.approx(by_use(LATER) - LATER["taxes"].sum().sum())
+
+
 def test_brazil_comes_back_with_the_value_added_that_ibge_publishes():
     draft, made = supply_use_brazil(), ibge("supply_current", 2014).iloc[:, :12].sum()
     industries, outputs = made.index, [["industry", 2014], *map(list, made.items())]

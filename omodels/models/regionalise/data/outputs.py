@@ -69,7 +69,7 @@ def estimated(reader: Reader, nation: Nation, given: Vector, value_added: Indica
     if unlike:
         reader.warnings.append(
             f"{value_added.table.name} does not add up to the national table's output less inputs for "
-            f"{listing(unlike)}. Only the regions' shares are used."
+            f"{listing(unlike)}. That includes net taxes on inputs. Only the regions' shares are used."
         )
     found = _with_the_unstaffed(reader, nation, found, labour)
     for sector in np.flatnonzero(np.isnan(found.levels).any(axis=0)).tolist():

@@ -60,15 +60,19 @@ class Valuation:
         used = accounts.flows[self.axes.domestic].copy()
         np.add.at(used, [product for _, product in self.margins.links], accounts.services)
         unnamed = accounts.flows[self.unnamed_margins][:, ~self.adjusting].sum(axis=(0, 1))
-        return np.asarray(used + np.outer(suppliers, unnamed))
+        return np.asarray((used + np.outer(suppliers, unnamed)) * ~self.adjusting[:, None])
+
+    def use_of_imports(self, accounts: Accounts) -> Vector:
+        """Adjustment rows count as imports, in whichever layer they stand."""
+        flows = accounts.flows
+        others = [layer for layer in range(len(flows)) if layer not in (*self.taxes, self.axes.imports)]
+        return np.asarray(flows[self.axes.basic[1:]].sum(axis=0) + flows[others].sum(axis=0) * self.adjusting[:, None])
 
     def gdp(self, accounts: Accounts, made: Made) -> dict[str, float]:
-        """Adjustment rows count as imports, in whichever layer they stand."""
         flows, inputs = accounts.flows, float(self.inputs(accounts).sum())
         added, taxes = float(made.value_added.sum()), float(flows[self.taxes].sum())
         final = float(accounts.purchasers.sum()) - inputs
-        others = [layer for layer in range(len(flows)) if layer not in (*self.taxes, self.axes.imports)]
-        imports = float(flows[self.axes.basic[1:]].sum() + flows[others][:, self.adjusting].sum())
+        imports = float(self.use_of_imports(accounts).sum())
         return {
             "output": float(made.outputs.sum()),
             "intermediate_use": inputs,

@@ -122,7 +122,7 @@ def _check(reader: Reader, data: Data, production: Production, year: int, table:
         else:
             reader.warnings.append(f"{table.name}: {text}")
     if made.supply is not None and not data.industries:
-        used = valuation.use_of_output(accounts, production.suppliers[year]).sum(axis=1) * ~data.adjusting
+        used = valuation.use_of_output(accounts, production.suppliers[year]).sum(axis=1)
         if names := [f'"{data.axes.products[place]}"' for place in _apart(made.supply.sum(axis=1), used)]:
             reader.warnings.append(
                 f"In {year}, supply differs from domestic use for {listing(names)}. Other years have them equal."

@@ -29,7 +29,7 @@ def made_in(solver: YearSolver, production: Production, accounts: Accounts) -> M
     supply, stated = accounts.supply, given_or(given[-1, :-1], given[:-1, :-1].sum(axis=0))
     outputs = given_or(production.outputs.aligned(production.industries, [year])[:, 0], inputs + stated)
     if supply is None and then.supply is not None:
-        used = valuation.use_of_output(accounts, production.suppliers[start]).sum(axis=1) * ~valuation.adjusting
+        used = valuation.use_of_output(accounts, production.suppliers[start]).sum(axis=1)
         supply = _supply(solver, production, then.supply, used, outputs)
     if supply is None:
         inputs_then = valuation.inputs(solver.data.benchmarks[start])

@@ -38,6 +38,10 @@ def _tables(data: Data, production: Production, entry: Year, made: Made, shown: 
         about = f"The output of each product by each industry in {year}."
         tables.append(ResultTable(dated("supply", year), about, frame, shown=shown))
     used = valuation.use_of_output(entry.accounts, production.suppliers[production.nearest(year)])
-    about = f"The use of domestic output at basic prices in {year}, with margins as purchases of their services."
-    frame = crossed(used, axes.products, axes.uses, "product")
-    return [*tables, ResultTable(dated("use_of_output", year), about, frame, shown=False)]
+    for name, table, what in (
+        ("use_of_output", used, "domestic output, with margins as purchases of their services"),
+        ("use_of_imports", valuation.use_of_imports(entry.accounts), "imports, with the adjustment rows"),
+    ):
+        frame = crossed(table, axes.products, axes.uses, "product")
+        tables.append(ResultTable(dated(name, year), f"The use in {year} of {what}.", frame, shown=False))
+    return tables
