@@ -86,6 +86,22 @@ def test_a_limit_on_a_cell_reaches_the_nearest_table_and_the_inverse():
     assert tables["leontief_inverse"].to_numpy() == pytest.approx(wanted)
 
 
+def test_an_objective_on_output_leaves_the_nearest_table_its_own():
+    """The least output that covers demand is Leontief's."""
+    covers = (
+        "output[i, c] >= sum(coefficient[i, j] * output[j, c] for j in sectors) + final_demand[i] + demand_change[i, c]"
+    )
+    lines = (
+        ("covers", "i in sectors, c in cases", covers),
+        ("least", None, 'minimise sum(output[i, "base"] for i in sectors)'),
+    )
+    settings = {"assumption": "product_technology", "negatives": "remove"}
+    usual = solved(secondary(), **settings).tables
+    edited = solved(secondary(constraints=formulas(*lines)), drop="output_meets_demand", **settings).tables
+    for name in ("domestic", "leontief_inverse"):
+        assert edited[name].to_numpy() == pytest.approx(usual[name].to_numpy(), abs=1e-6)
+
+
 @pytest.mark.parametrize("own_use", [100, 120])
 def test_an_economy_that_is_not_productive_is_explained(own_use):
     use = [["product", "Farm", "Mill", "stocks"], ["Grain", 8, 2, 90], ["Fuel", 0, own_use, 100 - own_use]]
@@ -95,8 +111,14 @@ def test_an_economy_that_is_not_productive_is_explained(own_use):
     assert "Farm" not in result.errors[0]
 
 
-def test_a_dropped_equation_is_not_passed_over():
-    assert run(small(), drop="price_covers_costs").status == "failed"
+def test_the_nearest_table_cannot_do_without_an_objective():
+    with pytest.raises(omodels.UsageError, match="needs an objective"):
+        run(secondary(), drop="distance", assumption="product_technology", negatives="remove")
+
+
+@pytest.mark.parametrize("name", ["price_covers_costs", "product_has_one_technology"])
+def test_a_dropped_equation_is_not_passed_over(name):
+    assert run(secondary(), drop=name, assumption="product_technology", negatives="remove").status == "failed"
 
 
 @pytest.mark.parametrize("assumption", ASSUMPTIONS)

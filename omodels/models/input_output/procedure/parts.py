@@ -11,6 +11,7 @@ from omodels.algebra.changes import Change
 from omodels.algebra.pairs import is_pair, pairs_of
 from omodels.algebra.pyomo_internals import sides_of_pair
 from omodels.algebra.types import Component, Model
+from omodels.errors import UsageError
 
 IMPLIED, TABLE, LEONTIEF = range(3)
 _VARIABLES = {
@@ -35,6 +36,19 @@ class Parts:
                 of_component[id(component)] = max((self._part.get(id(v), 0) for v in _variables(row)), default=LEONTIEF)
             self._part[id(row)] = of_component[id(component)]
         self._place(own)
+        if m.component("implied_flow") is not None:
+            self._keep_an_objective(m.component("distance"))
+
+    def _keep_an_objective(self, distance: Component) -> None:
+        """An objective for Leontief's models switches off the nearest table's, but cannot stand in for it."""
+        aims = {self._part.get(id(row), LEONTIEF) for row in self._rows if row.ctype is Objective}
+        if TABLE in aims:
+            return
+        if not aims or distance is None or distance.active:
+            raise UsageError("The nearest table needs an objective. Keep distance, or write another one on flow.")
+        distance.activate()
+        self._rows.append(distance)
+        self._part[id(distance)] = TABLE
 
     def _place(self, rows: list[tuple[Component, list[Component]]]) -> None:
         """The user's variables take the part of their equations, and pass it on to others that have them."""
