@@ -17,7 +17,7 @@ LAYERS = {"domestic": "use_domestic", "imports": "use_imports", "net_taxes": "ne
 REGIONS = {"North": 0.15, "Centre": 0.55, "South": 0.3}
 # The workbooks lie in instances/chain.
 _REPORTS = "../../reports"
-_HORIZON = 5
+_HORIZON = 10
 
 
 def _from(step: str, **tables: str) -> list[list[str]]:
