@@ -22,6 +22,11 @@ class AuxiliaryLp:
         method = "choose" if known_feasible else "ipm" if problem.shape[0] > _MANY_ROWS else "simplex"
         return self._run(load_highs(problem, {**_ACCURACY, "solver": method}), known_feasible)
 
+    def solve_inside(self, problem: Problem) -> Answer:
+        """Sooner, where the answer need not be a vertex."""
+        options = {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-9}
+        return self._run(load_highs(problem, {**_ACCURACY, **options}), known_feasible=False)
+
     def extremes(self, problem: Problem) -> Callable[[int, float], Answer]:
         highs = load_highs(problem, {**_ACCURACY, "solver": "simplex", "simplex_strategy": 4})
 

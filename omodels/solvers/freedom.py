@@ -24,7 +24,7 @@ def open_columns(problem: Problem, x: Vector) -> Indices:
     here = x / scaling.sizes
     branch = scaling.problem.on_branch(here, TOLERANCE)
     free, equal = np.flatnonzero(branch.lower < branch.upper), np.flatnonzero(branch.row_lower == branch.row_upper)
-    direction = unresisted(branch.jacobian(here)[equal][:, free])
+    direction = _unresisted(branch.jacobian(here)[equal][:, free])
     for step in (_STEP, -_STEP) if direction is not None else ():
         moved = np.clip(here + step * np.bincount(free, direction, len(x)), branch.lower, branch.upper)
         for other, _ in polished(scaling.problem, moved, np.zeros(problem.shape[0])):
@@ -34,7 +34,7 @@ def open_columns(problem: Problem, x: Vector) -> Indices:
     return np.zeros(0, np.intp)
 
 
-def unresisted(jacobian: Sparse) -> Vector | None:
+def _unresisted(jacobian: Sparse) -> Vector | None:
     """The part of a random direction that changes no equation, if there is one."""
     from scipy.sparse.linalg import splu
 

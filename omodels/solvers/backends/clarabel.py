@@ -1,5 +1,6 @@
 """Clarabel, which takes rows as A x + s = b with s zero or non-negative."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -58,13 +59,15 @@ class Clarabel(Backend):
         order = np.concatenate([equal, at_most, at_least])
         signs = np.repeat([1.0, -1.0], [len(equal) + len(at_most), len(at_least)])
         limit = {} if job.time_limit is None else {"time_limit": job.time_limit}
+        # As with HiGHS. A thread with no core of its own only spins.
+        threads = {"max_threads": int(count)} if (count := os.environ.get("OMP_NUM_THREADS", "")).isdigit() else {}
         solver = clarabel.DefaultSolver(
             sparse.triu(form.quadratic, format="csc"),
             form.cost,
             sparse.csc_array(sparse.diags_array(signs) @ matrix[order]),
             np.where(signs > 0, upper[order], -lower[order]),
             [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(order) - len(equal))],
-            _settings({"verbose": job.verbose, **job.options, **limit}),
+            _settings({"verbose": job.verbose, **threads, **job.options, **limit}),
         )
         with heeding_ctrl_c() as pressed:
             solver.set_termination_callback(lambda _: pressed())

@@ -67,11 +67,14 @@ def optimal_face(problem: Problem, x: Vector, duals: Vector, exact: bool) -> Fac
     tight = _binds(prices.of_rows, np.abs(levels - prices.sides) / largest_in_rows(matrix, problem.sizes))
     tight |= problem.row_lower == problem.row_upper
     lower, upper = (np.where(held, prices.bounds if exact else x, each) for each in (problem.lower, problem.upper))
-    sides = problem.row_lower, problem.row_upper
-    if not exact:
-        sides = np.minimum(sides[0], levels), np.maximum(sides[1], levels)
-    offset = np.where(problem.linear, 0.0, matrix @ x - levels)
-    row_lower, row_upper = (np.where(tight, prices.sides if exact else levels, each) + offset for each in sides)
+    # A step along a tangent misses a nonlinear row, and the next must make that good.
+    through = problem.linear & (not exact)
+    sides = (
+        np.where(through, np.minimum(problem.row_lower, levels), problem.row_lower),
+        np.where(through, np.maximum(problem.row_upper, levels), problem.row_upper),
+    )
+    offset, limit = np.where(problem.linear, 0.0, matrix @ x - levels), np.where(through, levels, prices.sides)
+    row_lower, row_upper = (np.where(tight, limit, each) + offset for each in sides)
     if problem.kind != "LP":
         kept = _unchanged(problem, x, duals, prices.terms)
         matrix = sparse.vstack([matrix, kept], format="csr")

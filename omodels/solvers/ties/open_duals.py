@@ -4,11 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from omodels.problem.point import Point
-from omodels.problem.problem import Indices, Vector, largest_in_rows, linear_problem
+from omodels.problem.problem import Indices, Sparse, Vector, largest_in_rows, linear_problem
 from omodels.problem.yardsticks import TOLERANCE
 from omodels.proofs.auxiliary import LpSolver
 from omodels.proofs.optimal_face import moving_columns
-from omodels.solvers.freedom import unresisted
 from omodels.solvers.ties.face import prices_at
 
 
@@ -31,9 +30,8 @@ def open_duals(point: Point, rows: Indices, lp: LpSolver) -> np.ndarray:
     spans[spans == 0] = 1.0
     pulls = sparse.csr_array(sparse.diags_array(1 / spans) @ pulls)
     is_open = np.zeros(len(levels), bool)
-    if (direction := unresisted(pulls[np.flatnonzero(~low & ~high)])) is None:
+    if not len(loose := _unpinned(pulls[np.flatnonzero(~low & ~high)])):
         return is_open[rows]
-    loose = np.flatnonzero(np.abs(direction) > 1e-7)
     at, pulls = binding[loose], pulls[:, loose]
     felt = np.flatnonzero(np.diff(pulls.indptr))
     reduced, own = (problem.functions.gradient(x) - duals @ matrix) / spans, duals[at] / units[loose]
@@ -43,6 +41,22 @@ def open_duals(point: Point, rows: Indices, lp: LpSolver) -> np.ndarray:
     steps = linear_problem(pulls[felt], np.zeros(len(at)), bounds, (sides[felt], others[felt]))
     is_open[at] = moving_columns(steps, np.flatnonzero(np.isin(at, rows)), lp)
     return is_open[rows]
+
+
+def _unpinned(equations: Sparse) -> Indices:
+    """The unknowns that a solution of these homogeneous equations moves. The LPs are then needed for them alone."""
+    from scipy.sparse.linalg import splu
+
+    if not (count := equations.shape[1]):
+        return np.zeros(0, np.intp)
+    normal = sparse.csc_array(equations.T @ equations)
+    ridge = 1e-12 * np.maximum(normal.diagonal(), 1.0)
+    normal = sparse.csc_array(normal + sparse.diags_array(ridge))
+    factors = splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    direction = np.random.default_rng(0).uniform(1, 2, count)
+    for _ in range(3):
+        direction = factors.solve(ridge * direction)
+    return np.flatnonzero(np.abs(direction) > 1e-9)
 
 
 def _on_limits(levels: Vector, lower: Vector, upper: Vector, sizes: Vector, prices: Vector) -> list[np.ndarray]:

@@ -172,3 +172,17 @@ def test_with_inertia_japan_keeps_its_industries():
     assert factors.between(1 / 3, 3).all()
     assert result.figures["gdp_growth_2010"] == pytest.approx(0.015, abs=0.002)
     assert (prices(result, 2010)["labour"] > 0).all()
+
+
+def test_under_the_exact_law_a_premise_leaves_one_plan_too():
+    """The LP with chords, which needs no tangents, is the yardstick."""
+    table = [["region", "product", "Corn", "consumption", "investment", "output"], ["A", "Corn", 20, 70, 10, 100]]
+    sheets = {
+        "settings": SETTINGS,
+        "regional_tables": table,
+        "scenario": [["name", 2020], ["labour_growth", 0.05]],
+        "premises": [["indicator", "sense", 2020], ["final_demand", "=", 1.1**0.1 - 1]],
+    }
+    exact, chords = (solved(sheets, investment_law=law) for law in ("exponential_exact", "exponential"))
+    assert not exact.warnings
+    assert outputs(exact) == pytest.approx(outputs(chords), rel=1e-3)

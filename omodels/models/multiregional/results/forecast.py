@@ -66,8 +66,10 @@ def forecasts_of(economy: Economy, periods: Sequence[Period], point: Point, open
 def _clear_traces(m: Model, least: float) -> None:
     """A flow that is left in no equation has no value, and is 0 too."""
     for name in FLOWS:
+        # A QP's plan comes to 0 more slowly on an unused route.
+        limit = 100 * least if name == "shipment" else least
         for flow in m.component(name).values():
-            if flow.value is None or abs(flow.value) < least:
+            if flow.value is None or abs(flow.value) < limit:
                 flow.set_value(0.0, skip_validation=True)
 
 
