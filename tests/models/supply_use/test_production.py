@@ -105,7 +105,14 @@ def test_the_tables_follow_edits_of_supply_and_of_value_added():
     ],
 )
 def test_a_benchmark_that_does_not_add_up_is_refused(tables, where, words):
-    assert words in faults(tables)[where]
+    assert words in faults(tables, settings={"value_added": True})[where]
+
+
+def test_a_workbook_that_keeps_something_else_under_that_name_still_runs():
+    result = solved(carried(supply=None, value_added=[["year", "all"], [1999, 7], [2000, 8]]))
+    assert "gdp" not in result.tables
+    assert result.tables["domestic_2001"].equals(solved(carried(supply=None, value_added=None)).tables["domestic_2001"])
+    assert any('The sheet "value_added" is not used' in each for each in result.warnings)
 
 
 def test_input_output_reads_the_results_with_an_adjustment_row_among_them():

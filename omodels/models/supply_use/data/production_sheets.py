@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from omodels._basics.text import listing, number, plain_name
+from omodels.errors import InputError
 from omodels.kernels.margins import Vector
 from omodels.models.supply_use import declaration as sheets
 from omodels.models.supply_use.data.production import APART, Made, Production, Valuation
@@ -22,13 +24,30 @@ _WHOLE = "value_added"
 
 def read_production(reader: Reader, data: Data, supply: Mapping[int, Table]) -> Production | None:
     """`supply` is what the scheme sut_ras has read already."""
-    settings, axes, base = data.settings, data.axes, data.settings.base_year
-    is_layer = plain_name(_WHOLE) in map(plain_name, axes.layers)
-    if settings.value_added is None:
-        if is_layer or not _sheet(reader, sheets.VALUE_ADDED, base, base):
-            return None
-    elif not settings.value_added:
+    wanted, base = data.settings.value_added, data.settings.base_year
+    if wanted is not None:
+        return _read(reader, data, supply) if wanted else None
+    is_layer = plain_name(_WHOLE) in map(plain_name, data.axes.layers)
+    if is_layer or not (name := _sheet(reader, sheets.VALUE_ADDED, base, base)):
         return None
+    # A workbook that does not ask for value added may keep something else under that name.
+    reader.stop_if_faults()
+    sets = dict(reader.sets)
+    with suppress(InputError):
+        found = _read(reader, data, supply)
+        reader.stop_if_faults()
+        return found
+    first, reader.sets = reader.faults[0], sets
+    reader.faults.clear()
+    reader.warnings.append(
+        f'The sheet "{name}" is not used, so there is no GDP. {first.where}: {first.message} '
+        "Set value_added to yes to see every fault, or to no if the sheet is meant for something else."
+    )
+    return None
+
+
+def _read(reader: Reader, data: Data, supply: Mapping[int, Table]) -> Production:
+    axes, base = data.axes, data.settings.base_year
     supply = supply or _by_benchmark(reader, data, sheets.SUPPLY)
     added = _by_benchmark(reader, data, sheets.VALUE_ADDED)
     if not (supply or added):
