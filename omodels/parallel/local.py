@@ -56,11 +56,19 @@ def _start(function: Callable[..., Any], *arguments: Any) -> tuple[Any, Future[A
     with suppress(IndexError):
         while True:
             with suppress(BrokenExecutor):
-                return (pool := _idle.pop()), pool.submit(function, *arguments)
+                return (pool := _idle.pop()), _resubmit(pool, function, *arguments)
     pool = loky.ProcessPoolExecutor(
         1, timeout=10, initializer=serve, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
     )
     return pool, pool.submit(function, *arguments)
+
+
+def _resubmit(pool: Any, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    """loky wakes its watcher before it replaces a process that has timed out, and would miss the new one's death."""
+    future: Future[Any] = pool.submit(function, *arguments)
+    with suppress(BrokenExecutor):
+        pool.submit(int)
+    return future
 
 
 def _run(folder: Path, function: Callable[[Any], Any], task: Any) -> Any:
