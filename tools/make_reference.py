@@ -14,7 +14,7 @@ PATH = Path(__file__).parent.parent / "docs" / "reference.md"
 EQUATIONS = PATH.with_name("equations.md")
 OTHER_EXAMPLES = {"balance": PATH.parents[1] / "instances" / "balance_small.xlsx"}
 OTHER_FORMS = {
-    "balance": [("method", "least_squares"), ("method", "least_absolute"), ("round_to", 1), ("suppressed", "(D)")],
+    "balance": [("method", "least_squares"), ("method", "least_absolute"), ("round_to", 1)],
     "multiregional": [("investment_law", "linear"), ("inertia", "1")],
     "ces": [("balances", "printed")],
     "input-output": [("assumption", each) for each in ("industry_technology", "fixed_industry_sales")],
@@ -33,6 +33,10 @@ OTHER_INSTANCES = {
         "`rows_equal_columns` = `yes`": {
             "settings": {"rows_equal_columns": "yes"},
             "prior": [["row", "a", "b"], ["a", 1, 2], ["b", 3, 4]],
+        },
+        "`suppressed` = `(D)`": {
+            "settings": {"suppressed": "(D)"},
+            "prior": [["row", "a", "b", "target"], ["a", "(D)", "(D)", 3], ["b", "(D)", "(D)", 7], ["target", 4, 6]],
         },
         "a sheet for each margin": {
             "prior": [["a", "b", "c", "value"], ["i", "j", "k", 1]],

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from pyomo.core import Block, Constraint, ConstraintList, VarList, is_variable_type, value
+from pyomo.core import Block, Constraint, ConstraintList, Objective, VarList, is_variable_type, value
 
 from omodels._basics.files import replacing
 from omodels.algebra.kinks import without_kinks
@@ -33,6 +33,8 @@ def export_model(model: Model, path: Path) -> None:
         if form != "nl":
             raise BadRequest(f"Only .nl can hold complementarity pairs, not .{form}.")
         options["export_nonlinear_variables"] = _turn_pairs_into_rows(model := model.clone())
+    if form == "mps" and next(model.component_data_objects(Objective, active=True), None) is None:
+        raise BadRequest("Pyomo writes .mps only for a model with an objective. Export this system as .lp or .nl.")
     with replacing(path) as scratch, without_kinks(model):
         try:
             model.write(str(scratch), format="cpxlp" if form == "lp" else form, io_options=options)

@@ -56,7 +56,7 @@ def test_the_default_search_reaches_the_best_known_minimum_for_russia(weight, be
     assert any("On a bound" in warning for warning in result.warnings) == (weight == 1)
 
 
-@pytest.mark.parametrize("source", [real.russia_from_2011, real.united_states])
+@pytest.mark.parametrize("source", [real.russia_from_2011, lambda: real.united_states(80)], ids=["Russia", "US"])
 def test_other_real_accounts_are_fitted(source):
     assert solved(source(), aggregation_weight=100, starts=1).figures["aggregation_error"] < 0.05
 

@@ -151,6 +151,15 @@ def test_a_negative_regional_product_is_named():
     assert any('negative in "B" (-8)' in each for each in solved(sheets).warnings)
 
 
+def test_idle_labour_is_named():
+    """B can make only 30 of the 40 that its workers could."""
+    result = solved(
+        twins(line("new_capacity", 0), line("old_capacity", 30, region="B"), line("old_capacity", 60, region="A"))
+    )
+    assert any('labour idle in "B" (25%)' in each for each in result.warnings)
+    assert not any("idle" in each for each in solved(twins()).warnings)
+
+
 def test_the_cost_of_inertia_can_be_edited():
     def stiffer(m):
         m.stiffness[2020] *= 2

@@ -11,6 +11,7 @@ from omodels.stages.edit_effects import Effect
 
 # An industry with less than this share of its last output is closed.
 _CLOSED = 1e-3
+_IDLE = 0.02
 
 
 def of_edits(effects: Sequence[Effect]) -> Iterator[str]:
@@ -44,3 +45,17 @@ def of_plan(economy: Economy, done: Sequence[Forecast], inertia: float) -> Itera
                 f"In {year} the gross regional product is negative in {listing(names, most=4)}, where production and "
                 "shipping use up more than they make. Check the input coefficients and transport_cost."
             )
+        if names := list(_idle_labour(each)):
+            causes = "Lengthen the period, lower inertia" if inertia else "Lengthen the period"
+            yield (
+                f"In {year} the plan leaves labour idle in {listing(names, most=4)}, so growth falls short of the "
+                f"scenario's. {causes}, or see binding_limits for what holds output back."
+            )
+
+
+def _idle_labour(forecast: Forecast) -> Iterator[str]:
+    point = forecast.point
+    for key, _, row in forecast.rows("labour_suffices"):
+        supply = abs(point.translation.problem.row_upper[row])
+        if 0 < _IDLE * supply < point.slacks[row]:
+            yield f'"{key[0]}" ({point.slacks[row] / supply:.0%})'
