@@ -55,7 +55,8 @@ def test_stored_values_can_be_read(m, mutable):
 
 def test_no_other_module_uses_a_private_name_that_it_did_not_make():
     """A private attribute is ours if the package assigns or defines it outside the seam."""
-    used, ours = {}, {"_exit"}
+    # These are not Pyomo's, but those of os, a named tuple and xlrd.
+    used, ours = {}, {"_exit", "_replace", "_sheet_visibility"}
     for path in (ROOT / "omodels").rglob("*.py"):
         if path.name == "pyomo_internals.py":
             continue

@@ -2,10 +2,12 @@ import os
 import time
 
 import loky
+import pytest
 
 from omodels.parallel import local
 
 
+@pytest.mark.filterwarnings("ignore:A worker stopped")
 def test_a_death_is_seen_in_a_pool_whose_first_process_has_timed_out(monkeypatch):
     pool = loky.ProcessPoolExecutor(1, timeout=0.1)
     pool.submit(int).result()

@@ -76,7 +76,7 @@ def _as_cells(problem: Problem) -> Cells | None:
         else:
             rates, prior = 1 / curvature, -base.cost / curvature
     rates, prior = np.where(free, rates, 0.0), np.where(free, prior, problem.lower)
-    if not np.isfinite(rates + prior).all() or (base is not functions and not prior[free].all()):
+    if not np.isfinite([rates, prior]).all() or (base is not functions and not prior[free].all()):
         return None
     return Cells(prior, rates, problem.lower, problem.upper, squares=base is functions)
 

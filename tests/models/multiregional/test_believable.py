@@ -193,5 +193,5 @@ def test_under_the_exact_law_a_premise_leaves_one_plan_too():
         "premises": [["indicator", "sense", 2020], ["final_demand", "=", 1.1**0.1 - 1]],
     }
     exact, chords = (solved(sheets, investment_law=law) for law in ("exponential_exact", "exponential"))
-    assert not exact.warnings
+    assert ["labour idle" in each for each in exact.warnings] == [True]
     assert outputs(exact) == pytest.approx(outputs(chords), rel=1e-3)
