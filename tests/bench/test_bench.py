@@ -125,7 +125,7 @@ def test_an_interrupted_benchmark_resumes_and_a_finished_one_is_kept(command, mo
     runs, finished = read_runs(Path("reports/bench"))
     assert (sorted((each.solver, each.repeat) for each in runs), finished) == (expected, True)
     command(*arguments)
-    assert len(made) == 21
+    assert len(made) == 2 * len(expected) + 1
     assert read_runs(Path("reports/bench/previous"))[0] == runs
 
 
