@@ -50,7 +50,7 @@ class PriorFollower:
         for kind in (m.prior, m.weight, m.row_sd, m.column_sd, m.sum_sd):
             for each in kind.values():
                 each.__class__ = _Comparable
-        self._built = m.prior, m.weight
+        self._built_prior = m.prior
         self._prior, self._totals, self._distance = m.prior.extract_values(), _totals(m), m.distance.expr
         self._unevenness = getattr(m.component("unevenness"), "expr", None)
         return self
@@ -62,7 +62,7 @@ class PriorFollower:
         for deviation in (each for kind in (m.row_sd, m.column_sd, m.sum_sd) for each in kind.values()):
             if not value(deviation) > 0:
                 raise UsageError(f"{title(deviation)} must be above 0. To hold a total, fix its move at 0.")
-        prior = self._built[0].extract_values()
+        prior = self._built_prior.extract_values()
         changed = [cell for cell, level in prior.items() if level != self._prior[cell] and cell not in self.data.known]
         for cell in changed:
             self._follow(m, cell, self._prior[cell], prior[cell])

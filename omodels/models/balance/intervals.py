@@ -1,11 +1,9 @@
 """The intervals of the balanced table, which follow the problem as the edits left it."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 from pyomo.environ import Constraint
-from pyomo.repn import generate_standard_repn
 
 from omodels._basics.text import listing
 from omodels.algebra.types import Model
@@ -18,6 +16,7 @@ from omodels.kernels.constrained.tables import Block, Listed
 from omodels.kernels.margins import Vector
 from omodels.kernels.uncertainty.knowledge import Knowledge
 from omodels.models.balance.data import Data
+from omodels.models.balance.own_rows import as_block
 from omodels.report.content import Figure, Findings, ResultTable, crossed
 from omodels.stages.steps import Steps
 
@@ -74,13 +73,8 @@ def _own_equations(m: Model, problem: Balancing) -> tuple[list[Block], list[str]
     for row in m.component_data_objects(Constraint, active=True):
         if row.index() in stated.get(name := row.parent_component().name, ()):
             continue
-        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-        form = generate_standard_repn(body, quadratic=False)
-        if not form.is_linear() or any(each.parent_component() is not m.cell for each in form.linear_vars):
+        if (block := as_block(m, row, problem, hold_own=False)) is None:
             others[name] = None
-        elif form.linear_vars:
-            places = problem.flat_places([each.index() for each in form.linear_vars])
-            least, most = -math.inf if lower is None else lower, math.inf if upper is None else upper
-            cells = Listed(places, np.array(form.linear_coefs, float))
-            blocks.append(Block(cells, least - form.constant, most - form.constant))
+        elif isinstance(block.cells, Listed) and len(block.cells.places):
+            blocks.append(block)
     return blocks, list(others)

@@ -1,13 +1,11 @@
 """A solved balancing problem as linear limits on its cells, with the user's formulas among them."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, value
+from pyomo.core import Constraint
 from pyomo.core.expr.visitor import identify_variables
-from pyomo.repn import generate_standard_repn
 
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
@@ -16,9 +14,10 @@ from omodels.balancing.fingerprint import fingerprint
 from omodels.balancing.publishing.names import Names
 from omodels.balancing.solving import Balanced
 from omodels.blocks.balancing_data import Balancing
-from omodels.kernels.constrained.tables import Block, Listed, TableJob
+from omodels.kernels.constrained.tables import TableJob
 from omodels.kernels.margins import Mask
 from omodels.models.balance.data import Data
+from omodels.models.balance.own_rows import as_block
 from omodels.stages.steps import Steps
 
 # Change it only if the kernels still solve the new equations, which tests/models/balance/test_publishing.py checks.
@@ -59,7 +58,7 @@ def as_posed(data: Data, answer: Balanced, steps: Steps, hold_own: bool) -> Pose
     posed = unsolved(data, replace(answer.problem, accounts={}))
     blocks, named, others, cells = [], [], [], {}
     for row in _further_rows(m, answer.problem):
-        if (block := _as_block(m, row, answer.problem, hold_own)) is None:
+        if (block := as_block(m, row, answer.problem, hold_own)) is None:
             others.append(row)
             continue
         blocks.append(block)
@@ -87,15 +86,3 @@ def _further_rows(m: Model, problem: Balancing) -> list[Component]:
         if row.active and index not in stated.get(component.name, ())
         if any(each.parent_component() is m.cell for each in identify_variables(row.expr))
     ]
-
-
-def _as_block(m: Model, row: Component, problem: Balancing, hold_own: bool) -> Block | None:
-    lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-    form = generate_standard_repn(body, quadratic=False)
-    terms = list(zip(form.linear_vars, form.linear_coefs, strict=True))
-    weights = {each.index(): weight for each, weight in terms if each.parent_component() is m.cell}
-    if not form.is_linear() or (len(weights) < len(terms) and not hold_own):
-        return None
-    rest = form.constant + sum(weight * value(each) for each, weight in terms if each.parent_component() is not m.cell)
-    sides = (far if side is None else side - rest for side, far in ((lower, -math.inf), (upper, math.inf)))
-    return Block(Listed(problem.flat_places(weights), np.array(list(weights.values()), float)), *sides)
