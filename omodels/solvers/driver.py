@@ -1,9 +1,12 @@
 """Solves one Pyomo model: translate it, work for its status, and put the answer into its variables."""
 
+from dataclasses import replace
+
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Var, value
 
+from omodels._basics.measuring import measurement
 from omodels._basics.text import listing
 from omodels._basics.timing import spent_on
 from omodels.algebra.checks.common import summary
@@ -15,6 +18,7 @@ from omodels.problem.problem import Vector
 from omodels.problem.translation import ConstantRowFails, Translation, translate
 from omodels.proofs.crossings import find_crossing
 from omodels.proofs.explanation import Sources, explain_alone, no_sources
+from omodels.solvers.bare import solve_bare
 from omodels.solvers.integers import IntegerSearch
 from omodels.solvers.request import Request
 from omodels.solvers.search import Search
@@ -38,7 +42,10 @@ def solve_model(model: Model, request: Request, sources: Sources = no_sources) -
         solution.status = "optimal" if problem.has_objective else "solved"
         _accept(solution, translation, np.zeros(0), np.zeros(rows))
         return solution
-    outcome = (IntegerSearch if len(problem.integers) else Search)(translation, request, sources).run()
+    if (measured := measurement()) is not None and measured.bare is not None:
+        outcome, request = solve_bare(translation, request, measured.bare), replace(request, breaks_ties=False)
+    else:
+        outcome = (IntegerSearch if len(problem.integers) else Search)(translation, request, sources).run()
     solution.status, solution.explanation, solution.warnings = outcome.status, outcome.explanation, outcome.warnings
     solution.attempts, solution.decisive = outcome.attempts, outcome.attempts[-1] if outcome.attempts else None
     solution.bound, solution.gap = None if outcome.bound is None else translation.sign * outcome.bound, outcome.gap
@@ -56,6 +63,8 @@ def solve_model(model: Model, request: Request, sources: Sources = no_sources) -
             f"{summary(translation.kinks.left)}: abs, min or max is not convex here, so solvers meet its kink. "
             "It is convex where a larger abs or max only does harm, as in abs(a) <= d, but not in abs(a) = d."
         )
+    if measured is not None:
+        measured.maximises, measured.incumbent = translation.sign < 0, solution.objective
     return solution
 
 

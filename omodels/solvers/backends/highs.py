@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+import time
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from omodels._basics.highs import silent_highs
+from omodels._basics.measuring import Measurement, measurement
 from omodels._basics.text import suggest
 from omodels._basics.timing import spent_on
 from omodels.problem.answer import Answer, Claim
@@ -55,7 +57,20 @@ class Highs(Backend):
         options = {"output_flag": job.verbose, **job.options}
         if job.time_limit is not None:
             options["time_limit"] = job.time_limit
-        return run_highs(load_highs(job.problem, options))
+        highs = load_highs(job.problem, options)
+        if len(job.problem.integers) and (measured := measurement()) is not None:
+            _note_first_point(highs, measured)
+        return run_highs(highs)
+
+
+def _note_first_point(highs: Any, measured: Measurement) -> None:
+    began = time.perf_counter()
+
+    def note(_: Any) -> None:
+        if measured.first_point is None:
+            measured.first_point = time.perf_counter() - began
+
+    highs.cbMipImprovingSolution.subscribe(note)
 
 
 def load_highs(problem: Problem, options: Options) -> Any:
