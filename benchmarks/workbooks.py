@@ -1,42 +1,50 @@
-"""The time and memory of reading and writing a synthetic table. Run it as python -m benchmarks.workbooks."""
+"""The time of reading synthetic instances and of writing their results. Run it as python -m benchmarks.workbooks."""
 
-import csv
+import statistics
 import tempfile
 import time
-import tracemalloc
 from pathlib import Path
 
 import omodels
 from omodels.models import find_model
 from omodels.workbook.writer import write_instance
 
+CASES = [("balance", [300, 300]), ("balance", [1000, 1000]), ("convert", [240, 420]), ("supply-use", [140, 160, 8])]
+SEEDS = range(5)
 
-def measured(action):
-    """Tracing slows Python down, so the memory comes from a second call."""
-    began = time.perf_counter()
+
+def seconds(action):
+    began = time.process_time()
     action()
-    seconds = time.perf_counter() - began
-    tracemalloc.start()
-    action()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return f"{seconds:.2f} s, {peak / 2**20:.0f} MB"
+    return time.process_time() - began
 
 
-def report(size, folder):
-    spec = find_model("balance")
-    draft = spec.generate([size], 0)
-    del draft.sheets["actual"]
+def measured(model, size, seed, folder):
+    """The seconds of reading and of writing, and the cells written for each one read."""
+    spec = find_model(model)
+    draft = spec.generate(size, seed)
+    draft.sheets.pop("actual", None)
     write_instance(book := folder / "table.xlsx", draft, spec.name, spec.settings, spec.sheets)
-    for name, rows in draft.sheets.items():
-        with (folder / f"{name}.csv").open("w", newline="") as file:
-            csv.writer(file).writerows(rows)
     result = omodels.run(book)
-    actions = lambda: omodels.load(book), lambda: omodels.load(folder, "balance"), lambda: result.write(folder / "out")
-    print(f"| {size} x {size} | {' | '.join(map(measured, actions))} |", flush=True)
+    # The first call imports the writers.
+    result.write(folder / "first")
+    read = sum(len(row) for rows in draft.sheets.values() for row in rows)
+    written = sum(frame.size for frame in result.tables.values())
+    return seconds(lambda: omodels.load(book)), seconds(lambda: result.write(folder / "out")), written / read
+
+
+def report(model, size):
+    runs = []
+    for seed in SEEDS:
+        with tempfile.TemporaryDirectory() as folder:
+            runs.append(measured(model, size, seed, Path(folder)))
+    reading, writing, cells = map(statistics.median, zip(*runs, strict=True))
+    ratios = [write / read for read, write, _ in runs]
+    figures = reading, writing, statistics.median(ratios), max(ratios), cells
+    print(f"| `{model}` | {' x '.join(map(str, size))} | {' | '.join(f'{each:.2f}' for each in figures)} |", flush=True)
 
 
 if __name__ == "__main__":
-    for size in (300, 1000):
-        with tempfile.TemporaryDirectory() as name:
-            report(size, Path(name))
+    print("| model | size | reading, s | writing, s | ratio, median | worst seed | cells written for each one read |")
+    for case in CASES:
+        report(*case)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +28,18 @@ def write_tables(path: Path, summary: Sequence[Sequence[Any]], findings: Finding
         write_table(book, "contents", ["sheet", "meaning", "table", "label_columns", "empty_means"], contents)
         for name, table in parts:
             formats = [each.excel for each in formats_of(table)]
-            write_table(book, name, header_of(table), rows_of(table), formats, table.frame.index.nlevels)
+            write_table(book, name, header_of(table), _Rows(table), formats, table.frame.index.nlevels)
+
+
+@dataclass(frozen=True)
+class _Rows:
+    table: ResultTable
+
+    def __len__(self) -> int:
+        return len(self.table.frame)
+
+    def __getitem__(self, rows: slice) -> list[list[Any]]:
+        return rows_of(replace(self.table, frame=self.table.frame.iloc[rows]))
 
 
 def sheets_of(findings: Findings) -> list[tuple[str, ResultTable]]:

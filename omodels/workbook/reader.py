@@ -37,7 +37,7 @@ class Reader:
         self.setting_cells: dict[str, str] = {}
         self.marks: frozenset[str] = frozenset()
         self.decimal_mark: Mark | None = None
-        # A sheet is often wanted twice running, and keeping more would cost memory.
+        # A table that the sheet ranges cuts out is often wanted twice running.
         self.load = lru_cache(maxsize=1)(lambda name: self.book.sheets[name]())
         self._asked: dict[str, str | None] = {}
 

@@ -78,7 +78,7 @@ def test_a_table_that_goes_on_over_several_sheets_is_one(monkeypatch, older):
 
         def as_released(book, name, header, rows, *rest):
             width = 2 if name == "contents" else None
-            write(book, name, header[:width], [row[:width] for row in rows], *rest)
+            write(book, name, header[:width], [row[:width] for row in rows[:]], *rest)
 
         monkeypatch.setattr(spreadsheet, "write_table", as_released)
     header = ["p", "q", *"abcde"]

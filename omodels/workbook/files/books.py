@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -9,9 +11,11 @@ from omodels._basics.text import nearest
 from omodels.errors import Fault, InputError
 from omodels.workbook.files import csv_files, excel
 from omodels.workbook.files.csv_files import Encoding
-from omodels.workbook.files.grid import Book, Unreadable, printable
+from omodels.workbook.files.grid import Book, Grid, Unreadable, printable
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+# About 130 MB of them.
+_CELLS_KEPT = 4 * 10**6
 
 
 def open_book(source: Source, encoding: Encoding | None = None) -> Book:
@@ -21,12 +25,27 @@ def open_book(source: Source, encoding: Encoding | None = None) -> Book:
         return read_frames(source)
     path = Path(source)
     try:
-        return _open_path(path, encoding)
+        return _parsing_once(_open_path(path, encoding))
     except Unreadable as error:
         reason = str(error)
     except OSError as error:
         reason = f"it cannot be read: {error.strerror}."
     raise InputError(printable(str(path)), [Fault(printable(path.name or str(path)), printable(reason))])
+
+
+def _parsing_once(book: Book) -> Book:
+    """In a book too large to keep whole, the sheet that was wanted longest ago is forgotten."""
+    kept: dict[str, Grid] = {}
+
+    def sheet(name: str) -> Grid:
+        if (grid := kept.pop(name, None)) is None:
+            while sum(len(each.rows) * len(each.rows[0]) for each in kept.values() if each.rows) > _CELLS_KEPT:
+                del kept[next(iter(kept))]
+            grid = book.sheets[name]()
+        kept[name] = grid
+        return grid
+
+    return replace(book, sheets={name: partial(sheet, name) for name in book.sheets})
 
 
 def _open_path(path: Path, encoding: Encoding | None) -> Book:

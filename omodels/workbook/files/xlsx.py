@@ -22,6 +22,9 @@ from omodels.workbook.files.office_archive import OfficeArchive, Survey, linked_
 from omodels.workbook.files.sparse import Dress
 
 _FORMULA = re.compile(rb"<f[ >/]")
+_WHOLE_FORMULA = rb"<f(?: [^>]*/>|/>|(?: [^>]*)?>[^<]*</f>)"
+_STORED = re.compile(_WHOLE_FORMULA + rb"<v>([^<]+)<")
+_EMPTY_TEXT = re.compile(rb' t="str">' + _WHOLE_FORMULA + rb"<v(?:/>|></v>)")
 _OTHER_SIGNS = (b":f>", b":f ", b't="e"', b"t='e'")
 _ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(row|c)(?=[\s>/])([^>]*)>(\s*</)?")
 _ADDRESS = re.compile(rb"""\sr=["']([A-Z]*)(\d+)["']""")
@@ -66,7 +69,7 @@ class Xlsx(OfficeArchive):
                     survey.rows.add(row)
                     survey.columns.add(column)
             limits.check_extent(len(survey.rows), len(survey.columns))
-        if _FORMULA.search(part) or any(sign in part for sign in _OTHER_SIGNS):
+        if not self._is_whole(part):
             survey.broken = self._broken_cells(part)
             if survey.rows:
                 survey.rows.update(row for row, _ in survey.broken)
@@ -82,6 +85,17 @@ class Xlsx(OfficeArchive):
                 end = tag.end(2)
         closed.write(part[end:])
         return closed.getvalue()
+
+    def _is_whole(self, part: bytes) -> bool:
+        """The quick look, which saves parsing the sheet again: no error value, and a stored value for each formula."""
+        end = part.rfind(b"sheetData")
+        if any(part.find(sign, 0, end) >= 0 for sign in _OTHER_SIGNS):
+            return False
+        if not (formulas := len(_FORMULA.findall(part))):
+            return True
+        stored = _STORED.findall(part)
+        all_zero = self._awaits_calculation and set(stored) == {b"0"}
+        return not all_zero and formulas == len(stored) + len(_EMPTY_TEXT.findall(part))
 
     def _broken_cells(self, part: bytes) -> dict[tuple[int, int], Broken]:
         broken, results, row = {}, {}, -1
