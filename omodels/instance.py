@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from omodels._basics.names import Names
 from omodels._basics.text import listing, plain_name
 from omodels.algebra.editor import Editor, origin_of
 from omodels.algebra.formulas.sheet import SheetEdits
@@ -20,6 +21,7 @@ from omodels.workbook.files.books import Source, open_book
 from omodels.workbook.files.csv_files import Encoding, encoding_named
 from omodels.workbook.files.grid import Unreadable, as_text, printable
 from omodels.workbook.kept import kept_of
+from omodels.workbook.names import read_names
 from omodels.workbook.ranges.following import follow_ranges
 from omodels.workbook.reader import Reader
 from omodels.workbook.readings import files_now, files_read, tables_read
@@ -56,6 +58,7 @@ class Instance:
     _kept: dict[str, dict[str, Any]] | None = None
     _files_read: list[dict[str, str]] = field(default_factory=list)
     _tables_read: list[dict[str, Any]] = field(default_factory=list)
+    _names: Names = field(default_factory=Names)
 
     def build(self) -> Any:
         """A fresh, plain Pyomo model, with the workbook's edits. Change it, and pass it to `omodels.run`."""
@@ -141,6 +144,7 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
         raise reader.error() from None
     edits = read_edits(reader, dropped, drop.value_cell)
     reader.stop_if_faults()
+    names = read_names(reader)
     reader.warn_of_near_sheets()
     common = {UNIT: unit, DROP: dropped, ENCODING: encoding, DECIMAL_MARK: mark, NOT_TOTALS: flows}
     return Instance(
@@ -156,6 +160,7 @@ def read_instance(reader: Reader, model: str | ModelSpec | None, settings: Mappi
         replace(edits, in_parts=spec.in_parts(data)),
         reader.book.files,
         _files_read=files_read(reader.book.hashes),
+        _names=names,
     )
 
 

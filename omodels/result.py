@@ -26,14 +26,26 @@ _EXIT_CODES = {
     "failed": 4,
 }
 CERTIFIED = frozenset(status for status, code in _EXIT_CODES.items() if code == 0)
+_FAILURES = {
+    "invalid": "There is no answer, because the input or the request has a fault.",
+    "infeasible": "There is no answer, because the conditions cannot all hold at once.",
+    "unbounded": "There is no best answer, because the objective can improve without end.",
+    "inadmissible": "The equations hold, but the answer breaks a condition that the model assumes.",
+    "limit": "The run reached a limit before it had a certified answer.",
+    "failed": "No certified answer was found.",
+}
 
 
 @dataclass(kw_only=True, repr=False)
 class Result:
-    """Made by `run`. Its public fields are the keys of run.json, which docs/results.md describes."""
+    """Made by `run`. Its public fields are the keys of run.json, which docs/results.md describes.
+
+    `answer` says in sentences what was found, or what went wrong. `edit_effects` says what each edit came to.
+    """
 
     model: str | None = None
     status: str
+    answer: list[str] = field(default_factory=list)
     solver: str | None = None
     objective: float | None = None
     bound: float | None = None
@@ -52,6 +64,7 @@ class Result:
     settings: dict[str, Any] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     edits: list[str] = field(default_factory=list)
+    edit_effects: list[str] = field(default_factory=list)
     attempts: list[dict[str, Any]] = field(default_factory=list)
     conflict: list[dict[str, Any]] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
@@ -62,6 +75,9 @@ class Result:
     input_sheets: dict[str, dict[str, Any]] | None = None
     _findings: Findings = field(default_factory=Findings)
     _read: tuple[Path, ...] = ()
+
+    def __post_init__(self) -> None:
+        self.answer = self.answer or failure_in_words(self.status, self.errors)
 
     @classmethod
     def of_error(cls, error: OmodelsError) -> "Result":
@@ -105,6 +121,14 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.model or 'a Pyomo model'}: {self.status}>"
+
+
+def failure_in_words(status: str, errors: list[str]) -> list[str]:
+    """The answer of a run that has no certified one: what its status means, and the first errors, each in one line."""
+    if status not in _FAILURES:
+        return []
+    more = [f"The list of errors has {len(errors) - 3:,} more."] if len(errors) > 3 else []
+    return [_FAILURES[status], *(" ".join(error.split()) for error in errors[:3]), *more]
 
 
 def for_json(value: Any) -> Any:

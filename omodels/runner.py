@@ -26,9 +26,10 @@ from omodels.models.source_edits import source_edits
 from omodels.parallel import Workers
 from omodels.problem.deadline import Deadline
 from omodels.report.content import Findings
-from omodels.result import Result
+from omodels.result import Result, failure_in_words
 from omodels.solvers.catalogue import AUTO, Catalogue
 from omodels.solvers.request import Request
+from omodels.stages.answers import edit_effects, general_answer
 from omodels.stages.common_tables import common_tables, variable_tables
 from omodels.stages.steps import Stage, Steps, Stopped
 from omodels.workbook.readings import files_now
@@ -84,7 +85,7 @@ def run(
     scripts = extend if isinstance(extend, Sequence) and not isinstance(extend, str) else [extend]
     own_files = files_now([*(Path(each) for each in scripts if not callable(each)), *catalogue.own_files])
     code += [{"name": each.name, "kind": "source", "sha256": each.code, "text": ""} for each in in_source]
-    findings = Findings(*((source._spec.title, source._spec.source) if source else ()))
+    findings = _blank_findings(source) if source else Findings()
     with _pyomo_warnings(steps.warnings), recording() as solve_seconds:
         try:
             if source is None:
@@ -105,6 +106,13 @@ def run(
     findings.tables += common_tables(kept, [(f"source {each.file}", each.change, each.function) for each in in_source])
     findings.equations = steps.equations or []
     result = _result(steps, findings)
+    if result.certified:
+        findings.answer = findings.answer or general_answer(kept or steps.stages, findings)
+    else:
+        findings.answer = failure_in_words(result.status, result.errors)
+    result.answer = list(findings.answer)
+    result.edit_effects = [f"{each.name} is {each.change} in the source." for each in in_source]
+    result.edit_effects += edit_effects(kept, findings)
     result.solve_seconds, result.edit_code = solve_seconds, code
     result.input_files = own_files
     result.seconds.update(steps.seconds, total=time.perf_counter() - began)
@@ -112,6 +120,10 @@ def run(
         _add_source(result, source)
         result.settings.update(findings.settings)
     return result
+
+
+def _blank_findings(source: Instance) -> Findings:
+    return Findings(source._spec.title, source._spec.source, names=source._names, unit=source.settings.get("unit", ""))
 
 
 @contextmanager

@@ -11,7 +11,9 @@ from omodels._basics.text import counted, number
 from omodels.cli import options, terminal
 from omodels.cli.attempt import Attempt
 from omodels.errors import OutputError
-from omodels.result import Result
+from omodels.result import Result, failure_in_words
+
+_MOST_EDITS = 10
 
 
 @click.command()
@@ -51,6 +53,7 @@ def solve(
         click.echo(unwritten, err=True)
         result.errors.append(unwritten)
         result.status = "invalid" if result.certified else result.status
+        result.answer = failure_in_words(result.status, result.errors)
     elif slip and folder.exists():
         click.echo(f"Nothing was written. {folder} is as the last run left it.", err=True)
     if as_json:
@@ -75,18 +78,23 @@ def _write(result: Result, folder: Path, report: bool, read: set[Path]) -> str |
 
 
 def _summarise(result: Result, instance: Path, quiet: bool) -> None:
-    for warning in result.warnings:
-        click.echo(f"Warning: {warning}", err=True)
+    if not quiet:
+        click.echo(f"{instance.name or instance}: {result.status}")
+        # The rest of a failure's answer repeats the errors, which follow with their own layout.
+        terminal.print_sentences(result.answer if result.certified else result.answer[:1])
     for error in result.errors:
         click.echo(error, err=True)
+    for warning in result.warnings:
+        click.echo(f"Warning: {warning}", err=True)
     if quiet:
         return
-    click.echo(f"{instance.name or instance}: {result.status}")
+    terminal.print_sentences(result.edit_effects, _MOST_EDITS)
     size = f"{counted(result.size['variables'], 'variable')}, {counted(result.size['constraints'], 'constraint')}"
     lines = [("model", f"{result.model}, {result.problem_class or 'not classified'}, {size}")]
     if result.certified:
-        figures = {"objective": result.objective, "bound": result.bound, "gap": result.gap, **result.figures}
-        lines += [(name, number(value)) for name, value in figures.items() if value is not None]
+        figures = {**result.figures, "objective": result.objective, "bound": result.bound, "gap": result.gap}
+        figures |= result.figures
+        lines[:0] = [(name, number(value)) for name, value in figures.items() if value is not None]
         residuals = [f"{name} {value:.0e}" for name, value in result.certificate.items() if value is not None]
         lines += [
             ("solver", f"{result.solver}, {result.seconds['solve']:.2f} s"),

@@ -3,7 +3,9 @@
 import io
 import logging
 import os
+import shutil
 import sys
+import textwrap
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -51,6 +53,19 @@ def print_json(record: dict[str, Any]) -> None:
     from omodels.report.folder import as_json
 
     click.echo(as_json(record), nl=False)
+
+
+def print_sentences(sentences: Sequence[str], most: int | None = None) -> None:
+    """A paragraph. A sentence is wrapped only on a terminal, so that a program finds it in one line."""
+    shown = list(sentences[:most])
+    if len(shown) < len(sentences):
+        shown.append(f"The sheet summary has {len(sentences) - len(shown):,} more.")
+    width = max(min(shutil.get_terminal_size().columns, 120) - 1, 20)
+    for text in shown:
+        wrapped = textwrap.fill(text, width, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)
+        click.echo(wrapped if sys.stdout.isatty() else f"  {text}")
+    if shown:
+        click.echo()
 
 
 def print_facts(lines: Sequence[tuple[str, str]], files: Sequence[str]) -> None:

@@ -1,8 +1,25 @@
-"""What a model hands over to be written: figures, tables and charts."""
+"""What a model hands over to be written: its answer in sentences, figures, tables and charts.
 
-from collections.abc import Mapping, Sequence
+A model's `results` appends two to five sentences to `findings.answer`, and reads each number in them from the solved
+model or from its result tables:
+
+    findings.answer.append(
+        f"{findings.quoted(row, 'product')} rises by {findings.amount(change)}, or {percent(change / before)}."
+    )
+
+`omodels.report.wording` has `amount`, `percent`, `series` (a, b and c) and `some_of` (4 of 9 years). A model that says
+nothing gets a general answer, from its objective and what binds. The runner words the user's edits, for every model.
+
+Tables keep the codes as their labels. Sentences and charts show `findings.name(code)`: the name that the workbook gives
+in a column beside the codes, in another row of the header or on the sheet `names`, and else the code itself.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from omodels._basics.names import Names
+from omodels.report import wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +68,11 @@ class Chart:
 
 @dataclass
 class Findings:
-    """`settings` are those that the model holds as parameters, with the values that were used after the edits."""
+    """What a procedure fills in. `names` and `unit` come from the workbook, and are there before it starts.
+
+    `answer` holds whole sentences in plain text. `settings` are those that the model holds as parameters, with the
+    values that were used after the edits.
+    """
 
     title: str = "A Pyomo model"
     source: str = ""
@@ -60,6 +81,29 @@ class Findings:
     charts: list[Chart] = field(default_factory=list)
     equations: "Sequence[Equation]" = ()
     settings: dict[str, Any] = field(default_factory=dict)
+    answer: list[str] = field(default_factory=list)
+    names: Names = field(default_factory=Names)
+    unit: str = ""
+
+    def name(self, label: object, kind: str = "") -> str:
+        """The name of a code, or else the code as text. A year is never renamed.
+
+        `kind` is the heading that the model declares for such labels, such as row, column or product. It matters only
+        where one code has two meanings, and an unknown kind does no harm.
+        """
+        return self.names.of(label, kind)
+
+    def quoted(self, label: object, kind: str = "") -> str:
+        """The name as a sentence has it: in quotes, since it may hold commas or be a bare code."""
+        return f'"{self.name(label, kind)}"'
+
+    def listing(self, labels: Iterable[object], kind: str = "", most: int = 4) -> str:
+        """Such as `"Mining", "Trade" and "Services"`, cut short after `most`."""
+        return wording.series((self.quoted(label, kind) for label in labels), most)
+
+    def amount(self, value: float) -> str:
+        """With sensible digits at any scale, and the setting `unit` if there is one."""
+        return wording.amount(value, self.unit)
 
     def add_rows(
         self, name: str, meaning: str, header: Sequence[Any], rows: Rows, labels: int, style: Styles = "amount"

@@ -9,15 +9,14 @@ from typing import Any
 from omodels._basics.xlsx import new_workbook, write_table
 from omodels.report.cells import formats_of, header_of, rows_of
 from omodels.report.content import Findings, ResultTable
-from omodels.report.summary import summary_rows
+from omodels.report.summary import summary_sheet
 
 MOST_ROWS, MOST_COLUMNS = 2**20 - 1, 2**14
 _LONGEST_NAME = 31
 
 
 def write_spreadsheet(path: Path, record: Mapping[str, Any], findings: Findings) -> None:
-    notes = [(kind, None, text) for kind in ("error", "warning") for text in record[f"{kind}s"]]
-    write_tables(path, [*summary_rows(record, findings), *notes], findings)
+    write_tables(path, summary_sheet(record, findings), findings)
 
 
 def write_tables(path: Path, summary: Sequence[Sequence[Any]], findings: Findings) -> None:

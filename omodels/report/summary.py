@@ -19,6 +19,23 @@ _RESIDUALS = {
 }
 
 
+def summary_sheet(record: Mapping[str, Any], findings: Findings) -> list[tuple[str, Any, str]]:
+    """The answer, errors and warnings, the edits with their effects, and then the facts."""
+    facts = summary_rows(record, findings)
+    return [
+        *_numbered("answer", record["answer"]),
+        *((kind, None, text) for kind in ("error", "warning") for text in record[f"{kind}s"]),
+        *(row for row in facts if row[0] == "edit"),
+        *_numbered("effect", record["edit_effects"]),
+        *(row for row in facts if row[0] != "edit"),
+    ]
+
+
+def _numbered(name: str, sentences: list[str]) -> list[tuple[str, Any, str]]:
+    """Programs look rows up by name, so each has its own. The sentence stands where a warning's does."""
+    return [(f"{name} {n}" if n > 1 else name, None, text) for n, text in enumerate(sentences, 1)]
+
+
 def summary_rows(record: Mapping[str, Any], findings: Findings) -> list[tuple[str, Any, str]]:
     """Each fact's name, value and meaning."""
     source = record["input"] or {}
@@ -29,11 +46,11 @@ def summary_rows(record: Mapping[str, Any], findings: Findings) -> list[tuple[st
         ("bound", record.get("bound"), "By the solver's word, no whole numbers give a better objective than this."),
         ("gap", record.get("gap"), "The distance from the best point to that bound, as a share of the objective."),
         *((figure.name, record["figures"].get(figure.name), figure.meaning) for figure in findings.figures),
+        *((f"setting {name}", value, "") for name, value in record["settings"].items()),
         ("solver", record["solver"], "The solver that gave the answer."),
         *((f"certificate {name}", record["certificate"][name], text) for name, text in _RESIDUALS.items()),
         ("variables", record["size"]["variables"], "The number of unknowns."),
         ("constraints", record["size"]["constraints"], "The number of equations and inequalities."),
-        *((f"setting {name}", value, "") for name, value in record["settings"].items()),
         *(("edit", name, "A change that was made to the model.") for name in record["edits"]),
         ("input", source.get("name"), "The instance."),
         ("input sha256", source.get("sha256"), "The hash of the instance as it was read."),

@@ -61,9 +61,11 @@ class Conversion:
             notes.append(f"Every number is multiplied by {number(self.factor, 10)}.")
         read.faults += self._out_of_bounds(read.table, sheet)
         reading = read.table.reading
+        # A mapping's new labels are not the old ones, even where they are spelt alike.
+        names = {1 - side if swapped else side: own for side, own in reading.names.items() if not self.mapping}
         read.table = replace(
             read.table,
-            reading=replace(reading, notes=(*reading.notes, *notes, *mapped)),
+            reading=replace(reading, notes=(*reading.notes, *notes, *mapped), names=names),
             subtotals=() if self.mapping else subtotals,
         )
         return read

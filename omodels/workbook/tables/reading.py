@@ -1,6 +1,6 @@
 """How a table was read, for the user to check."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -16,10 +16,12 @@ class LeftOut(NamedTuple):
 class Reading:
     """`cells` is the range on `sheet` from the header to the last number, such as `B3:K40`.
 
-    `notes` are the other decisions that were taken, each a sentence.
+    `notes` are the other decisions that were taken, each a sentence. `names` stand beside the codes of each label
+    column, by its number, and of the header, which comes after the last.
     """
 
     sheet: str = ""
     cells: str = ""
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
+    names: dict[int, dict[str, str]] = field(default_factory=dict)

@@ -9,6 +9,7 @@ from omodels.workbook.files.grid import BLANK, Grid, as_text, span
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.layouts.locating import find_layout
 from omodels.workbook.tables.layouts.long_columns import VALUE_HEADINGS, heads_a_list
+from omodels.workbook.tables.layouts.named_labels import names_beside
 from omodels.workbook.tables.long_form import as_a_list, pivoted
 from omodels.workbook.tables.matching import Matching
 from omodels.workbook.tables.reading import Reading
@@ -74,7 +75,8 @@ class Tabulation:
         used = [column for column in (*layout.labels, *layout.numbers, *layout.outer) if column is not None] or [0]
         area = span(self._grid.address(min(layout.levels), min(used)), self._grid.address(layout.rows[-1], max(used)))
         left_out, notes = (*layout.left_out, *account.left_out), (*layout.notes, *account.notes)
-        self.table = replace(self.table, reading=Reading(grid.name, area.rpartition("!")[2], left_out, notes))
+        names = {} if layout.faults else names_beside(layout, declared)
+        self.table = replace(self.table, reading=Reading(grid.name, area.rpartition("!")[2], left_out, notes, names))
 
     def _read(self, declared: Sheet, long: bool) -> None:
         sheet, table = self._sheet, self._as_typed(declared)

@@ -6,6 +6,7 @@ from typing import Any
 from omodels._basics.text import fold, listing, nearest
 from omodels.models.balance.declaration import PRIOR
 from omodels.workbook.files.grid import Unreadable
+from omodels.workbook.names import names_sheets
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
@@ -24,7 +25,8 @@ class Prior:
 def sheet_with_targets(reader: Reader) -> str | None:
     """A sheet that stands alone needs only one of them, and if it cannot be read, that is the fault to report."""
     prior = reader.find_sheet(PRIOR.name)
-    names = [prior] if prior else [name for name in reader.book.sheets if fold(name) != "settings"]
+    others = (name for name in reader.book.sheets if fold(name) != "settings" and name not in names_sheets(reader))
+    names = [prior] if prior else list(others)
     found = [name for name in names if _has_targets(reader, name, alone=len(names) == 1)]
     if len(found) > 1:
         reader.fault(PRIOR.name, f'the sheets {listing(found)} each have targets. Call the one to balance "prior".')
