@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from omodels.arrays.intervals import Intervals, balance_intervals
     from omodels.arrays.many_way.balancing import balance_margins
     from omodels.arrays.suppressed import Estimates, estimate_suppressed
+    from omodels.bench.running import benchmark
     from omodels.comparison.comparison import Comparison, compare
     from omodels.inspection import Checks, check, equations
     from omodels.instance import Instance, load
@@ -59,6 +60,7 @@ __all__ = [
     "balance_intervals",
     "balance_margins",
     "balanced_growth",
+    "benchmark",
     "check",
     "compare",
     "declare_account",
@@ -77,6 +79,7 @@ __all__ = [
 _HOMES = {
     "Comparison": "comparison.comparison",
     "compare": "comparison.comparison",
+    "benchmark": "bench.running",
     "Sweep": "sweeps.report",
     "sweep": "sweeps.running",
     "Checks": "inspection",

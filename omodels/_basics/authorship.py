@@ -21,7 +21,14 @@ class Author(Enum):
 
 
 # A text file has the hash of its own content in a comment at the end of its first line.
-_COMMENTS = {".html": b"<!-- %b -->", ".md": b" <!-- %b -->", ".lp": b" \\ %b", ".mps": b" * %b", ".nl": b" # %b"}
+_COMMENTS = {
+    ".html": b"<!-- %b -->",
+    ".md": b" <!-- %b -->",
+    ".lp": b" \\ %b",
+    ".mps": b" * %b",
+    ".nl": b" # %b",
+    ".trc": b" * %b",
+}
 _SEAL = re.compile(rb"(?:<!-- | <!-- | [\\*#] )omodels ([0-9a-f]{16})(?: -->)?")
 _HEAD = 4096
 # How the first release, which had no seals, began and ended each kind of file.

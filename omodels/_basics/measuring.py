@@ -11,13 +11,15 @@ class Measurement:
     """With `bare`, a solver gets one try with no help, and its answer stands if no residual is above that level.
 
     It learns whether the last solve maximises, and its `incumbent` objective, which an integer problem has even at a
-    limit. `first_point` is the seconds that an integer solver took to its first.
+    limit. `first_point` is the seconds that an integer solver took to its first. Unless the solves are bare,
+    `residual` is the largest of their answers' customary residuals.
     """
 
     bare: float | None = None
     maximises: bool = False
     incumbent: float | None = None
     first_point: float | None = None
+    residual: float | None = None
 
 
 _CURRENT: ContextVar[Measurement | None] = ContextVar("measurement", default=None)

@@ -3,28 +3,40 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import fmean, linear_regression, median
 
 from omodels._basics.text import number
-from omodels.bench.runs import DECLINED, Run
+from omodels.bench.runs import CUT_OFF, DECLINED, PROVED, Run
+from omodels.bench.setups import level_suffix
+from omodels.bench.verdicts import STANDARD, succeeded, verdict
 from omodels.solvers.catalogue import AUTO
 
 SHIFT_SECONDS = 1.0
 _AGREEMENT = 1e-5
+# Below this the clock tells no solver from another.
+_LEAST_SECONDS = 1e-3
+WRONG, FALSE_CLAIM, DISAGREEMENT = "wrong answer", "false claim", "disagreement"
 _WORSE, _NOISE_SECONDS, _NOISE_MEGABYTES = 1.25, 0.05, 20.0
 
 
 @dataclass(frozen=True)
 class Entry:
-    """All runs of one solver on one case."""
+    """All runs of one solver on one case, judged at a level of accuracy."""
 
     runs: Sequence[Run]
+    level: float = STANDARD
 
-    @property
+    @cached_property
     def first(self) -> Run:
         """Or the first that failed."""
-        return next((run for run in self.runs if not run.certified), self.runs[0])
+        failed = [run for run in self.runs if not succeeded(run, self.level)]
+        return next((run for run in failed if not run.certified), (failed or self.runs)[0])
+
+    @cached_property
+    def solved(self) -> bool:
+        return succeeded(self.first, self.level)
 
     @property
     def certified(self) -> bool:
@@ -47,33 +59,85 @@ Cases = Mapping[str, Mapping[str, Entry]]
 
 
 def by_case(runs: Sequence[Run]) -> dict[str, dict[str, Entry]]:
-    """A solver that declined a case does not count on it."""
+    """A solver that declined a case does not count on it. What one run has proved is known for the others."""
     groups: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
-    for run in runs:
+    for run in with_proofs(runs):
         if run.status != DECLINED:
             groups[run.case][run.solver].append(run)
-    return {case: {solver: Entry(own) for solver, own in solvers.items()} for case, solvers in groups.items()}
+    return {
+        case: {solver: Entry(own, own[0].accuracy or STANDARD) for solver, own in solvers.items()}
+        for case, solvers in groups.items()
+    }
+
+
+def with_proofs(runs: Sequence[Run]) -> list[Run]:
+    proofs = {run.case: {"status": run.status} for run in runs if run.status in PROVED}
+    return [
+        replace(run, known=proofs[run.case]) if run.case in proofs and not (run.known or run.status in PROVED) else run
+        for run in runs
+    ]
+
+
+def levels_of(cases: Cases) -> list[float]:
+    """The accuracies that were asked for, from the loosest."""
+    asked = {entry.first.accuracy for entries in cases.values() for entry in entries.values()}
+    return sorted(filter(None, asked), reverse=True)
+
+
+def at_level(cases: Cases, level: float) -> Cases:
+    """The runs that were made for this accuracy or for none, judged at it."""
+    kept = {
+        case: {
+            solver.removesuffix(level_suffix(entry.first.accuracy)): Entry(entry.runs, level)
+            for solver, entry in entries.items()
+            if entry.first.accuracy in (None, level)
+        }
+        for case, entries in cases.items()
+    }
+    return {case: entries for case, entries in kept.items() if entries}
+
+
+def class_of(entries: Mapping[str, Entry]) -> str:
+    return next(filter(None, (entry.first.problem_class for entry in entries.values())), "unknown")
+
+
+def by_class(cases: Cases) -> dict[str, Cases]:
+    """Problems with no optimum are another task, and so a class of their own."""
+    found: dict[str, dict[str, Mapping[str, Entry]]] = defaultdict(dict)
+    for case, entries in cases.items():
+        statuses = (entry.first.known.get("status", entry.first.status) for entry in entries.values())
+        status = next((each for each in statuses if each in PROVED), "")
+        found[f"{class_of(entries)} {status}".strip()][case] = entries
+    return dict(sorted(found.items()))
 
 
 def doubts(cases: Cases) -> Iterator[tuple[str, str, str]]:
-    """False claims and disagreements, each as its kind, its case and what happened."""
+    """Wrong answers, false claims and disagreements, each as its kind, its case and what happened."""
     for case, entries in cases.items():
-        sound = {solver: entry.first for solver, entry in entries.items() if entry.certified}
+        sound = {
+            solver: entry.first
+            for solver, entry in entries.items()
+            if entry.certified and entry.level <= STANDARD and (entry.first.gap or 0.0) <= STANDARD
+        }
         for solver, entry in entries.items():
+            run, (found, why) = entry.first, verdict(entry.first, entry.level)
             sequel = " A later try was certified." if entry.certified else ""
-            for text in dict.fromkeys(text for run in entry.runs for text in run.false_claims):
-                yield "false claim", case, f"{text}{'' if text.startswith(solver) else f', under {solver}'}.{sequel}"
-            if sound and not entry.certified and (claim := entry.first.claim) in ("infeasible", "unbounded"):
+            for text in dict.fromkeys(text for each in entry.runs for text in each.false_claims):
+                yield FALSE_CLAIM, case, f"{text}{'' if text.startswith(solver) else f', under {solver}'}.{sequel}"
+            if found == "wrong":
+                vouched = not run.bare and (run.certified or run.status in PROVED)
+                yield WRONG if vouched else FALSE_CLAIM, case, f"{solver} {why}."
+            elif sound and not entry.certified and run.claim in PROVED:
                 yield (
-                    "false claim",
+                    FALSE_CLAIM,
                     case,
-                    f"{solver} called it {claim}, but {next(iter(sound))} has a certified answer.",
+                    f"{solver} called it {run.claim}, but {next(iter(sound))} has a certified answer.",
                 )
         for name, levels in _answers(sound).items():
             if _differ(min(levels.values()), max(levels.values())):
                 local = any(run.status == "locally_optimal" for run in sound.values())
                 listed = ", ".join(f"{solver} {number(level, 8)}" for solver, level in levels.items())
-                yield "disagreement", case, f"{name}: {listed}.{' These are local optima.' * local}"
+                yield DISAGREEMENT, case, f"{name}: {listed}.{' These are local optima.' * local}"
                 break
 
 
@@ -94,22 +158,31 @@ def shifted_mean(seconds: Sequence[float], shift: float = SHIFT_SECONDS) -> floa
     return math.exp(fmean(math.log(each + shift) for each in seconds)) - shift
 
 
-def penalised(entry: Entry) -> float:
-    """A run with no certified answer counts at the time limit."""
-    return entry.seconds() if entry.certified else max([entry.first.limit, *entry.totals])
+def penalised(entry: Entry, phase: str = "total") -> float:
+    """A run that has not succeeded counts at the time limit."""
+    if not entry.solved:
+        return max([entry.first.limit, *entry.totals])
+    return max(entry.seconds(phase), _LEAST_SECONDS)
 
 
-def best_seconds(entries: Mapping[str, Entry]) -> float:
-    """Of the named solvers, or of `auto` if it alone is certified."""
-    sound = {solver: entry.seconds() for solver, entry in entries.items() if entry.certified}
-    return min((seconds for solver, seconds in sound.items() if solver != AUTO), default=sound.get(AUTO, math.nan))
+def fastest_rival(entries: Mapping[str, Entry]) -> str | None:
+    """Of the solvers that have succeeded, besides `auto`."""
+    sound = {solver: entry.seconds() for solver, entry in entries.items() if entry.solved and solver != AUTO}
+    return min(sound, key=sound.__getitem__, default=None)
 
 
-def profiles(cases: Cases) -> dict[str, list[tuple[float, float]]]:
+def auto_ratio(entries: Mapping[str, Entry]) -> float:
+    """Its time over its fastest rival's, or 1 if it alone succeeds. A failure counts at the time limit."""
+    if (rival := fastest_rival(entries)) is None:
+        return 1.0 if entries[AUTO].solved else math.nan
+    return penalised(entries[AUTO]) / penalised(entries[rival])
+
+
+def profiles(cases: Cases, phase: str = "total") -> dict[str, list[tuple[float, float]]]:
     """Dolan and More's: the share of the cases that each solver solves within each multiple of the best time."""
     ratios: dict[str, list[float]] = {solver: [] for entries in cases.values() for solver in entries}
     for entries in cases.values():
-        sound = {solver: entry.seconds() for solver, entry in entries.items() if entry.certified}
+        sound = {solver: penalised(entry, phase) for solver, entry in entries.items() if entry.solved}
         for solver, seconds in sound.items():
             ratios[solver].append(seconds / min(sound.values()))
     end = 1.2 * max((ratio for own in ratios.values() for ratio in own), default=1.0)
@@ -120,13 +193,16 @@ def profiles(cases: Cases) -> dict[str, list[tuple[float, float]]]:
 
 
 def ladders(cases: Cases) -> dict[str, dict[str, list[tuple[float, float]]]]:
-    """Variables and seconds, by ladder and solver, where there are several sizes."""
-    found: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
+    """Variables and seconds, by ladder and solver, where there are several sizes. Of seeds, the medians count."""
+    rungs: dict[tuple[str, str, str], list[tuple[float, float]]] = defaultdict(list)
     for entries in cases.values():
         size = next((entry.first.variables for entry in entries.values() if entry.certified), 0)
         for solver, entry in entries.items():
             if entry.certified and entry.first.ladder and size:
-                found[entry.first.ladder][solver].append((size, entry.seconds()))
+                rungs[entry.first.ladder, solver, entry.first.rung].append((size, entry.seconds()))
+    found: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
+    for (ladder, solver, _), points in rungs.items():
+        found[ladder][solver].append((median(size for size, _ in points), median(time for _, time in points)))
     kept = {
         name: {solver: sorted(own) for solver, own in solvers.items() if len(dict(own)) > 1}
         for name, solvers in found.items()
@@ -144,6 +220,8 @@ def changes(old: Cases, new: Cases) -> Iterator[tuple[str, str, str, str]]:
     for case in old:
         for solver in (each for each in old[case] if each in new.get(case, {})):
             before, after = old[case][solver], new[case][solver]
+            if CUT_OFF in (before.first.status, after.first.status):
+                continue
             if before.certified != after.certified:
                 yield (
                     "regression" if before.certified else "improvement",

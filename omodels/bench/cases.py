@@ -3,14 +3,18 @@
 import hashlib
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from omodels._basics.files import shipped
+from omodels._basics.notices import notice
 from omodels._basics.opened import hashes_of, imported, users_own, watching
+from omodels._basics.text import counted
 from omodels.errors import UsageError
-from omodels.formats.files import SCRIPT, format_of, problems_in
+from omodels.formats.files import SCRIPT, format_of, stem_of
 from omodels.models import BUILT_IN, find_model
 
 PEERS = "peers"
@@ -51,6 +55,7 @@ class Case:
 
     For the peers, `settings` give a table's size and band. A Python file may need its neighbours, so it is run where it
     lies, from the user's `folder`. `read` has the hash of each file that was read for it on this machine.
+    `origin` is the full path of the user's instance.
     """
 
     name: str
@@ -61,6 +66,8 @@ class Case:
     model: str = ""
     folder: str = "."
     read: Mapping[str, str] = field(default_factory=dict, repr=False)
+    origin: str = ""
+    seed: int | None = None
 
     @property
     def digest(self) -> str:
@@ -70,11 +77,52 @@ class Case:
         return digest.hexdigest()
 
 
-def of_paths(paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
+@dataclass(frozen=True)
+class Choice:
+    """Patterns for the files of a folder and the cases of a suite. With none to `include`, all are."""
+
+    include: Sequence[str] = ()
+    skip: Sequence[str] = ()
+
+    def takes(self, *names: str) -> bool:
+        def fits(patterns: Sequence[str]) -> bool:
+            return any(fnmatchcase(name.casefold(), each.casefold()) for name, each in product(names, patterns))
+
+        return (not self.include or fits(self.include)) and not fits(self.skip)
+
+
+_ALL = Choice()
+
+
+def _problems_under(folder: Path, choice: Choice) -> list[Path]:
+    """At any depth. Code runs only where the user asks for it, so a Python file needs a pattern that ends in .py.
+
+    Anything but a folder of problems stands for itself. One with settings.csv is a workbook.
+    """
+    if not folder.is_dir() or any(each.stem.lower() == "settings" and each.is_file() for each in folder.glob("*")):
+        return [folder]
+    inside = [each.relative_to(folder) for each in sorted(folder.rglob("*")) if format_of(each)]
+    inside = [each for each in inside if not any(part.startswith(".") for part in each.parts)]
+    for_code = Choice([each for each in choice.include if each.lower().endswith(".py")], choice.skip)
+    if not for_code.include and (scripts := [each for each in inside if format_of(each) == SCRIPT]):
+        advice = f'{folder} has {counted(len(scripts), "Python file")}, and --include "*.py" would run such files.'
+        if len(scripts) == len(inside):
+            raise UsageError(advice)
+        notice(advice)
+        inside = [each for each in inside if format_of(each) != SCRIPT]
+    chosen = [
+        folder / each
+        for each in inside
+        if (for_code if format_of(each) == SCRIPT else choice).takes(each.name, stem_of(each), each.as_posix())
+    ]
+    return chosen if inside else [folder]
+
+
+def of_paths(paths: Sequence[Path], settings: Mapping[str, Any], choice: Choice = _ALL) -> list[Case]:
     """A folder of problem files stands for each of them. Bad input is refused here, before any run."""
     from omodels.instance import load
 
-    paths = [each for path in paths for each in problems_in(path) or [path]]
+    paths = list({each.absolute(): each for path in paths for each in _problems_under(path, choice)}.values())
     names = [path.resolve().name for path in paths]
     cases = []
     for path, name in zip(paths, names, strict=True):
@@ -86,13 +134,12 @@ def of_paths(paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
         files = {each.relative_to(home).as_posix(): each.read_bytes() for each in near}
         shown = name if names.count(name) == 1 else str(path)
         if script:
-            cases.append(Case(shown, "", settings, files, str(path.resolve()), folder=str(Path.cwd()), read=read))
+            case = Case(shown, "", settings, files, str(path.resolve()), folder=str(Path.cwd()))
         else:
             # Problem files of one format are not one model in several sizes.
             model = "" if format_of(path) else instance.model
-            cases.append(
-                Case(shown, model, settings, files, path.resolve().relative_to(home).as_posix(), model, read=read)
-            )
+            case = Case(shown, model, settings, files, path.resolve().relative_to(home).as_posix(), model)
+        cases.append(replace(case, read=read, origin=str(path.resolve())))
     return list({case.name: case for case in cases}.values())
 
 
@@ -102,32 +149,35 @@ def common_folder(entry: Path, files: Sequence[Path]) -> Path:
     return next(folder for folder in entry.parents if all(each.is_relative_to(folder) for each in near))
 
 
-def suite(name: str, models: Sequence[str] = ()) -> list[Case]:
-    """`models` chooses some of the models, or the peers."""
+def suite(name: str, models: Sequence[str] = (), seeds: int = 1, choice: Choice = _ALL) -> list[Case]:
+    """`models` chooses some of the models, or the peers. Each size of a ladder is drawn with so many `seeds`."""
     wanted = {each if each == PEERS else find_model(each).name for each in models}
     cases = []
-    for path in sorted(shipped("instances").glob("*.xlsx")):
+    for path in sorted(shipped("instances").glob("*.xlsx")) if name != "ladders" else ():
         model = next(each for each in BUILT_IN if path.stem.startswith(each.replace("-", "_")))
         if (name == "full" or path.stem in _QUICK) and (not wanted or model in wanted):
             settings = _SHORT_SEARCH if model == "ces" else _QUICK[path.stem] if name == "quick" else {}
             cases.append(Case(path.stem, "", settings, {path.name: path.read_bytes()}, path.name, model))
-    cases += _ladders(wanted) if name == "full" else ()
-    for size, band in (_QUICK_TABLES if name == "quick" else _FULL_TABLES) if not wanted or PEERS in wanted else ():
+    cases += _ladders(wanted, seeds, choice) if name != "quick" else ()
+    tables = {"quick": _QUICK_TABLES, "full": _FULL_TABLES}.get(name, ())
+    for size, band in tables if not wanted or PEERS in wanted else ():
         cases.append(Case(f"{'banded' if band else 'dense'} {size} x {size}", PEERS, {"size": size, "band": band}))
-    if not cases:
+    if not cases and choice == _ALL:
         raise UsageError(f"The suite has no instance of {', '.join(models)}. Name instances instead.")
-    return cases
+    return [case for case in cases if case.seed or choice.takes(case.name)]
 
 
-def _ladders(wanted: set[str]) -> Iterator[Case]:
+def _ladders(wanted: set[str], seeds: int, choice: Choice) -> Iterator[Case]:
     from omodels.workbook.writer import write_instance
 
     with tempfile.TemporaryDirectory() as folder:
         for ladder, (model, settings, sizes) in _LADDERS.items():
             spec, path = find_model(model), Path(folder, "in.xlsx")
-            for size in sizes if not wanted or model in wanted else ():
+            for size, seed in product(sizes if not wanted or model in wanted else (), range(1, seeds + 1)):
+                name = f"{ladder} {size}" + f" seed {seed}" * (seed > 1)
+                if not choice.takes(f"{ladder} {size}", f"{ladder} {size} seed {seed}"):
+                    continue
                 assert spec.generate is not None
-                write_instance(
-                    path, spec.generate(list(map(int, size.split("x"))), 1), model, spec.settings, spec.sheets
-                )
-                yield Case(f"{ladder} {size}", ladder, settings, {path.name: path.read_bytes()}, path.name, model)
+                draft = spec.generate(list(map(int, size.split("x"))), seed)
+                write_instance(path, draft, model, spec.settings, spec.sheets)
+                yield Case(name, ladder, settings, {path.name: path.read_bytes()}, path.name, model, seed=seed)

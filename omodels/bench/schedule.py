@@ -1,79 +1,118 @@
 """Decides which runs a benchmark makes, and has the workers make those that are not saved yet."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from omodels._basics.text import counted
 from omodels.bench import peers
 from omodels.bench.cases import PEERS, Case
 from omodels.bench.journal import Journal
-from omodels.bench.runs import Job, Limits, Run
+from omodels.bench.runs import PROVED, Job, Limits, Run
+from omodels.bench.setups import Setup
 from omodels.bench.supervisor import supervised
+from omodels.bench.verdicts import STANDARD, succeeded
 from omodels.errors import ClusterError, ClusterLost
 from omodels.parallel import Lost, Workers
 from omodels.parallel.source import libraries, source_digest
 from omodels.solvers.catalogue import AUTO, Catalogue
 
 _LONG_SECONDS, _FAR_BEHIND = 10.0, 3.0
+_NEVER_CUT_SECONDS = 0.5
+Made = list[tuple[Job, Run]]
 
 
-def _worth_repeating(firsts: Sequence[tuple[Job, Run]]) -> list[Job]:
-    """Those that are certified, unless they are both long and far behind the best."""
-    times = [(job, run.seconds["total"]) for job, run in firsts if run.certified]
-    best = min((seconds for _, seconds in times), default=0.0)
-    return [job for job, seconds in times if seconds <= max(_LONG_SECONDS, _FAR_BEHIND * best)]
+@dataclass(frozen=True)
+class Plan:
+    """`setups` are by solver. Unless these are `named`, `auto` runs first, and then each for the class that it found.
+
+    `known` has the known optima, by case.
+    """
+
+    cases: Sequence[Case]
+    setups: Mapping[str, Sequence[Setup]]
+    named: bool
+    catalogue: Catalogue
+    repeats: int
+    limits: Limits
+    cutoff: float | None
+    known: Mapping[str, dict[str, Any]]
 
 
-def benchmark(
-    cases: Sequence[Case],
-    solvers: Sequence[str],
-    catalogue: Catalogue,
-    repeats: int,
-    limits: Limits,
-    journal: Journal,
-    workers: Workers,
-    progress: Callable[[str], object],
-) -> list[Run]:
-    """With no solvers named, `auto` runs first, and then each solver for the class that it found."""
-    made: list[Run] = []
+def make_runs(plan: Plan, journal: Journal, workers: Workers, progress: Callable[[str], object]) -> list[Run]:
+    made: dict[str, Made] = {case.name: [] for case in plan.cases}
+    runs: list[Run] = []
 
-    def make(jobs: list[Job], doing: str) -> list[tuple[Job, Run]]:
+    def make(jobs: list[Job], doing: str) -> None:
         keys = [job.key for job in jobs]
         missing = [job for job, key in zip(jobs, keys, strict=True) if key not in journal.runs]
         progress(doing)
         try:
             with closing(workers.as_done(supervised, missing)) as outcomes:
                 for count, (place, run) in enumerate(outcomes, start=1):
-                    journal.add(
-                        missing[place].ended(status="crashed", message=run.reason) if isinstance(run, Lost) else run
-                    )
+                    job = missing[place]
+                    run = job.ended(status="crashed", message=run.reason) if isinstance(run, Lost) else run
+                    journal.add(replace(run, known=plan.known.get(job.case.name, {})))
                     progress(f"{doing}: {count} of {len(missing)}")
         except ClusterError as error:
             if not journal.runs:
                 raise
             kept = f"{journal.path} keeps {counted(len(journal.runs), 'run')}, and the same command resumes from there."
-            raise (ClusterLost if made else type(error))(f"{error} {kept}") from None
-        made.extend(runs := [journal.runs[key] for key in keys])
-        return list(zip(jobs, runs, strict=True))
+            raise (ClusterLost if runs else type(error))(f"{error} {kept}") from None
+        for job, key in zip(jobs, keys, strict=True):
+            runs.append(run := replace(journal.runs[key], known=plan.known.get(job.case.name, {})))
+            made[job.case.name].append((job, run))
 
-    def first_solvers(case: Case) -> Sequence[str]:
-        return list(peers.installed()) if case.ladder == PEERS else solvers or [AUTO]
+    text, code = plan.catalogue.text(), f"{source_digest()} {libraries()}"
 
-    text, code = catalogue.text(), f"{source_digest()} {libraries()}"
-    firsts = make(
-        [Job(case, name, 0, limits, text, code) for case in cases for name in first_solvers(case)], "First runs"
-    )
-    if not solvers:
-        entries = [each for each in map(catalogue.backend, catalogue.names) if not each.missing()]
-        others = [
-            replace(job, solver=each.name)
-            for job, run in firsts
-            for each in entries
-            if job.solver == AUTO and (run.problem_class is None or run.problem_class in each.entry.classes)
+    def jobs_of(case: Case, group: Sequence[tuple[str, Setup]], first: bool) -> list[Job]:
+        if case.ladder == PEERS:
+            return [Job(case, name, 0, plan.limits, text, code) for name in (peers.installed() if first else ())]
+        kind = None if plan.named else next((run.problem_class for _, run in made[case.name]), None)
+        return [
+            Job(case, name, 0, plan.limits, text, code, setup, plan.cutoff, _cut(plan.cutoff, setup, made[case.name]))
+            for name, setup in group
+            if kind is None or name == AUTO or kind in plan.catalogue.backend(name).entry.classes
         ]
-        firsts += make(others, "Each solver")
+
+    for place, group in enumerate(_rounds(plan)):
+        doing = "Each solver" if place and len(group) > 1 else group[0][1].label(group[0][0]) if place else "First runs"
+        make([job for case in plan.cases for job in jobs_of(case, group, not place)], doing)
     # A case's solvers run side by side, so that a change in the machine's load meets them all.
-    again = [job for case in cases for job in _worth_repeating([each for each in firsts if each[0].case is case])]
-    make([replace(job, repeat=n) for n in range(1, repeats) for job in again], "Repeats")
-    return made
+    again = [job for firsts in made.values() for job in _worth_repeating(firsts, plan.cutoff)]
+    make([replace(job, repeat=n, stop_after=None) for n in range(1, plan.repeats) for job in again], "Repeats")
+    return runs
+
+
+def _rounds(plan: Plan) -> list[list[tuple[str, Setup]]]:
+    """With a cutoff the solvers take turns, so that each is held to the best time so far."""
+    everything = [(name, setup) for name, own in plan.setups.items() for setup in own]
+    if plan.cutoff is not None:
+        return [[each] for each in everything]
+    return [everything] if plan.named else [everything[:1], everything[1:]] if everything[1:] else [everything]
+
+
+def _best(firsts: Made, accuracy: float | None) -> float:
+    """The least time in which this accuracy has been reached."""
+    level = accuracy or STANDARD
+    sound = (run for _, run in firsts if run.accuracy in (None, accuracy) and succeeded(run, level))
+    return min((run.seconds["total"] for run in sound), default=math.inf)
+
+
+def _cut(cutoff: float | None, setup: Setup, firsts: Made) -> float | None:
+    if cutoff is None or (best := _best(firsts, setup.accuracy)) == math.inf:
+        return None
+    return max(cutoff * best, _NEVER_CUT_SECONDS)
+
+
+def _worth_repeating(firsts: Made, cutoff: float | None) -> list[Job]:
+    """Those with an answer, unless they are both long and far behind the best."""
+    long, behind = (_LONG_SECONDS, _FAR_BEHIND) if cutoff is None else (_NEVER_CUT_SECONDS, cutoff)
+    return [
+        job
+        for job, run in firsts
+        if (run.certified or run.status in PROVED or succeeded(run))
+        and run.seconds["total"] <= max(long, behind * _best(firsts, run.accuracy))
+    ]

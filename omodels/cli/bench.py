@@ -2,101 +2,142 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from omodels._basics.files import locked
 from omodels._basics.text import counted
 from omodels.cli import options, terminal
 from omodels.errors import UsageError
 
+if TYPE_CHECKING:
+    from omodels.bench.running import Order
+    from omodels.bench.runs import Run
+
 _POSITIVE = click.FloatRange(min=0, min_open=True, max=1e9)
-_SECONDS = {"quick": 20.0, "full": 60.0, "": 300.0}
+_MOST_DOUBTS, _MOST_CASES, _MOST_SOLVERS = 12, 50, 8
+
+
+def _grid(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    """An option that is given twice takes both values."""
+    values: dict[str, list[str]] = {}
+    for each in given:
+        for key, value in options.pairs(context, option, (each,)).items():
+            values.setdefault(key, []).append(value)
+    return {key: ",".join(own) for key, own in values.items()}
+
+
+def _levels(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[float]:
+    try:
+        return [float(part) for each in given for part in each.split(",")]
+    except ValueError:
+        raise click.BadParameter("give numbers, such as 1e-3,1e-6,1e-9.") from None
 
 
 @click.command()
 @click.argument("instances", nargs=-1, type=options.PATH)
-@click.option("--suite", type=click.Choice(["quick", "full"]), help="quick is the default with no instances.")
+@click.option(
+    "--suite", type=click.Choice(["quick", "full", "ladders"]), help="quick is the default with no instances."
+)
 @click.option("--only", multiple=True, metavar="MODEL", help="Take only this model, or peers, from the suite.")
+@click.option("--seeds", type=click.IntRange(min=1), default=1, help="Problems for each size of a ladder.")
+@click.option("--include", multiple=True, metavar="PATTERN", help="Take only these from a folder or suite.")
+@click.option("--skip", multiple=True, metavar="PATTERN", help="Leave these out of a folder or suite.")
+@click.option("--optima", type=options.PATH, metavar="FILE", help="Judge against these: a table, or a .solu file.")
 @click.option("--solver", "solvers", multiple=True, metavar="NAME", help="[default: auto and all that can]")
+@click.option(
+    "--option", "options", multiple=True, callback=_grid, metavar="[SOLVER.]KEY=A,B", help="Try each of the values."
+)
+@click.option("--bare", is_flag=True, help="Give each solver one try, with no scaling or polishing by omodels.")
+@click.option("--accuracy", multiple=True, callback=_levels, metavar="A,B", help="Run bare to each of these levels.")
 @options.settings
 @click.option("--repeats", type=click.IntRange(min=1), help="Runs of each.  [default: 2 quick, else 3]")
-@click.option("--time-limit", type=_POSITIVE, metavar="SECONDS", help="[default: 20 quick, 60 full, else 300]")
+@click.option("--time-limit", type=_POSITIVE, metavar="SECONDS", help="[default: 20 quick, 60 other suites, else 300]")
+@click.option("--cutoff", type=float, metavar="TIMES", help="Stop a run at this multiple of the best time so far.")
 @click.option("--memory-limit", type=_POSITIVE, default=4096, show_default=True, metavar="MB", help="For each run.")
 @click.option("--threads", type=click.IntRange(min=1), default=1, show_default=True, help="For each run.")
 @options.solvers_file
 @options.parallel
 @click.option("--out", type=options.PATH, default="reports/bench", show_default=True, metavar="DIR")
+@click.option("--summary", type=options.PATH, metavar="DIR", help="Also write a report with summary figures only.")
+@click.option("--trace", type=options.PATH, metavar="FILE.trc", help="Also write a trace file for Paver.")
 @click.option("--fresh", is_flag=True, help="Do not resume an interrupted benchmark.")
+@click.option("--report", type=options.PATH, metavar="RUNS", help="Write the reports of a runs.jsonl, and run nothing.")
 @click.option(
     "--compare", nargs=2, type=options.PATH, metavar="OLD NEW", help="Compare two runs.jsonl, and run nothing."
 )
 @options.verbose
 @options.as_json
-def bench(compare: tuple[Path, Path] | None, as_json: bool, verbose: bool, **request: Any) -> int:
+def bench(compare: tuple[Path, Path] | None, report: Path | None, as_json: bool, verbose: bool, **request: Any) -> int:
     """Compare solvers on INSTANCES, which may be folders of problem files, or on a suite of every model."""
     if compare:
         return _compare(*compare, as_json)
     from omodels.bench import analysis
+    from omodels.bench.running import Order, carry_out
 
     with terminal.progress(not verbose) as doing:
-        runs, files = _benchmarked(doing, **request)
-    cases = analysis.by_case(runs)
+        runs, paths = _reported(report, Order(**request)) if report else carry_out(Order(**request), doing)
+    cases, files = analysis.by_case(runs), list(map(str, paths))
     doubts = [{"kind": kind, "case": case, "what": what} for kind, case, what in analysis.doubts(cases)]
+    wrong = [each for each in doubts if each["kind"] == analysis.WRONG]
+    code = int(bool(wrong) and any(run.known for run in runs))
     if as_json:
         terminal.print_json({"doubts": doubts, "runs": list(map(asdict, runs)), "files": files})
-        return 0
-    for doubt in doubts:
+        return code
+    others = [each for each in doubts if each["kind"] != analysis.WRONG]
+    for doubt in (*wrong, *others[:_MOST_DOUBTS]):
         click.echo("{kind}: {case}: {what}".format(**doubt))
-    rows = [
-        [
-            case,
-            ", ".join(
-                f"{name} {f'{each.seconds():.3g}' if each.certified else each.first.status}"
-                for name, each in own.items()
-            ),
-        ]
-        for case, own in cases.items()
-    ]
-    terminal.print_table(["case", "median seconds"], rows)
+    if others[_MOST_DOUBTS:]:
+        click.echo(f"The reports have {len(others) - _MOST_DOUBTS:,} more.")
+    _print_times(cases)
     terminal.print_facts([], files)
-    return 0
+    return code
 
 
-def _benchmarked(
-    doing: Any, instances: tuple[Path, ...], suite: str | None, only: tuple[str, ...], **request: Any
-) -> Any:
-    from omodels.bench import cases
+def _print_times(cases: Any) -> None:
+    """By case, or where there are many, by solver."""
+    from omodels.bench import analysis
+
+    def outcome(entry: analysis.Entry) -> str:
+        return f"{entry.seconds():.3g}" if entry.solved and entry.certified else _word(entry.first)
+
+    if len(cases) <= _MOST_CASES and all(len(own) <= _MOST_SOLVERS for own in cases.values()):
+        rows = [
+            [case, ", ".join(f"{name} {outcome(each)}" for name, each in own.items())] for case, own in cases.items()
+        ]
+        terminal.print_table(["case", "median seconds"], rows)
+        return
+    rows = []
+    for name in dict.fromkeys(name for own in cases.values() for name in own):
+        entries = [own[name] for own in cases.values() if name in own]
+        mean = analysis.shifted_mean(list(map(analysis.penalised, entries)))
+        rows.append([name, f"{sum(each.solved for each in entries)} of {len(entries)}", f"{mean:.3g}"])
+    terminal.print_table(["solver", "solved", "shifted mean of seconds"], rows)
+
+
+def _word(run: "Run") -> str:
+    if run.gap:
+        return f"{run.status} at a gap of {run.gap:.2%}"
+    if run.certified:
+        return "off the known optimum"
+    return f"says {run.claim}" if run.status == "failed" and run.claim in ("infeasible", "unbounded") else run.status
+
+
+def _reported(source: Path, order: "Order") -> "tuple[list[Run], list[Path]]":
+    """The reports go beside the runs."""
     from omodels.bench.bench_report import write_report
-    from omodels.bench.journal import NAME, Journal
-    from omodels.bench.runs import Limits
-    from omodels.bench.schedule import benchmark
-    from omodels.parallel import Workers
-    from omodels.solvers.catalogue import AUTO, Catalogue
+    from omodels.bench.journal import read_runs
+    from omodels.bench.running import Order, refuse_exports, write_exports
 
-    suite = suite or ("" if instances else "quick")
-    if request["settings"] and not instances:
-        raise UsageError("--set changes the instances that you name. A suite is as it is.")
-    catalogue, solvers = Catalogue(request["solvers_file"]), list(dict.fromkeys(request["solvers"]))
-    for name in solvers:
-        if name != AUTO:
-            catalogue.backend(name)
-    workers = Workers(request["workers"], request["cluster"])
-    chosen = [*cases.of_paths(instances, request["settings"]), *(cases.suite(suite, only) if suite else ())]
-    limits = Limits(request["time_limit"] or _SECONDS[suite], request["memory_limit"], request["threads"])
-    repeats = request["repeats"] or (2 if suite == "quick" else 3)
-    folder, read = request["out"], [Path(name) for case in chosen for name in case.read]
-    with locked(folder / NAME, wait=False):
-        journal = Journal(folder, not request["fresh"], read)
-        if journal.runs:
-            click.echo(f"Resuming after {counted(len(journal.runs), 'saved run')}.", err=True)
-        runs = benchmark(chosen, solvers, catalogue, repeats, limits, journal, workers, doing)
-        journal.refuse_if_in_vain(runs)
-        # The journal is finished last, so that a report that cannot be written costs no run.
-        paths = write_report(folder, runs, read)
-        journal.finish(runs)
-    return runs, [str(path) for path in (*paths, journal.path)]
+    if order.out != Path("reports/bench") or any(
+        getattr(order, name) not in (default, (), [], {})
+        for name, default in asdict(Order()).items()
+        if name not in ("out", "summary", "trace")
+    ):
+        raise UsageError("--report runs nothing, and writes beside the runs. It goes only with --summary and --trace.")
+    runs = read_runs(source)[0]
+    refuse_exports(order, [source])
+    return runs, [*write_report(source if source.is_dir() else source.parent, runs), *write_exports(order, runs, [])]
 
 
 def _compare(old: Path, new: Path, as_json: bool) -> int:

@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from omodels._basics.measuring import Measurement
 from omodels._basics.timing import spent_on
 from omodels.problem.answer import Answer
-from omodels.problem.problem import Problem
+from omodels.problem.problem import Matrices, Problem
 from omodels.problem.scaling import as_written
 from omodels.problem.translation import Translation
 from omodels.problem.yardsticks import TOLERANCE
 from omodels.proofs.auxiliary import estimate_duals
 from omodels.proofs.certificate import certify
+from omodels.proofs.customary import customary_residuals
 from omodels.proofs.explanation import Explanation
 from omodels.proofs.optimality import objective_magnitude
 from omodels.solvers.auxiliary import AuxiliaryLp
@@ -45,7 +47,7 @@ def solve_bare(translation: Translation, request: Request, level: float) -> Outc
 
 @spent_on("certify")
 def _as_returned(problem: Problem, answer: Answer, request: Request) -> Candidate | None:
-    """Integers are rounded and bounds are imposed, so a point that oversteps them pays in its rows."""
+    """Integers are rounded, so a point that is not whole pays in its rows."""
     if answer.x is None or not np.isfinite(answer.x).all() or answer.claim in ("infeasible", "unbounded"):
         return None
     x, duals = np.clip(answer.x, problem.lower, problem.upper), answer.duals
@@ -54,7 +56,22 @@ def _as_returned(problem: Problem, answer: Answer, request: Request) -> Candidat
         return Candidate(x, np.zeros(problem.shape[0]), certify(problem.relaxed(), x, None))
     if duals is None or not np.isfinite(duals).all():
         duals = estimate_duals(problem.on_branch(x, TOLERANCE), x, AuxiliaryLp(request.deadline))
-    return Candidate(x, duals, certify(problem, x, duals))
+    if len(problem.pairs.rows):
+        return Candidate(x, duals, certify(problem, x, duals))
+    # A nonlinear function may have no value beyond a bound.
+    return Candidate(
+        x, duals, customary_residuals(problem, answer.x if isinstance(problem.functions, Matrices) else x, duals)
+    )
+
+
+def note_residuals(measured: Measurement, problem: Problem, reached: Candidate) -> None:
+    """Measures an answer of the usual search as a bare one is measured, so that the two compare."""
+    if problem.has_objective and not len(problem.integers) and not len(problem.pairs.rows):
+        with spent_on("certify"):
+            worst = customary_residuals(problem, reached.x, reached.duals).worst
+    else:
+        worst = reached.certificate.worst
+    measured.residual = max(worst, measured.residual or 0.0)
 
 
 def _gap(problem: Problem, point: Candidate, bound: float) -> float:

@@ -18,7 +18,7 @@ from omodels.problem.problem import Vector
 from omodels.problem.translation import ConstantRowFails, Translation, translate
 from omodels.proofs.crossings import find_crossing
 from omodels.proofs.explanation import Sources, explain_alone, no_sources
-from omodels.solvers.bare import solve_bare
+from omodels.solvers.bare import note_residuals, solve_bare
 from omodels.solvers.integers import IntegerSearch
 from omodels.solvers.request import Request
 from omodels.solvers.search import Search
@@ -65,6 +65,8 @@ def solve_model(model: Model, request: Request, sources: Sources = no_sources) -
         )
     if measured is not None:
         measured.maximises, measured.incumbent = translation.sign < 0, solution.objective
+        if measured.bare is None and outcome.reached is not None:
+            note_residuals(measured, problem, outcome.reached)
     return solution
 
 

@@ -9,16 +9,12 @@ import pytest
 
 from omodels.bench import analysis, cases, schedule
 from omodels.bench.journal import read_runs
-from omodels.bench.runs import PHASES, Job, Limits, Run
+from omodels.bench.runs import PHASES, Job, Limits
 from omodels.bench.supervisor import supervised
 from omodels.models import BUILT_IN
 from omodels.solvers.catalogue import Catalogue
+from tests.bench.support import run
 from tests.support import ROOT, RUSSIA, save, small
-
-
-def run(case, solver, seconds, status="optimal", **more):
-    facts = {"seconds": {"total": seconds}, "objective": 1.0, "megabytes": 100.0} | more
-    return Run(f"{case}{solver}{seconds}", case, facts.pop("ladder", ""), solver, 0, 99.0, status, **facts)
 
 
 def test_means_profiles_and_exponents_by_hand():
