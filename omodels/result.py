@@ -2,10 +2,12 @@
 
 import math
 import os
+import textwrap
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from omodels._basics.text import counted
 from omodels.errors import InputError, OmodelsError
 from omodels.report.content import Findings
 
@@ -120,7 +122,14 @@ class Result:
         return paths
 
     def __repr__(self) -> str:
-        return f"<Result of {self.model or 'a Pyomo model'}: {self.status}>"
+        gist = textwrap.shorten("".join((self.errors or self.answer)[:1]), 300, placeholder=" ...")
+        warned = f", with {counted(len(self.warnings), 'warning')}" if self.warnings else ""
+        return f"<Result of {self.model or 'a Pyomo model'}: {self.status}{warned}{gist and '. '}{gist}>"
+
+    def _repr_html_(self) -> str:
+        from omodels.report.notebook import as_html
+
+        return as_html(self.to_dict(), self._findings)
 
 
 def failure_in_words(status: str, errors: list[str]) -> list[str]:

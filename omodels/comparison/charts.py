@@ -40,7 +40,7 @@ def charts_of(joined: Join) -> Iterator[Chart]:
     if len(ranked) > bool(views):
         places = [row_text((*joined.keys[each.row], joined.headings[each.column])) for each in ranked]
         view = ranked_bars(places, [each.change or 0.0 for each in ranked])
-        caption = "Each series in the period in which it moves most. " * bool(views) + "Rises are blue."
+        caption = "Each series in the period in which it moves most. " * bool(views) + "Falls are hatched."
         yield Chart("The largest changes", caption, {"": view}, ("new less old", ""))
 
 

@@ -57,7 +57,6 @@ def write_page(path: Path, found: Differences, workbook: str) -> None:
         path,
         "comparison.html",
         findings,
-        "",
         subject="",
         answer=[("What was changed", wording.causes(found)), ("What came of it", wording.effects(found))],
         errors=[text for run in (found.old, found.new) for text in run.record["errors"][:_MOST_ROWS]],

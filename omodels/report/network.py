@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from omodels.report.charts import colour, texts
+from omodels.report.charts import colour
+from omodels.report.labels import escaped, spoken
 
 
 def network(arrows: Sequence[tuple[str, str, str, float]]) -> dict[str, Any]:
@@ -41,7 +42,11 @@ def network(arrows: Sequence[tuple[str, str, str, float]]) -> dict[str, Any]:
             }
         )
         dots.append(
-            (tail + 0.36 * (head - tail), "<br>".join(texts([f"{start} to {end}", *(text for text, _ in own)])), start)
+            (
+                tail + 0.36 * (head - tail),
+                "<br>".join(map(escaped, [f"{start} to {end}", *(text for text, _ in own)])),
+                start,
+            )
         )
 
     def marks(points: Sequence[complex], owners: Sequence[str], size: int) -> dict[str, Any]:
@@ -54,14 +59,15 @@ def network(arrows: Sequence[tuple[str, str, str, float]]) -> dict[str, Any]:
         }
 
     sides = [_outward(place) for place in places.values()]
+    names = [escaped(spoken(name)) for name in nodes]
     traces = [
-        marks(list(places.values()), nodes, 30) | {"mode": "markers+text", "text": texts(nodes), "textposition": sides},
+        marks(list(places.values()), nodes, 30) | {"mode": "markers+text", "text": names, "textposition": sides},
         marks([dot[0] for dot in dots], [dot[2] for dot in dots], 10)
         | {"mode": "markers", "text": [dot[1] for dot in dots]},
     ]
     hidden = {"visible": False, "range": [-1.2, 1.2]}
     layout = {"xaxis": hidden, "yaxis": hidden | {"scaleanchor": "x"}, "annotations": notes, "showlegend": False}
-    return {"data": traces, "layout": layout | {"height": 640}}
+    return {"data": traces, "layout": layout | {"height": 600}, "least_width": 640}
 
 
 def _outward(place: complex) -> str:

@@ -6,41 +6,45 @@ from pathlib import Path
 from typing import Any
 
 from omodels._basics.text import number
-from omodels.report import inputs
-from omodels.report.cells import NumberFormat, formats_of, header_of, rows_of
-from omodels.report.charts import titled
-from omodels.report.content import Figure, Findings, ResultTable
+from omodels.report import inputs, labels, wording
+from omodels.report.cells import NumberFormat
+from omodels.report.content import Figure, Findings
+from omodels.report.drawing.views import drawn
+from omodels.report.grids import grid, grids
 from omodels.report.summary import summary_rows
 
 # A name, its value as text, and its meaning.
 Fact = tuple[str, str, str]
-_MOST_ROWS = 300
-_MOST_COLUMNS = 60
+_MOST_LABELS = 300
 
 
 def write_page(path: Path, record: Mapping[str, Any], findings: Findings) -> None:
-    general = NumberFormat("general")
-    facts = [(name, general.text(value, ""), text) for name, value, text in summary_rows(record, findings)]
-    shown = {figure.name: _rounded(figure) for figure in findings.figures} | {
-        "status": record["status"].replace("_", " ")
-    }
-    leading = {"objective", *shown}
-    headline = [
-        (name.replace("gdp", "GDP"), shown.get(name, value), text) for name, value, text in facts if name in leading
+    own = {figure.name for figure in findings.figures}
+    rows = [
+        (name, _fact(name, value), text)
+        for name, value, text in summary_rows(record, findings)
+        if not (name in own and value is record["figures"].get(name))
     ]
-    rest = [fact for fact in facts if fact[0] not in leading]
-    name = record["input"]["name"] if record["input"] else ""
+    settings = [(name.removeprefix("setting "), value) for name, value, _ in rows if name.startswith("setting ")]
+    edits = next((table for table in findings.tables if table.name == "edits"), None)
     render_page(
         path,
         findings,
-        headline,
+        [],
         record["errors"],
         record["warnings"],
-        rest,
-        name,
+        [row for row in rows if row[0] != "edit" and not row[0].startswith("setting ")],
+        record["input"]["name"] if record["input"] else "",
         "results.xlsx",
-        record["settings"].get("unit", ""),
         record,
+        answer=[text for text in record["answer"] if text not in record["errors"]],
+        effects=record["edit_effects"],
+        edit_names=record["edits"],
+        edits=edits and grid(edits, findings),
+        figures=[
+            (each.name, written(each), each.meaning) for each in findings.figures if each.name in record["figures"]
+        ],
+        settings=settings,
     )
 
 
@@ -53,49 +57,61 @@ def render_page(
     facts: Sequence[Fact] = (),
     subject: str = "",
     workbook: str = "",
-    unit: str = "",
     read: Mapping[str, Any] | None = None,
+    **of_a_run: Any,
 ) -> None:
     """`workbook` is the file that has the whole tables. `read` is a record with `input_tables` and `input_files`."""
+    absent = dict.fromkeys(("effects", "edit_names", "edits", "figures", "settings"), ())
+    tables = [table for table in findings.tables if table.shown and not (table.name == "edits" and of_a_run)]
     fill_template(
         path,
         "page.html",
         findings,
-        unit,
         headline=headline,
         errors=errors,
         warnings=warnings,
         facts=facts,
         subject=subject,
         workbook=workbook,
-        tables=[_shown(table) for table in findings.tables if table.shown],
+        tables=grids(tables, findings),
         input_tables=list(map(_as_read, (read or {}).get("input_tables", ()))),
         input_files=(read or {}).get("input_files", ()),
+        **(absent | {"answer": findings.answer} | of_a_run),
     )
 
 
-def fill_template(path: Path, template: str, findings: Findings, unit: str, **content: Any) -> None:
-    """The template is one of this folder. It draws the charts of `findings`, each by its number."""
+def fill_template(path: Path, template: str, findings: Findings, **content: Any) -> None:
+    """The template is one of `templates/`. It draws the charts of `findings`, each by its number."""
+    charts = [drawn(chart, findings) for chart in findings.charts]
+    script = _plotly_script() if charts else ""
+    page = rendered(template, findings=findings, charts=charts, plotly=script, **content)
+    path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def rendered(template: str, **content: Any) -> str:
     import jinja2
 
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    unit = unit or "in the data's unit"
-    views = [
-        [
-            titled(view, *(each.replace("<unit>", unit).replace("{}", name) for each in chart.axes))
-            for name, view in chart.views.items()
-        ]
-        for chart in findings.charts
-    ]
-    script = _plotly_script() if views else ""
-    page = templates.get_template(template).render(findings=findings, views=views, plotly=script, **content)
-    path.write_text(page, encoding="utf-8", errors="replace")
+    templates.filters |= {"spoken": labels.spoken, "heading": labels.heading}
+    return templates.get_template(template).render(**content)
+
+
+def written(figure: Figure) -> str:
+    if abs(figure.value) < 1e-6 and not figure.share:
+        return number(figure.value, 2)
+    return wording.percent(figure.value) if figure.share else wording.amount(figure.value)
+
+
+def _fact(name: str, value: Any) -> str:
+    if name.startswith("certificate"):
+        return number(value, 2)
+    return labels.spoken(value) if name == "status" else NumberFormat("general").text(value, "")
 
 
 def _as_read(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -104,28 +120,7 @@ def _as_read(table: Mapping[str, Any]) -> dict[str, Any]:
         "place": inputs.place_of(table),
         "summary": inputs.summary_of(table),
         "left_out": len(table["left_out"]),
-        "details": inputs.details_of(table, _MOST_ROWS),
-    }
-
-
-def _rounded(figure: Figure) -> str:
-    if abs(figure.value) < 1e-6:
-        return number(figure.value, 1)
-    return f"{number(100 * figure.value, 3)}%" if figure.share else number(figure.value)
-
-
-def _shown(table: ResultTable) -> dict[str, Any]:
-    header, formats = header_of(table), formats_of(table)[:_MOST_COLUMNS]
-    rows = rows_of(table, _MOST_ROWS)
-    labels = table.frame.index.nlevels
-    return {
-        "name": table.name,
-        "meaning": table.meaning,
-        "labels": labels,
-        "texts": [place < labels or any(isinstance(row[place], str) for row in rows) for place in range(len(formats))],
-        "header": header[:_MOST_COLUMNS],
-        "rows": [[form.text(cell, table.blank) for cell, form in zip(row, formats, strict=False)] for row in rows],
-        "cut": len(rows) < len(table.frame) or len(header) > _MOST_COLUMNS,
+        "details": inputs.details_of(table, _MOST_LABELS),
     }
 
 

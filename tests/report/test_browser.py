@@ -79,7 +79,7 @@ def test_markup_in_a_label_stays_text():
     }
     sheets["constraints"] = [["name", "formula"], ["cap", f'flow["{label}", "food", 2001] <= 99']]
     omodels.run(sheets).write("out")
-    assert label in opened("out/report.html")["texts"]
+    assert f"{label}: 110" in opened("out/report.html")["texts"]
 
 
 def test_the_page_of_compare_draws_and_keeps_markup_as_text():

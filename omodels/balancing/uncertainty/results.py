@@ -49,7 +49,7 @@ def measured_chart(lists: Mapping[str, Rows], coverage: float) -> list[Chart]:
     views = {}
     for name, rows in lists.items():
         if first := rows[:_MOST_CELLS_DRAWN]:
-            names = [f"{row}, {column}" for row, column, *_ in first]
+            names = [(row, column) for row, column, *_ in first]
             views[name] = ranges_around(names, [row[2:5] for row in first])
     about = f"The cells most worth measuring, from the top down, with the {percent(coverage)} interval around each."
     return (

@@ -1,0 +1,25 @@
+"""A run as a notebook shows it: the answer and a glimpse of one table, with no script."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from omodels.report.content import Findings
+from omodels.report.grids import grid
+from omodels.report.page import rendered, written
+
+_MOST_ROWS, _MOST_COLUMNS = 8, 8
+
+
+def as_html(record: Mapping[str, Any], findings: Findings) -> str:
+    first = next((table for table in findings.tables if table.shown), None)
+    return rendered(
+        "notebook.html",
+        record=record,
+        findings=findings,
+        figures=[
+            (each.name, written(each), each.meaning) for each in findings.figures if each.name in record["figures"]
+        ],
+        table=first and grid(replace(first, frame=first.frame.iloc[:_MOST_ROWS, :_MOST_COLUMNS]), findings),
+        shape=first and first.frame.shape,
+    )
