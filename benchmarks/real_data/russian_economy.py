@@ -11,20 +11,37 @@ from omodels.blocks.ces import Ces
 from tools.examples.published import as_sheet
 
 START, FITTED = "2003Q4", slice("2004Q1", "2010Q2")
-ESTIMATED = {
-    "A": (0.1, 2),
-    "B": (5, 60),
-    "kappa": (0.02, 1),
-    "eta": (0.5, 20),
-    "Delta": (-0.3, 0.1),
-    "a_cash": (0.1, 3),
-    "a_N": (0.01, 1),
-    "a_K": (0.01, 2),
-    "a_KB": (0.01, 2),
-    "a_OJ": (0.05, 5),
-    "b_OJ": (0.05, 10),
-    "b_K": (0.05, 10),
-    "delta": (0.02, 0.15),
+# Each prior's mean, and the sd of its logarithm. With no mean, it is the value that the data give.
+PRIORS = {
+    "target_Y": (None, 0.1),
+    "target_J": (None, 0.2),
+    "target_p_i": (1, 0.3),
+    "target_share_X": (None, 0.1),
+    "target_L": (3000, 0.5),
+    "target_S": (1500, 0.5),
+    "target_A_H": (None, 0.3),
+    "target_g_N": (500, 1),
+    "target_Q_B": (400, 0.7),
+    "target_r_s": (0.022, 0.3),
+    "target_rho_B": (0.05, 0.5),
+    "kappa": (2, 1),
+    "mu": (0.2, 1),
+    "eta": (4, 1),
+    "beta_l": (0.15, 0.7),
+    "b_K": (0.5, 1.5),
+    "b_KB": (100, 1.5),
+    "b_OB": (1, 1.5),
+    "b_liq": (10, 1.5),
+    "b_Q": (0.3, 1.5),
+    "e_f": (6, 1),
+    "e_g": (-0.3, 0.7),
+    "e_h": (-0.5, 0.7),
+    "s_f": (None, 0.05),
+    "s_g": (None, 0.2),
+    "s_h": (None, 0.4),
+    "initial_ratio_M": (1, 0.2),
+    "initial_ratio_Q_H": (1, 0.2),
+    "initial_L": (None, 0.1),
 }
 
 
@@ -59,7 +76,8 @@ def accounts():
     return values / prices, prices
 
 
-def sheets():
+def sheets(until="2010Q2"):
+    """The fit ends with the quarter `until`, and so does the trend of prices that it is given."""
     volumes, prices = accounts()
     money = shared("ru-money/quarterly_2000_2020").loc[volumes.index]
     yearly = shared("ru-budget/totals_and_macro_1999_2020").rename(index=int)
@@ -69,10 +87,11 @@ def sheets():
         return pd.Series(np.interp(middles, series.index, series), volumes.index)
 
     first, rate = volumes.loc[START], money.rub_per_usd_mean
-    trends = [np.polyfit(range(27), np.log(each.loc[START:"2010Q2"]), 1)[0] for each in (volumes.Y, prices.Y)]
+    known = np.log(prices.C.loc[START:until])
     imported, at_home = first.I / (first.C + first.G + first.J), 1 - first.E / first.Y
-    parameters = dict(zip(("b", "infl"), trends, strict=True)) | {"delta": 0.05}
-    for k, share, exponent in (("f", at_home, 2.0), ("g", imported, -0.3), ("h", imported, -0.5)):
+    parameters = {"b": 0.01, "infl": np.polyfit(range(len(known)), known, 1)[0]}
+    parameters |= {"delta": 0.07, "c_OJ": 1, "b_OJ": 0.015}
+    for k, share, exponent in (("f", at_home, 6.0), ("g", imported, -0.3), ("h", imported, -0.5)):
         odds = (share / (1 - share)) ** (1 - exponent)
         scale = np.exp(Ces(1, odds / (1 + odds), exponent).log_unit_cost(1, 1))
         parameters |= {f"A_{k}": scale, f"alpha_{k}": odds / (1 + odds), f"e_{k}": exponent}
@@ -89,21 +108,20 @@ def sheets():
             "ty": quarterly(yearly.revenue_consolidated / yearly.gdp) - 0.02,
         }
     )
-    parameters |= paths.loc[START].drop(["pex", "pim"]).to_dict() | {"Df": 600, "r_dep": 0.0125, "r_bor": 0.03}
+    parameters |= paths.loc[START].drop(["pex", "pim"]).to_dict() | {
+        "Df": 600,
+        "r_dep": 0.0125,
+        "r_bor": 0.03,
+        "ty": 0.32,
+    }
     stocks = money.loc[START]
     targets = {
         "Y": first.Y,
         "J": first.J,
         "p_y": 1,
-        "p_i": 1,
         "share_X": at_home,
         "A_H": stocks.m0,
-        "S": 0.4 * stocks.rouble_deposits_in_m2,
-    }
-    targets |= {
-        "L": stocks.corporate_loans_up_to_1y + stocks.corporate_loans_over_1y,
         "Lc_dep": stocks.bank_deposits_at_cbr,
-        "Q_B": 400,
     }
     observed = volumes[["Y", "J", "C", "E", "I"]].assign(
         p_y=prices.Y,
@@ -113,11 +131,13 @@ def sheets():
         M0=adjusted(money[["m0"]]).m0,
         r_l=money.lending_rate_mean_percent / 400,
     )
+    initial = {"S": 0.4 * stocks.rouble_deposits_in_m2, "A_H": observed.M0[START], "L": observed.L[START]}
     return {
-        "settings": {"model": "iemcc", "horizon": 50},
+        "settings": {"model": "iemcc", "horizon": 50, "closure": "stationary", "estimate_until": until},
+        "initial_state": initial,
         "parameters": parameters,
         "targets": targets,
         "paths": as_sheet(paths.loc["2004Q1":], "quarter"),
         "observed": as_sheet(observed.loc[FITTED], "quarter"),
-        "estimate": [["name", "lower", "upper"], *([name, *bounds] for name, bounds in ESTIMATED.items())],
+        "estimate": [["name", "mean", "log_sd"], *([name, *prior] for name, prior in PRIORS.items())],
     }

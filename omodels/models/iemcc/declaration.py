@@ -22,12 +22,26 @@ class IemccSettings(Settings):
     horizon: int | None = Field(
         None, ge=2, le=MOST_QUARTERS, description="How many are solved. If empty, 80 beyond those and the last shock."
     )
-    closure: Literal["all_capital", "household_capital"] | None = Field(
-        None, description="Whose own capital must end on its trend. If empty, all agents', unless c_OJ is not 0."
+    closure: Literal["all_capital", "household_capital", "stationary"] | None = Field(
+        None,
+        description="Whose own capital must end on its trend: with stationary nobody's. If empty, all agents', unless "
+        "c_OJ is not 0.",
     )
     conditions: Literal["auto", "derived"] = Field(
         "auto",
         description="Whose optimality conditions are derived from its problem: an edited agent's, or everyone's.",
+    )
+    estimate_until: str | None = Field(
+        None, description="The last quarter that is fitted, such as 2008Q2. Later observations only test the fit."
+    )
+    estimator: Literal["stepwise", "joint"] | None = Field(
+        None,
+        description="stepwise moves the balanced path with the estimates, and keeps to admissible paths. joint is "
+        "plain least squares in parameters. If empty, joint, unless priors, weights, estimate_until or other "
+        "quantities are given.",
+    )
+    responses: bool | None = Field(
+        None, description="Whether to solve three lasting shocks as well. If empty, only after a stepwise fit."
     )
 
 
@@ -68,8 +82,17 @@ OBSERVED = _series(
 )
 ESTIMATE = Sheet(
     "estimate",
-    "The parameters to estimate from observed. They start from their values in parameters.",
-    (Labels("name", among="parameters"),),
-    optional_numbers("lower", "upper"),
+    "What to estimate from observed: a parameter, a series' level, s_f, s_g or s_h, or a name after target_, initial_ "
+    "or initial_ratio_. A prior is a mean with sd, or with log_sd for the logarithm. Each begins from start, or else "
+    "its value on another sheet, or else its mean.",
+    (Labels("name", among="estimable"),),
+    optional_numbers("lower", "upper", "mean", "sd", "log_sd", "start"),
 )
-SHEETS = (VALUES, CES, TARGETS, INITIAL_STATE, SHOCKS, PATHS, EXOGENOUS, OBSERVED, ESTIMATE)
+WEIGHTS = Sheet(
+    "weights",
+    "Each observed series' squared errors count weight times (1 if empty), over the square of typical_error (if empty, "
+    "that of a straight line). Errors are in logarithms, but those of rates in levels.",
+    (Labels("series", among="unknowns"),),
+    (Numbers("weight", blank="not given", optional=True, least=0), *optional_numbers("typical_error")),
+)
+SHEETS = (VALUES, CES, TARGETS, INITIAL_STATE, SHOCKS, PATHS, EXOGENOUS, OBSERVED, ESTIMATE, WEIGHTS)

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from omodels._basics.files import shipped
 from omodels.models.iemcc import data, declaration, procedure, synthetic
-from omodels.models.iemcc.data.calibration import TARGETS
-from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, Symbol
+from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, TARGETS, Symbol
 from omodels.models.spec import ModelSpec
 from omodels.workbook.shared_sheets.ces import PAPER
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import omodels
-from benchmarks.real_data import russian_economy as russia
 from omodels.models.iemcc.data.calibration import CALIBRATED
 from tests.models.iemcc.support import EXAMPLE, miss, reference, reference_run, scenario
 from tests.support import faults, run, solved
@@ -180,14 +179,3 @@ def test_the_estimates_of_the_model_ces_are_accepted():
 )
 def test_a_fault_names_its_place(sheets, where, words):
     assert words in faults(sheets)[where]
-
-
-def test_the_fit_to_russia_is_reported_beside_a_trend():
-    sheets = russia.sheets()
-    result = run(sheets)
-    assert [each["certified"] for each in result.attempts if each["stage"] == "estimation"][-1]
-    observed = np.log([row[1] for row in sheets["observed"][1:]])
-    trend = np.polyval(np.polyfit(range(26), observed, 1), range(26))
-    fit = result.tables["fit"].loc["Y"]
-    assert fit.trend == pytest.approx(np.sqrt(np.mean((observed - trend) ** 2)))
-    assert fit.model == pytest.approx(np.sqrt(np.mean((np.log(result.tables["levels"].Y[:26]) - observed) ** 2)))

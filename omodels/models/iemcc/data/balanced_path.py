@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from omodels._basics.text import number
-from omodels.models.iemcc.data.calibration import TARGETS, calibrate
+from omodels.models.iemcc.data.calibration import calibrate
 from omodels.models.iemcc.model import UNKNOWNS, Inputs, build, given_at, unknown
 from omodels.models.iemcc.model.clock import Clock
-from omodels.models.iemcc.model.symbols import CES, EXOGENOUS, PARAMETERS
+from omodels.models.iemcc.model.symbols import CES, EXOGENOUS, PARAMETERS, TARGETS
 from omodels.solvers.catalogue import Catalogue
 from omodels.solvers.request import Request
 from omodels.stages.homotopy import solve_by_homotopy

@@ -29,12 +29,12 @@ def read_numbers(
         if each.symbol in cells:
             reader.fault(cell, f"{each.symbol} is already at {cells[each.symbol]}. Keep one.")
         elif not each.above < level < each.below:
-            reader.fault(cell, _out_of_range(each, level))
+            reader.fault(cell, out_of_range(each, level))
         values[each.symbol], cells[each.symbol] = level, cell
     return values, cells
 
 
-def _out_of_range(each: Symbol, level: float) -> str:
+def out_of_range(each: Symbol, level: float) -> str:
     lower = "at least 0" if each.above == NIL else f"above {each.above:g}"
     return f"{each.name} is {number(level)}, but must be {lower if level <= each.above else f'below {each.below:g}'}."
 
@@ -60,7 +60,7 @@ def check_paths(reader: Reader, scenario: Scenario, horizon: int, calendar: Cale
         paths = scenario.expected(at, horizon)
         for each in EXOGENOUS:
             for t in np.flatnonzero((paths[each.symbol] <= each.above) | (paths[each.symbol] >= each.below)).tolist():
-                fault([each.symbol], t, _out_of_range(each, paths[each.symbol][t]))
+                fault([each.symbol], t, out_of_range(each, paths[each.symbol][t]))
         for t in np.flatnonzero(paths["r_bor"] < paths["r_dep"]).tolist():
             rates = f"lends at {number(paths['r_bor'][t])} and pays {number(paths['r_dep'][t])}"
             moved_first = sorted(("r_bor", "r_dep"), key=lambda each: paths[each][t] == scenario.levels[each])

@@ -1,20 +1,20 @@
 """Reads the sheets of an equilibrium instance."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from omodels._basics.text import number
+from omodels.kernels.margins import Vector
 from omodels.models.iemcc import declaration as sheets
 from omodels.models.iemcc.data.balanced_path import NoBalancedPath, balanced_path, calibrated
-from omodels.models.iemcc.data.calibration import CALIBRATED, TARGETS
+from omodels.models.iemcc.data.calibration import CALIBRATED
 from omodels.models.iemcc.data.checks import check_curvature, check_paths, initial_state, read_numbers
+from omodels.models.iemcc.data.estimation import ESTIMABLE, Line, estimated, read_lines, read_weights, set_starts
 from omodels.models.iemcc.data.scenario import Calendar, Scenario, is_count, read_shocks, read_table
 from omodels.models.iemcc.model import STOCKS, UNKNOWNS, is_logged
-from omodels.models.iemcc.model.symbols import EXOGENOUS, EXPONENTS, NIL, PARAMETERS, Symbol
+from omodels.models.iemcc.model.estimated import Estimation, Kind
+from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, TARGETS, Symbol
 from omodels.workbook.periods import Period, read_periods
 from omodels.workbook.reader import Reader
 from omodels.workbook.tables.labels import LabelSet
@@ -31,16 +31,18 @@ class Data:
     calendar: Calendar
     quarters: int
     horizon: int
-    firms_keep_capital: bool
+    closure: str
     values: Mapping[str, float]
     cells: Mapping[str, str]
     calibrated: tuple[str, ...]
     balanced: Mapping[str, float]
     initial: Mapping[str, float]
     scenario: Scenario
-    estimated: Mapping[str, tuple[float | None, float | None]]
+    estimation: Estimation | None
     observed: Mapping[tuple[str, int], float]
+    until: int
     always_derive: bool
+    responses: bool
 
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         return self.scenario.cells(_SERIES_OF[component], *index) if component in _SERIES_OF else []
@@ -60,12 +62,12 @@ def _unknowns(symbols: Iterable[str]) -> list[Symbol]:
 
 def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
     known = _by_any_name(reader, "values", "parameter or series", (*PARAMETERS, *EXOGENOUS))
-    _by_any_name(reader, "parameters", "parameter", PARAMETERS)
+    reader.sets["estimable"] = LabelSet(ESTIMABLE, "quantity that can be estimated", "this model")
     _by_any_name(reader, "series", "exogenous series", EXOGENOUS)
     wanted = _by_any_name(reader, "targets", "target", TARGETS)
     stocks = _by_any_name(reader, "stocks", "stock", _unknowns(STOCKS))
     unknowns = _by_any_name(reader, "unknowns", "unknown", _unknowns(UNKNOWNS))
-    listed, ces, targets, initial, shocks, paths, whole, observed, estimate = map(reader.table, sheets.SHEETS)
+    listed, ces, targets, initial, shocks, paths, whole, observed, estimate, weights = map(reader.table, sheets.SHEETS)
     given, cells = read_numbers(reader, listed, known, ces)
     table = read_table(reader, whole, known)
     values = {each.symbol: table.get((each.symbol, 0), (each.default,))[0] for each in known.values()} | given
@@ -76,17 +78,25 @@ def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
     if table and (len(shocks) or len(paths)):
         reader.fault(whole.name, "this sheet gives the paths whole, so shocks and paths cannot be used with it.")
     aims, (stated, stated_cells) = read_numbers(reader, targets, wanted)[0], read_numbers(reader, initial, stocks)
+    lines = read_lines(reader, estimate)
+    stepwise = _is_stepwise(reader, settings, lines, weights)
     reader.stop_if_faults()
 
     assert isinstance(first, Period)
-    fitted, near = _calibrate(reader, targets, values, aims, cells) if len(targets) else ((), None)
+    levels = {symbol: values[symbol] for symbol, _ in table} | given
+    starts: dict[Kind, dict[str, float]] = {"parameter": given, "level": levels, "target": aims, "stock": stated}
+    set_starts(lines, values, starts := starts | {"share": {}, "ratio": {}})
+    aimed = targets.column_span(0) if len(targets) else estimate.name
+    fitted, near = _calibrate(reader, aimed, values, aims, cells) if len(targets) or aims else ((), None)
     calendar = Calendar(first, values["b"], values["infl"])
     scenario = Scenario(values, read_shocks(reader, shocks, paths, calendar, values, known), table)
     seen = _observed(reader, observed, calendar, unknowns)
     quarters, horizon = _lengths(reader, settings, scenario, len(whole) - 2, seen)
-    estimated = _estimated(reader, estimate, known, values)
-    if estimated and (scenario.surprises or not seen):
+    until = _until(reader, settings.estimate_until, first, seen)
+    if lines and (scenario.surprises or not seen):
         reader.fault(estimate.name, "estimation needs the sheet observed, and takes no surprises.")
+    if settings.responses and scenario.surprises:
+        reader.setting_fault("responses", "the responses are to a path that is foreseen, so it can have no surprises.")
     reader.stop_if_faults()
     check_paths(reader, scenario, horizon, calendar, cells)
     reader.stop_if_faults()
@@ -95,24 +105,39 @@ def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
     except NoBalancedPath as error:
         reader.fault(listed.name, str(error))
         raise reader.error() from None
-    state = initial_state(reader, balanced, stated, stated_cells, float(scenario.expected(1, horizon)["Df"][0]))
-    keep = values["c_OJ"] == 0 if settings.closure is None else settings.closure == "all_capital"
-    derive = settings.conditions == "derived"
+    opening = {symbol: ratio * balanced[symbol] for symbol, ratio in starts["ratio"].items()} | stated
+    state = initial_state(reader, balanced, opening, stated_cells, float(scenario.expected(1, horizon)["Df"][0]))
+    levels_now = {**starts, "parameter": values, "level": values, "stock": state}
+    quantities = [estimated(reader, each, levels_now[each.kind].get(each.symbol, math.nan), stepwise) for each in lines]
+    plain = {symbol: 1.0 if is_logged(symbol) else 10.0 for symbol, _ in seen}
+    estimation = Estimation(quantities, plain, until) if lines else None
+    if estimation and stepwise:
+        headers = {unknowns[name].symbol: observed.header_cell(n) for n, name in enumerate(observed.columns)}
+        sample = {key: level for key, level in seen.items() if key[1] <= until}
+        estimation = Estimation(quantities, read_weights(reader, weights, unknowns, sample, headers), until, True)
+        estimation = _moving_with(
+            reader, replace(estimation, calibrated=fitted), lines, starts, scenario.in_parts(horizon)
+        )
+    closure = settings.closure or ("all_capital" if values["c_OJ"] == 0 else "household_capital")
+    responses = bool(lines and stepwise) if settings.responses is None else settings.responses
     return Data(
-        calendar, quarters, horizon, keep, values, cells, fitted, balanced, state, scenario, estimated, seen, derive
+        *(calendar, quarters, horizon, closure, values, cells, fitted, balanced, state, scenario),
+        *(estimation, seen, until, settings.conditions == "derived", responses),
     )
 
 
 def _calibrate(
-    reader: Reader, table: Table, values: dict[str, float], targets: Mapping[str, float], cells: Mapping[str, str]
+    reader: Reader, place: str, values: dict[str, float], targets: Mapping[str, float], cells: Mapping[str, str]
 ) -> tuple[tuple[str, ...], dict[str, float]]:
     fitted = (*CALIBRATED, *(["B"] if "J" in targets else []))
     for symbol in cells.keys() & fitted:
-        reader.fault(cells[symbol], f"{symbol} is calibrated from {table.name}. Remove this value, or that sheet.")
+        reader.fault(
+            cells[symbol], f"{symbol} is calibrated from {sheets.TARGETS.name}. Remove this value, or that sheet."
+        )
     try:
         path = calibrated(values, targets)
     except NoBalancedPath as error:
-        reader.fault(table.column_span(0), str(error))
+        reader.fault(place, str(error))
         raise reader.error() from None
     values |= {symbol: path[symbol] for symbol in fitted}
     return fitted, path
@@ -155,19 +180,46 @@ def _lengths(
     return quarters, horizon
 
 
-def _estimated(
-    reader: Reader, table: Table, symbols: Mapping[str, Symbol], values: Mapping[str, float]
-) -> dict[str, tuple[float | None, float | None]]:
-    estimated = {}
-    for row, (name, (lower, upper)) in enumerate(zip(table.labels, table.values.tolist(), strict=True)):
-        each = symbols[name]
-        above, below = EXPONENTS.get(each.symbol, (each.above, each.below))
-        lower, upper = float(np.fmax(lower, above + 1e-4 * (above != NIL))), float(np.fmin(upper, below - 1e-4))
-        if each.symbol in ("b", "infl"):
-            reader.fault(table.label_cell(row), "a trend cannot be estimated, since the data are detrended by it.")
-        elif not lower <= values[each.symbol] <= upper:
-            reader.fault(
-                table.label_cell(row), f"its starting value, {number(values[each.symbol])}, is outside these bounds."
-            )
-        estimated[each.symbol] = (lower if lower > -math.inf else None, upper if upper < math.inf else None)
-    return estimated
+def _until(reader: Reader, text: str | None, first: Period, seen: Mapping[tuple[str, int], float]) -> int:
+    """The last t that is fitted."""
+    if text is None:
+        return sheets.MOST_QUARTERS
+    (period,) = read_periods([text])
+    t = period - first + 1 if isinstance(period, Period) and period.quarter else int(text) if is_count(text) else None
+    if t is None:
+        reader.setting_fault("estimate_until", "give a quarter, such as 2008Q2, or its number.")
+    elif t < min((at for _, at in seen), default=math.inf):
+        reader.setting_fault("estimate_until", "the sheet observed has nothing up to this quarter. Give a later one.")
+    return t or 0
+
+
+def _is_stepwise(reader: Reader, settings: sheets.IemccSettings, lines: Sequence[Line], weights: Table) -> bool:
+    beyond = [line.cell() for line in lines if not line.is_plain] + ([weights.name] if len(weights) else [])
+    if settings.estimator == "joint" and beyond:
+        reader.fault(beyond[0], "the estimator joint takes only parameters, with no priors or weights. Use stepwise.")
+    return settings.estimator == "stepwise" or bool((beyond or settings.estimate_until) and not settings.estimator)
+
+
+def _moving_with(
+    reader: Reader,
+    estimation: Estimation,
+    lines: Sequence[Line],
+    stated: Mapping[Kind, Mapping[str, float]],
+    parts: Mapping[str, tuple[Vector, Vector]],
+) -> Estimation:
+    """With what follows the balanced path in a stepwise fit."""
+    for line in lines:
+        if line.kind in ("parameter", "level") and line.symbol in estimation.moving:
+            source = "the targets" if line.symbol in estimation.calibrated else f"s_{line.symbol[-1]}"
+            reader.fault(line.cell(), f"{line.symbol} follows from {source} in each step. Estimate one or the other.")
+        if line.kind == "ratio" and line.symbol in stated["stock"]:
+            reader.fault(line.cell(), f"initial_state gives this stock. Estimate initial_{line.symbol}, or remove it.")
+    moving, given = {*estimation.calibrated, *estimation.of_kind("level")}, estimation.of_kind("stock")
+    opening = [symbol for symbol in STOCKS if symbol not in ("P", "M0", *stated["stock"], *given)]
+    usual = {each.symbol: each.default for each in TARGETS if not math.isnan(each.default)}
+    return replace(
+        estimation,
+        targets=usual | dict(stated["target"]) if estimation.calibrated else {},
+        following={symbol: own for symbol, own in parts.items() if symbol in moving},
+        opening={symbol: stated["ratio"].get(symbol, 1.0) for symbol in opening},
+    )

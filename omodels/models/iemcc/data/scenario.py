@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def is_count(text: str) -> bool:
 
 @dataclass(frozen=True)
 class Shock:
-    """`level` is detrended. `in_levels` says that it was not given so."""
+    """`level` is detrended. `in_levels` says that it was not given so, and not as a `factor`."""
 
     symbol: str
     start: int
@@ -63,6 +63,7 @@ class Shock:
     level: float
     cell: str
     in_levels: bool = True
+    factor: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,17 @@ class Scenario:
                 if shock.end is not None:
                     paths[symbol][shock.start : shock.end + 1] = shock.level
         return paths
+
+    def in_parts(self, horizon: int) -> dict[str, tuple[Vector, Vector]]:
+        """Each foreseen path as a factor on its balanced level, and an amount that is given outright."""
+        factors = Scenario(
+            dict.fromkeys(self.levels, 1.0),
+            [replace(each, level=0.0 if each.in_levels else each.factor) for each in self.shocks],
+            dict.fromkeys(self.table, (0.0, "")),
+        ).expected(1, horizon)
+        outright = [replace(each, level=each.level * each.in_levels) for each in self.shocks]
+        amounts = Scenario(dict.fromkeys(self.levels, 0.0), outright, self.table).expected(1, horizon)
+        return {symbol: (factors[symbol], amounts[symbol]) for symbol in factors}
 
     def cells(self, symbol: str, t: int) -> list[str]:
         if (symbol, t) in self.table:
@@ -136,7 +148,7 @@ def read_shocks(
                 factor * levels[each.symbol] if math.isnan(level) else level / float(calendar.trend(each, start))
             )
             cell = shocks.cell(row, int(math.isnan(factor)))
-            found.append(Shock(each.symbol, start, end, known, detrended, cell, math.isnan(factor)))
+            found.append(Shock(each.symbol, start, end, known, detrended, cell, math.isnan(factor), factor))
     times = calendar.times(reader, paths, 0, 0)
     for row, column, level in paths.given():
         if (t := times[row]) is not None:

@@ -1,5 +1,6 @@
 """The equations are in agents/, one file an agent. equilibrium.py joins them, and adds the markets."""
 
-from omodels.models.iemcc.model.equilibrium import STOCKS, UNKNOWNS, Inputs, build, given_at, is_logged, unknown
+from omodels.models.iemcc.model.equilibrium import Inputs, build
+from omodels.models.iemcc.model.unknowns import STOCKS, UNKNOWNS, given_at, is_logged, unknown
 
 __all__ = ["STOCKS", "UNKNOWNS", "Inputs", "build", "given_at", "is_logged", "unknown"]

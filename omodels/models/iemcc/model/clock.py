@@ -13,6 +13,7 @@ class Clock:
     last: int
     balanced: bool = False
     firms_keep_capital: bool = True
+    household_keeps_capital: bool = True
 
     @property
     def closing(self) -> list[int]:

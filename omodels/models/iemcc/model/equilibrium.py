@@ -1,41 +1,24 @@
 """The equilibrium: nine agents and their markets, with all quarters stacked. The equations are in agents/."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
-from pyomo.environ import Block, ConcreteModel, Expression, Param, Set, Var, exp, log, minimize
+import numpy as np
+from pyomo.environ import Block, ConcreteModel, Expression, Param, Set, Var, exp
 
-from omodels.algebra.declarations import declare_dimension, declare_horizon, declare_sequel, powers_of
+from omodels._basics.text import listing
+from omodels.algebra.changes import Change
+from omodels.algebra.declarations import declare_horizon, declare_sequel, powers_of
 from omodels.algebra.sizes import declare_size
-from omodels.algebra.types import Component, Model, Relation, Term
+from omodels.algebra.types import Model, Relation, Term
 from omodels.kernels.margins import Vector
-from omodels.models.iemcc.model import checks
-from omodels.models.iemcc.model.agents import (
-    bank,
-    central_bank,
-    exporter,
-    household,
-    importer,
-    owner,
-    producer,
-    state,
-    trader,
-)
+from omodels.models.iemcc.model import balanced, checks, fit
 from omodels.models.iemcc.model.clock import Clock
-from omodels.models.iemcc.model.edited import follow_edits
-from omodels.models.iemcc.model.symbols import CES, EXOGENOUS, PARAMETERS, PRICES, Symbol
-
-AGENTS = {
-    agent.__name__.rpartition(".")[2]: agent
-    for agent in (trader, producer, bank, household, owner, state, central_bank, exporter, importer)
-}
-UNKNOWNS: dict[str, tuple[str, Symbol]] = {
-    each.symbol: (block, each)
-    for block, symbols in {"market": PRICES, **{name: agent.PLANS for name, agent in AGENTS.items()}}.items()
-    for each in symbols
-}
-STOCKS = ("M", "L", "N", "P", "A_B", "Q_B", "Lc_dep", "Lc_bor", "Q_H", "S", "A_H", "Ng", "ZVR", "M0")
+from omodels.models.iemcc.model.edited import follow_edits, followed_in
+from omodels.models.iemcc.model.estimated import Estimation
+from omodels.models.iemcc.model.symbols import CES, EXOGENOUS, PARAMETERS
+from omodels.models.iemcc.model.unknowns import AGENTS, STOCKS, UNKNOWNS, declared
 
 
 @dataclass(frozen=True)
@@ -47,19 +30,9 @@ class Inputs:
     exogenous: Mapping[str, Vector]
     initial: Mapping[str, float]
     balanced: Mapping[str, float]
-    estimated: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    estimation: Estimation | None = None
     observed: Mapping[tuple[str, int], float] = field(default_factory=dict)
     always_derive: bool = False
-
-
-def unknown(m: Model, symbol: str) -> Component:
-    block, each = UNKNOWNS[symbol]
-    return m.component(block).component(each.name)
-
-
-def given_at(m: Model, levels: Mapping[str, float]) -> list[tuple[Component, float]]:
-    """Each date of each exogenous series, with the series' level."""
-    return [(given, levels[each.symbol]) for each in EXOGENOUS for given in m.given.component(each.name).values()]
 
 
 def build(inputs: Inputs) -> Model:
@@ -71,9 +44,7 @@ def build(inputs: Inputs) -> Model:
     for name in ("parameters", "given", "market", *AGENTS):
         m.add_component(name, Block())
     _parameters(m.parameters, inputs)
-    for each in EXOGENOUS:
-        levels = dict(zip(m.dates, inputs.exogenous[each.symbol].tolist(), strict=True))
-        _declared(m.given, each, Param(m.dates, initialize=levels, mutable=True, doc=each.doc))
+    _series(m, inputs)
     _trends(m)
     _unknowns(m, inputs)
     for agent in AGENTS.values():
@@ -92,30 +63,63 @@ def build(inputs: Inputs) -> Model:
     m.checks = Block()
     checks.add(m, clock)
     if observed := {key: level for key, level in inputs.observed.items() if key[1] in m.quarters}:
-        _fit(m, observed, bool(inputs.estimated))
+        fit.add_errors(m, observed)
+    if (estimation := inputs.estimation) is not None:
+        fit.add_objective(m, estimation)
+        if estimation.stepwise:
+            levels = {each.symbol: np.full(3, inputs.parameters[each.symbol]) for each in EXOGENOUS}
+            balanced.add(m, build(replace(inputs, clock=Clock(1, 1, balanced=True), exogenous=levels)), estimation)
+            fit.add_penalties(m, bool(estimation.targets))
     roles = {name: agent.ROLES for name, agent in AGENTS.items() if hasattr(agent, "ROLES")}
     built = [(each, each.name) for each in m.component_objects()]
-    declare_sequel(m, partial(follow_edits, clock=clock, roles=roles, built=built, always=inputs.always_derive))
+    follow = partial(follow_edits, clock=clock, roles=roles, built=built, always=inputs.always_derive)
+    declare_sequel(m, partial(_after_edits, follow=follow))
     return m
 
 
-def _declared(block: Model, symbol: Symbol, component: Component) -> Component:
-    block.add_component(symbol.name, component)
-    declare_dimension(component, symbol.dimension)
-    return component
+def _after_edits(m: Model, changes: Sequence[Change], follow: Callable[[Model, Sequence[Change]], None]) -> None:
+    """What would move with the estimates stays at a value that an edit gives it."""
+    edited = balanced.edited_links(m)
+    with balanced.as_data(m):
+        follow(m, changes)
+    followed = followed_in(m)
+    for link in edited:
+        followed.undo += [] if link.variable.fixed else [link.variable.unfix]
+        link.variable.fix()
+        if link.row is not None and link.row.active:
+            link.row.deactivate()
+            followed.undo.append(link.row.activate)
+    if names := [link.variable.name for link in edited]:
+        followed.warnings.append(f"Held at an edit's value, whatever the estimates are: {listing(names, most=4)}.")
+    followed.undo.append(partial(balanced.note_values, m))
+
+
+def _series(m: Model, inputs: Inputs) -> None:
+    """One that moves with the estimates is a variable."""
+    estimation = inputs.estimation
+    for each in EXOGENOUS:
+        levels = dict(zip(m.dates, inputs.exogenous[each.symbol].tolist(), strict=True))
+        if estimation and (inputs.clock.balanced or each.symbol in estimation.following):
+            variable = declared(m.given, each, Var(m.dates, initialize=levels, doc=each.doc))
+            declare_size(variable, max(map(abs, levels.values())) or 0.1)
+        else:
+            declared(m.given, each, Param(m.dates, initialize=levels, mutable=True, doc=each.doc))
 
 
 def _parameters(p: Model, inputs: Inputs) -> None:
     """A parameter that is estimated is a variable, which stays fixed until the model has first been solved."""
+    bounds: dict[str, tuple[float | None, float | None] | None] = {}
+    if (estimation := inputs.estimation) is not None:
+        bounds |= dict.fromkeys(estimation.moving) | {k: v.bounds for k, v in estimation.of_kind("parameter").items()}
     for each in PARAMETERS:
         level = inputs.parameters[each.symbol]
-        if each.symbol in inputs.estimated:
-            variable = _declared(p, each, Var(initialize=level, bounds=inputs.estimated[each.symbol], doc=each.doc))
+        if each.symbol in bounds:
+            variable = declared(p, each, Var(initialize=level, bounds=bounds[each.symbol], doc=each.doc))
             variable.fix()
             declare_size(variable, abs(level) or 0.1)
         else:
             # The form of a CES function and of the Owner's choice depend on these, so they cannot change later.
-            _declared(p, each, Param(initialize=level, mutable=each not in CES and each.symbol != "c_OJ", doc=each.doc))
+            declared(p, each, Param(initialize=level, mutable=each not in CES and each.symbol != "c_OJ", doc=each.doc))
     p.real_growth = Expression(expr=exp(p.growth), doc="A quarter's trend factor of products: gy [1].")
     p.price_growth = Expression(expr=exp(p.inflation), doc="That of prices: gp [1].")
     p.money_growth = Expression(expr=exp(p.growth + p.inflation), doc="That of money and currency: gm [1].")
@@ -166,42 +170,15 @@ def _national_accounts(m: Model) -> None:
 
 
 def _unknowns(m: Model, inputs: Inputs) -> None:
-    balanced, before = inputs.balanced, inputs.clock.first - 1
-    gdp = balanced["Y"] * balanced["p_y"]
-    typical = {"money": gdp, "product": balanced["Y"], "currency": gdp / float(inputs.exogenous["w"][0])}
+    steady, before = inputs.balanced, inputs.clock.first - 1
+    gdp = steady["Y"] * steady["p_y"]
+    typical = {"money": gdp, "product": steady["Y"], "currency": gdp / float(inputs.exogenous["w"][0])}
     for symbol, (block, each) in UNKNOWNS.items():
         stock = symbol in STOCKS and not inputs.clock.balanced
         times = [before, *m.quarters] if stock else m.quarters
-        variable = _declared(m.component(block), each, Var(times, initialize=balanced[symbol], doc=each.doc))
+        variable = declared(m.component(block), each, Var(times, initialize=steady[symbol], doc=each.doc))
         if stock:
             variable[before].fix(inputs.initial[symbol])
         units = [unit for unit in powers_of(each.dimension) if unit != "time"]
         floor = 0.1 * typical[units[0]] if len(units) == 1 else 0.0 if units else 0.03
-        declare_size(variable, max(abs(balanced[symbol]), floor))
-
-
-def is_logged(symbol: str) -> bool:
-    """Whether an error is relative. Rates and other pure numbers can be 0."""
-    return bool(powers_of(UNKNOWNS[symbol][1].dimension).keys() - {"time"})
-
-
-def _fit(m: Model, observed: Mapping[tuple[str, int], float], estimated: bool) -> None:
-    m.observations = Set(dimen=2, initialize=list(observed), doc="The symbols and quarters that are observed.")
-    m.observed = Param(m.observations, initialize=observed, mutable=True, doc="An observation, detrended.")
-
-    @m.Expression(m.observations)
-    def fit_error(m: Model, name: str, t: int) -> Term:
-        """The model less the observation: in logarithms, unless it is a rate or a pure number [1]."""
-        level = unknown(m, name)[t]
-        return log(level / m.observed[name, t]) if is_logged(name) else level - m.observed[name, t]
-
-    if not estimated:
-        return
-
-    @m.Objective(sense=minimize)
-    def squared_errors(m: Model) -> Term:
-        """The squared errors in logarithms, and 100 times those of rates (s7.3) [1]."""
-        return sum((1 if is_logged(name) else 100) * m.fit_error[name, t] ** 2 for name, t in m.observations)
-
-    declare_size(m.squared_errors, 0.01)
-    m.squared_errors.deactivate()
+        declare_size(variable, max(abs(steady[symbol]), floor))

@@ -121,3 +121,20 @@ PRICES = (
     Symbol("loan_rate", "r_l", RATE, "The interest rate on loans"),
     Symbol("deposit_rate", "r_s", RATE, "The interest rate on deposits"),
 )
+TARGETS = (
+    Symbol("output", "Y", FLOW, "GDP", 3500.0, 0),
+    Symbol("investment", "J", FLOW, "Investment. If it is given, B is calibrated too", above=0),
+    Symbol("gdp_price", "p_y", PRICE, "The deflator of GDP", 1.15, 0),
+    Symbol("import_price", "p_i", PRICE, "The price of imports", 1.0, 0),
+    Symbol("domestic_share", "share_X", "1", "The domestic product's share in the value of GDP", 0.7, 0, 1),
+    Symbol("loans", "L", MONEY, "Loans", 2800.0, 0),
+    Symbol("producer_spare_liquidity", "g_N", MONEY, "The Producer's spare liquidity", 100.0, 0),
+    Symbol("deposits", "S", MONEY, "The Household's deposits", 1550.0, 0),
+    Symbol("cash", "A_H", MONEY, "Cash", 1150.0, 0),
+    Symbol("central_deposits", "Lc_dep", MONEY, "The Bank's deposits at the Central Bank", 250.0, 0),
+    Symbol("currency", "Q_B", MONEY, "The Bank's currency", 600.0, 0),
+    Symbol("bank_spare_liquidity", "g_liq", MONEY, "The Bank's spare liquidity", 50.0, 0),
+    Symbol("treasury_account", "Ng", MONEY, "The treasury account", 450.0),
+    Symbol("deposit_rate", "r_s", RATE, "The deposit rate", 0.022, -1, 1),
+    Symbol("bank_return", "rho_B", RATE, "The Bank's return", 0.036, -1, 1),
+)

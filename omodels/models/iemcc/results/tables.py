@@ -7,7 +7,6 @@ import numpy as np
 from pyomo.environ import value
 
 from omodels._basics.arithmetic import ratio
-from omodels._basics.text import listing
 from omodels.algebra.declarations import agents_of, powers_of
 from omodels.algebra.naming import meaning
 from omodels.algebra.pairs import pairs_of, read_pair
@@ -16,11 +15,14 @@ from omodels.algebra.types import Component
 from omodels.kernels.margins import Vector
 from omodels.models.iemcc.data import Data
 from omodels.models.iemcc.model import UNKNOWNS, is_logged
+from omodels.models.iemcc.model.balanced import variable_of
 from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, Symbol
 from omodels.models.iemcc.results import charts
-from omodels.models.iemcc.results.fit import add_fit
+from omodels.models.iemcc.results.fit import add_estimates, add_fit, on_bounds
 from omodels.models.iemcc.results.path import TOLERANCE, UNDECLARED, Check, Path, accounts, levels_of
+from omodels.models.iemcc.results.responses import Response, add_responses
 from omodels.report.content import Figure, Findings, ResultTable, Style, crossed, listed
+from omodels.stages.fitting import Fitted
 
 NUMERAIRE = (
     "The numeraire is the rouble. The exchange rate and the dollar prices of exports and imports are given, and they "
@@ -42,7 +44,14 @@ def _realised(data: Data, paths: Sequence[Path]) -> dict[str, Vector]:
     return {symbol: np.concatenate([path.series[symbol][: len(times)] for path, times in spans]) for symbol in _SYMBOLS}
 
 
-def add_findings(findings: Findings, data: Data, paths: Sequence[Path], found: Sequence[list[Check]]) -> None:
+def add_findings(
+    findings: Findings,
+    data: Data,
+    paths: Sequence[Path],
+    found: Sequence[list[Check]],
+    fitted: Fitted | None,
+    responses: Sequence[Response],
+) -> None:
     series, times = _realised(data, paths), np.arange(1.0, data.quarters + 1)
     quarters = [data.calendar.label(t) for t in range(1, data.quarters + 1)]
     spans = _spans(data, paths)
@@ -70,8 +79,12 @@ def add_findings(findings: Findings, data: Data, paths: Sequence[Path], found: S
         findings.tables.append(ResultTable(name, about, frame, style))
 
     findings.source += f" {NUMERAIRE}"
+    if fitted is not None:
+        add_estimates(findings, data, fitted, _estimates(data, paths[-1]))
     if data.observed:
-        add_fit(findings, data, paths, _SYMBOLS)
+        add_fit(findings, data, paths)
+    if responses:
+        add_responses(findings, data, paths[-1], responses)
     add("national_accounts", "GDP and its uses, at current and at base prices.", _national_accounts(spans), "amount")
     add("levels", "Every unknown and exogenous series, in levels. The sheet symbols explains them.", levels)
     add("detrended", "The unknowns, with their trends taken out.", {each: series[each] for each in UNKNOWNS}, by="t")
@@ -99,12 +112,12 @@ def cautions(data: Data, paths: Sequence[Path]) -> list[str]:
             texts.append(
                 f"{name} negative from {data.calendar.label(min(negative))}{beyond}, so this policy cannot last."
             )
-    bounded = [
-        symbol
-        for symbol, bounds in data.estimated.items()
-        if any(side is not None and abs(paths[-1].parameters[symbol] - side) < 1e-6 for side in bounds)
-    ]
-    return texts + ([f"On a bound, so set by it and not by the data: {listing(bounded)}."] if bounded else [])
+    return texts + on_bounds(data, _estimates(data, paths[-1]))
+
+
+def _estimates(data: Data, path: Path) -> dict[str, float]:
+    quantities = data.estimation.quantities if data.estimation else ()
+    return {each.name: float(variable_of(path.model, each).value) for each in quantities}
 
 
 def _national_accounts(spans: Sequence[tuple[Path, list[int]]]) -> dict[str, Vector]:
@@ -185,9 +198,15 @@ def _add_checks(findings: Findings, data: Data, paths: Sequence[Path], found: Se
 
 
 def _add_symbols(findings: Findings, data: Data, path: Path) -> None:
+    quantities = data.estimation.quantities if data.estimation else ()
+    estimated = [each.symbol for each in quantities if each.kind in ("parameter", "level")]
+    estimated += [
+        symbol for symbol in (data.estimation.moving if data.estimation else ()) if symbol not in data.calibrated
+    ]
+
     def origin(symbol: str) -> str:
         edited = [each for each, level in path.parameters.items() if level != data.values[each]]
-        kinds = {"estimated": data.estimated, "edited": edited, "calibrated": data.calibrated, "given": data.cells}
+        kinds = {"estimated": estimated, "edited": edited, "calibrated": data.calibrated, "given": data.cells}
         return next((kind for kind, symbols in kinds.items() if symbol in symbols), "default")
 
     def row(block: str, each: Symbol, source: str, values: Mapping[str, float]) -> tuple[Any, ...]:

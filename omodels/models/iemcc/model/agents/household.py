@@ -138,7 +138,7 @@ def _optimality(b: Model, m: Model, clock: Clock) -> None:
     @b.Constraint(m.quarters)
     def consumption_is_smoothed(b: Model, t: int) -> Relation:
         """Marginal utility falls at the real return: H8 (6.41) [1]. At the end, own capital is kept: Z3 (6.40)."""
-        if clock.is_end(t):
+        if clock.household_keeps_capital and clock.is_end(t):
             return b.own_capital[t] == net_worth(m, clock.first - 1, clock.first)
         following, q = clock.after(t), b.inverse_user_cost
         growth = log(b.goods[following] / b.goods[t]) + p.growth

@@ -35,6 +35,7 @@ class Followed:
     excused: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     undo: list[Callable[[], object]] = field(default_factory=list)
+    has_new_variables: bool = False
 
 
 def followed_in(m: Model) -> Followed:
@@ -54,6 +55,7 @@ def follow_edits(
     """`built` has each component with its name before the edits. `always` derives unedited conditions too."""
     m._omodels_followed = followed = Followed()
     edits = sort_edits(m, built, changes)
+    followed.has_new_variables = bool(edits.new_variables)
     _refuse_idle_objectives(m, edits)
     _follow_accounts(m, edits, followed)
     for agent, own in roles.items():

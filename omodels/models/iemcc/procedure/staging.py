@@ -5,20 +5,22 @@ from functools import partial
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.environ import Constraint, Objective, value
+from pyomo.environ import value
 
 from omodels._basics.text import listing, number
-from omodels.algebra.checks.common import variables_in
-from omodels.algebra.pyomo_internals import hidden
-from omodels.algebra.types import Component, Model
+from omodels.algebra.types import Model
 from omodels.errors import UsageError
 from omodels.models.iemcc import model, results
 from omodels.models.iemcc.data import Data
+from omodels.models.iemcc.model.balanced import at_rest
 from omodels.models.iemcc.model.clock import Clock
 from omodels.models.iemcc.model.edited import followed_in
 from omodels.models.iemcc.model.edited.utilities import flaws
 from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS
+from omodels.models.iemcc.procedure.estimation import as_fitted, estimate, limits_of
+from omodels.models.iemcc.procedure.responses import responses
 from omodels.models.iemcc.results.path import TOLERANCE, Check, Path, checks, path_of
+from omodels.models.iemcc.results.responses import Response
 from omodels.report.content import Findings
 from omodels.stages.homotopy import solve_by_homotopy
 from omodels.stages.steps import Steps
@@ -43,6 +45,8 @@ def equilibrium(data: Data, steps: Steps, findings: Findings) -> None:
 def _solve_and_report(data: Data, steps: Steps, findings: Findings) -> None:
     paths: list[Path] = []
     found: list[list[Check]] = []
+    shocked: list[Response] = []
+    fitted = None
     try:
         for first in (1, *data.scenario.surprises):
             stage = f"from {data.calendar.label(first)}" if data.scenario.surprises else ""
@@ -52,23 +56,25 @@ def _solve_and_report(data: Data, steps: Steps, findings: Findings) -> None:
             _refuse_other_trends(data, m)
             if paths:
                 _restore_the_past(data, m, paths)
-            if data.estimated:
-                _estimate(data, m, steps)
+            solve = partial(solve_by_homotopy, steps, m, _balanced_inputs(data, m), data.sources, stage)
+            if data.estimation is None:
+                solve()
             else:
-                solve_by_homotopy(steps, m, _balanced_inputs(data, m), data.sources, stage)
+                fitted, data = estimate(data, m, steps, findings, solve), as_fitted(data, m)
             paths.append(path_of(m))
             found.append(checks(paths[-1]))
             _judge(data, paths[-1], found[-1], steps, stage)
+        shocked += responses(m, steps, limits_of(m, steps) if data.estimation else ()) if data.responses else ()
     finally:
         if paths:
-            results.add_findings(findings, data, paths, found)
+            results.add_findings(findings, data, paths, found, fitted, shocked)
             steps.warnings += results.cautions(data, paths)
 
 
 def _build(data: Data, first: int, state: Mapping[str, float]) -> Model:
     exogenous = {symbol: path[first - 1 :] for symbol, path in data.scenario.expected(first, data.horizon).items()}
-    clock = Clock(first, data.horizon, firms_keep_capital=data.firms_keep_capital)
-    fit = data.estimated, data.observed
+    clock = Clock(first, data.horizon, False, data.closure == "all_capital", data.closure != "stationary")
+    fit = data.estimation, data.observed
     return model.build(model.Inputs(clock, data.values, exogenous, state, data.balanced, *fit, data.always_derive))
 
 
@@ -100,42 +106,11 @@ def _refuse_other_trends(data: Data, m: Model) -> None:
 def _balanced_inputs(data: Data, m: Model) -> list[tuple[object, float]]:
     """The data at which the balanced path, where the variables start, is the answer."""
     stocks = [(model.unknown(m, symbol)[m.dates.first()], data.balanced[symbol]) for symbol in model.STOCKS]
-    easy = [(stock, level) for stock, level in stocks if stock.fixed]
-    easy += [(m.parameters.component(each.name), data.values[each.symbol]) for each in PARAMETERS]
-    return easy + model.given_at(m, data.values)
-
-
-def _estimate(data: Data, m: Model, steps: Steps) -> None:
-    """The path at the starting parameters is the start. The user's objective and limits wait for the estimation."""
-    listed = [m.parameters.component(each.name) for each in PARAMETERS if each.symbol in data.estimated]
-    held = {id(each.element) for each in steps.changes if each.kind == "fixed"}
-    if names := [each.name for each in listed if id(each) in held]:
-        steps.warnings.append(f"Not estimated, since an edit gives the value: {listing(names)}.")
-    own = list(m.component_data_objects(Objective, active=True))
-    if not own and any(each.kind == "dropped" and each.element is m.squared_errors for each in steps.changes):
-        raise UsageError("Without squared_errors there is nothing to estimate by. Give another objective.")
-    free = [each for each in listed if id(each) not in held]
-    added = [each.element for each in steps.changes if each.kind == "added" and each.element.ctype is Constraint]
-    for each in free:
-        each.fix()
-    with hidden([*own, *(row for row in added if row.active and _only_restricts(row))]):
-        solve_by_homotopy(steps, m, _balanced_inputs(data, m), data.sources)
-    steps.set_aside_last()
-    for each in free:
-        each.unfix()
-    if not own:
-        m.squared_errors.activate()
-    try:
-        steps.solve(m, data.sources, "estimation")
-    finally:
-        if not own:
-            m.squared_errors.deactivate()
-        for each in free:
-            each.fix()
-
-
-def _only_restricts(row: Component) -> bool:
-    return not row.equality or not variables_in(row)
+    easy = stocks + [(m.parameters.component(each.name), data.values[each.symbol]) for each in PARAMETERS]
+    easy += model.given_at(m, data.values)
+    if data.estimation and data.estimation.stepwise:
+        easy += at_rest(m, data.estimation, data.values)
+    return [(each, level) for each, level in easy if each.is_fixed()]
 
 
 def _judge(data: Data, path: Path, found: list[Check], steps: Steps, stage: str) -> None:
@@ -153,6 +128,8 @@ def _judge(data: Data, path: Path, found: list[Check], steps: Steps, stage: str)
         steps.warnings += doubts
     if names := {each.name for each in broken if not each.excused_by}:
         lines += [advice for kinds, advice in _ADVICE if names & kinds][:1]
+    if data.estimation and not data.estimation.stepwise and any(name.startswith("R") for name in names):
+        lines.append("With the setting estimator = stepwise, the fit keeps to admissible paths.")
     if lines:
         heading = "Inadmissible: the equations hold, but the path is no equilibrium, since these do not:"
         steps.stop("inadmissible", "\n  ".join([heading, *lines]), stage)
