@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from omodels.problem.problem import Vector
 
@@ -24,7 +25,7 @@ def _size(errors: Vector) -> float:
     return float(np.sqrt(np.mean(errors**2))) if len(errors) else math.nan
 
 
-def trend_errors(times: Vector, seen: Vector, fitted: Vector) -> Vector:
+def trend_errors(times: Vector, seen: Vector, fitted: NDArray[np.bool_]) -> Vector:
     """Of a straight line through the observations that `fitted` marks."""
     if fitted.sum() < 2:
         return np.where(fitted, 0.0, math.nan)

@@ -85,7 +85,8 @@ def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
     assert isinstance(first, Period)
     levels = {symbol: values[symbol] for symbol, _ in table} | given
     starts: dict[Kind, dict[str, float]] = {"parameter": given, "level": levels, "target": aims, "stock": stated}
-    set_starts(lines, values, starts := starts | {"share": {}, "ratio": {}})
+    starts["share"], starts["ratio"] = {}, {}
+    set_starts(lines, values, starts)
     aimed = targets.column_span(0) if len(targets) else estimate.name
     fitted, near = _calibrate(reader, aimed, values, aims, cells) if len(targets) or aims else ((), None)
     calendar = Calendar(first, values["b"], values["infl"])

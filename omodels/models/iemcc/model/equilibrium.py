@@ -70,11 +70,18 @@ def build(inputs: Inputs) -> Model:
             levels = {each.symbol: np.full(3, inputs.parameters[each.symbol]) for each in EXOGENOUS}
             balanced.add(m, build(replace(inputs, clock=Clock(1, 1, balanced=True), exogenous=levels)), estimation)
             fit.add_penalties(m, bool(estimation.targets))
+        for each in estimation.quantities:
+            # A formula then takes it for one that will be freed.
+            balanced.variable_of(m, each).parent_component().admit = _no_new_element
     roles = {name: agent.ROLES for name, agent in AGENTS.items() if hasattr(agent, "ROLES")}
     built = [(each, each.name) for each in m.component_objects()]
     follow = partial(follow_edits, clock=clock, roles=roles, built=built, always=inputs.always_derive)
     declare_sequel(m, partial(_after_edits, follow=follow))
     return m
+
+
+def _no_new_element(_: object) -> None:
+    return None
 
 
 def _after_edits(m: Model, changes: Sequence[Change], follow: Callable[[Model, Sequence[Change]], None]) -> None:

@@ -27,7 +27,11 @@ def responses(m: Model, steps: Steps, limits: Sequence[Component]) -> Iterator[R
         moved = [each for t, each in m.given.component(series).items() if t > m.dates.first()]
         easy, places = [(each, each.value) for each in moved], set(map(id, moved))
         links = [each for each in links_in(m) if id(each.variable) in places and not each.variable.fixed]
-        rows = [*limits, *m.component_data_objects(Objective, active=True), *(each.row for each in links)]
+        rows: list[Component] = [
+            *limits,
+            *m.component_data_objects(Objective, active=True),
+            *(each.row for each in links),
+        ]
         aside = Steps(steps.request, built_in=True)
         aside.edited = steps.edited
         try:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def add_fit(findings: Findings, data: Data, paths: Sequence[Path]) -> Compared:
             seen = np.log(observed) if is_logged(symbol) else observed
         for sample, found in zip(compared.values(), beside_baselines(times, seen, errors, data.until), strict=True):
             sample |= {symbol: found} if found.count else {}
-        own = [
+        own: list[tuple[Any, ...]] = [
             (symbol, data.calendar.label(t), IN_SAMPLE if t <= data.until else HELD_OUT, *numbers)
             for t, *numbers in zip(times.tolist(), observed.tolist(), modelled.tolist(), errors.tolist(), strict=True)
         ]
@@ -103,7 +104,8 @@ def add_estimates(findings: Findings, data: Data, fitted: Fitted, levels: Mappin
         moves = [(each.name, each.start, levels[each.name]) for each in estimation.quantities]
         findings.add_rows("estimates", "The estimated parameters.", ["name", "start", "estimate"], moves, 1, "general")
         return
-    rows, found, shares = [], {each.quantity.name: each for each in fitted.estimates}, {}
+    rows, found = [], {each.quantity.name: each for each in fitted.estimates}
+    shares: dict[str, int] = {}
     for each in estimation.quantities:
         (mean, sd), own = each.prior or (math.nan, math.nan), found.get(each.name)
         spreads = (math.nan, sd) if each.logarithm else (sd, math.nan)
@@ -117,7 +119,7 @@ def add_estimates(findings: Findings, data: Data, fitted: Fitted, levels: Mappin
     )
     header = ["name", "start", "estimate", "mean", "sd", "log_sd", "moved", "narrowed", "meaning"]
     styles: Styles = {**dict.fromkeys(header, "general"), "narrowed": "share"}
-    findings.add_rows("estimates", about, header, rows, 1, styles)  # type: ignore[arg-type]
+    findings.add_rows("estimates", about, header, rows, 1, styles)
     findings.figures += [
         Figure("squared_errors", fitted.errors, "The sum of the squares of the weighted errors."),
         Figure("prior_surprise", fitted.priors, "That of the estimates' distances from their priors, in sds."),

@@ -10,7 +10,7 @@ from omodels.models.iemcc.data import Data
 from omodels.models.iemcc.results.names import name_of
 from omodels.models.iemcc.results.path import Path
 from omodels.report.charts import lines_over
-from omodels.report.content import Chart, Findings
+from omodels.report.content import Chart, Findings, Styles
 
 _SHOWN, _AVERAGED = ("Y", "J", "C", "E", "I", "p_c", "L"), 12
 
@@ -34,7 +34,7 @@ def add_responses(findings: Findings, data: Data, path: Path, responses: Sequenc
         f"The change in each logarithm under a lasting shock from {quarters[0]}, which all foresee: the mean of the "
         f"first {min(_AVERAGED, data.quarters)} quarters."
     )
-    styles = dict.fromkeys(_SHOWN, "share") | {"admissible": "general"}
-    findings.add_rows("responses", about, ["shock", *_SHOWN, "admissible"], rows, 1, styles)  # type: ignore[arg-type]
+    styles: Styles = {**dict.fromkeys(_SHOWN, "share"), "admissible": "general"}
+    findings.add_rows("responses", about, ["shock", *_SHOWN, "admissible"], rows, 1, styles)
     caption = f"Each shock lasts from {quarters[0]} on. The lines are changes in the logarithm."
     findings.charts.append(Chart("Responses to shocks", caption, dict(reversed(views.items())), ("quarter", "change")))
