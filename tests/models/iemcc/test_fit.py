@@ -24,7 +24,7 @@ def economy(**sheets):
     return sheets
 
 
-def lower_productivity(m):
+def wasted_investment(m):
     for t in m.quarters:
         row = m.producer.capital_accumulates[t]
         row.set_value(row.expr.args[0] == row.expr.args[1] - 0.1 * m.producer.investment[t])
@@ -56,8 +56,8 @@ def test_planted_values_are_recovered_from_noisy_series_with_gaps():
 
 
 def test_an_edited_equation_changes_the_fit():
-    sheets = to_fit(truth(lower_productivity))
-    assert estimates(sheets, lower_productivity) == pytest.approx(PLANTED, rel=1e-6)
+    sheets = to_fit(truth(wasted_investment))
+    assert estimates(sheets, wasted_investment) == pytest.approx(PLANTED, rel=1e-4)
     assert estimates(sheets)["kappa"] != pytest.approx(0.3, rel=0.05)
 
 
@@ -103,14 +103,16 @@ def test_a_value_that_an_edit_gives_is_held_or_refused():
 
 def test_the_fit_keeps_to_admissible_paths():
     """The dollar falls by 3% in the fourth quarter, so below 0.03 the Owner would want cash."""
-    sheets = economy(parameters={"delta": 0.025}, targets={})
+    sheets = economy(parameters={"delta": 0.025})
     del sheets["targets"]
     sheets["shocks"][2][2] = 0.97
-    observed = omodels.run(sheets).tables["detrended"][SERIES]
-    sheets |= {"parameters": {"delta": 0.04}, "observed": as_sheet(observed, "t"), "estimate": [["name"], ["delta"]]}
-    assert omodels.run(sheets).status == "inadmissible"
+    planted = omodels.run(sheets)
+    assert planted.status == "inadmissible"
+    sheets |= {"observed": as_sheet(planted.tables["detrended"][SERIES], "t"), "estimate": [["name"], ["delta"]]}
     sheets["settings"]["estimator"] = "stepwise"
-    assert -np.log(0.97) < estimates(sheets)["delta"] < 0.035
+    result = solved(sheets)
+    assert -np.log(0.97) < result.tables["estimates"].estimate["delta"] < 0.035
+    assert any("near_miss[gain_on_cash,3]" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize(

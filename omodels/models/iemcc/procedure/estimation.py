@@ -43,7 +43,7 @@ def estimate(data: Data, m: Model, steps: Steps, findings: Findings, first_solve
     for each in (*own, *(each.variable for each in listed)):
         each.deactivate() if each.ctype is Objective else each.fix()
     try:
-        return fit_system(steps, m, replace(fit, objective=objective), data.sources, first_solve=first_solve)
+        fitted = fit_system(steps, m, replace(fit, objective=objective), data.sources, first_solve=first_solve)
     except Stopped:
         if estimation.stepwise and any(stage.solution.certified for stage in steps.stages):
             rows = [(each.name, each.variable.value) for each in listed]
@@ -54,6 +54,11 @@ def estimate(data: Data, m: Model, steps: Steps, findings: Findings, first_solve
         m._omodels_estimates = {each.name: each.variable.value for each in free}
         for each in own:
             each.activate()
+    if near := [each.name for each, level in zip(fit.penalties, levels_of(fit.penalties), strict=True) if level > 1e-6]:
+        steps.warnings.append(
+            f"The path is near an inadmissible one, so these penalties bear on the estimates: {listing(near, most=4)}."
+        )
+    return fitted
 
 
 def _quantity(m: Model, each: Estimated) -> Quantity:
