@@ -75,7 +75,7 @@ def test_quarters_that_are_held_out_do_not_move_the_estimates():
 
 def test_an_edit_reaches_the_calibration_and_a_built_model_runs_twice():
     m = omodels.load(to_fit(truth())).build()
-    m.balanced.loans_is_on_target.set_value(m.balanced.L == 1.1 * m.balanced.target_L)
+    m.balanced.loans_is_on_target.set_value(1.1 * m.balanced.target_L == m.balanced.L)
     for _ in range(2):
         assert estimates(m) == pytest.approx(PLANTED | {"target_L": 3100 / 1.1}, rel=1e-6)
 

@@ -44,9 +44,16 @@ def of_path(
     ]
     ever = binding[binding.any(axis=1)]
     if len(ever):
-        grid = heat_map([name for name, _ in ever.index], quarters, ever.to_numpy(float).tolist(), "d")
+        grid = heat_map([_in_words(name) for name, _ in ever.index], quarters, ever.to_numpy(float).tolist(), "d")
         grid["data"][0] |= {"showscale": False, "texttemplate": "", "xgap": 1, "ygap": 2}
         charts.append(
             Chart("Which constraints bind", "Dark where the bounded quantity is 0.", {"binding": grid}, ("quarter", ""))
         )
     return charts
+
+
+def _in_words(constraint: str) -> str:
+    """Such as "Bank: central debt" for bank.central_debt_is_chosen."""
+    agent, _, name = constraint.replace(".optimum.", ".").rpartition(".")
+    name = name.removesuffix("_is_chosen").removesuffix("_are_chosen").replace("reserves_are_kept", "spare reserves")
+    return (f"{agent.title()}: {name}" if agent else name).replace("_", " ")

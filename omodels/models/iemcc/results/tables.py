@@ -17,7 +17,7 @@ from omodels.models.iemcc.data import Data
 from omodels.models.iemcc.model import UNKNOWNS, is_logged
 from omodels.models.iemcc.model.balanced import variable_of
 from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, Symbol
-from omodels.models.iemcc.results import charts
+from omodels.models.iemcc.results import answer, charts
 from omodels.models.iemcc.results.fit import add_estimates, add_fit, on_bounds
 from omodels.models.iemcc.results.path import TOLERANCE, UNDECLARED, Check, Path, accounts, levels_of
 from omodels.models.iemcc.results.responses import Response, add_responses
@@ -82,7 +82,8 @@ def add_findings(
     if fitted is not None:
         add_estimates(findings, data, fitted, _estimates(data, paths[-1]))
     if data.observed:
-        add_fit(findings, data, paths)
+        findings.answer += answer.of_fit(data, add_fit(findings, data, paths), fitted)
+    findings.answer += answer.of_path(quarters, gaps)
     if responses:
         add_responses(findings, data, paths[-1], responses)
     add("national_accounts", "GDP and its uses, at current and at base prices.", _national_accounts(spans), "amount")
