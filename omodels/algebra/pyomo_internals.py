@@ -14,6 +14,11 @@ def sides_of_pair(pair: Component) -> tuple[Term, Term]:
     return sides
 
 
+def native_model(solver: Any) -> Any:
+    """The solver's own model behind a direct interface that has solved, or None."""
+    return getattr(solver, "_solver_model", None)
+
+
 def rule_of(component: Component) -> Any:
     """The Python function that made it, or None."""
     rule = getattr(component, "_init_rule", None) or getattr(component, "_rule", None)

@@ -210,6 +210,14 @@ def ladders(cases: Cases) -> dict[str, dict[str, list[tuple[float, float]]]]:
     return {name: solvers for name, solvers in kept.items() if solvers}
 
 
+def crowding(runs: Sequence[Run]) -> str:
+    """A warning, if the runs have waited for the processor."""
+    ratios = [run.seconds["total"] / run.cpu_seconds for run in runs if run.cpu_seconds]
+    if not ratios or (usual := median(ratios)) <= _WORSE:
+        return ""
+    return f"The machine was busy: the median run took {usual:.1f} times its processor time. Do not trust the times."
+
+
 def exponent(points: Sequence[tuple[float, float]]) -> float:
     """The k of seconds = c * variables ** k, by least squares on the logarithms."""
     return linear_regression([math.log(size) for size, _ in points], [math.log(time) for _, time in points]).slope

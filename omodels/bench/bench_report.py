@@ -67,6 +67,8 @@ def write_report(
     errors, warnings = ([text for kind, text in texts if (kind == WRONG) == grave] for grave in (True, False))
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"The table doubts has {len(warnings) - _MOST_WARNINGS:,} more."]
+    warnings[:0] = filter(None, [busy := analysis.crowding(runs)])
+    facts += [("warning", busy, "")] if busy else []
     paths = [folder / name for name in REPORTS]
     with changing(paths[0], read) as change:
         page, book, summary = map(change.write, paths)

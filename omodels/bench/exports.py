@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _AS_THEY_ARE = (
     *("problem_class", "variables", "constraints", "ladder", "seed", "used", "options", "bare", "accuracy", "claim"),
-    *("objective", "incumbent", "bound", "gap", "first_point", "iterations", "megabytes", "limit"),
+    *("objective", "incumbent", "bound", "gap", "first_point", "cpu_seconds", "iterations", "megabytes", "limit"),
     *("false_claims", "message", "versions", "machine"),
 )
 _MODEL_TYPES = {"QP": "QCP", "MILP": "MIP", "MIQP": "MIQCP", "unknown": "NA"}

@@ -91,6 +91,7 @@ class Run:
     gap: float | None = None
     first_point: float | None = None
     stopped_after: float | None = None
+    cpu_seconds: float | None = None
     threads: int | None = None
     customary: float | None = None
     known: dict[str, Any] = field(default_factory=dict)

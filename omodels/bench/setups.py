@@ -11,7 +11,8 @@ from omodels.solvers.backends.base import Backend
 from omodels.solvers.catalogue import AUTO, Catalogue
 
 _INTERIOR_POINT = ("tol", "constr_viol_tol", "compl_inf_tol")
-# By back end, the options that set its accuracy, and the least value that they take.
+# By back end, the options that set its accuracy, and the least value that they take. The balancing kernels are
+# left as they are, since they give no answer short of the certificate.
 _TOLERANCES = {
     "highs": (
         ("primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance", "mip_rel_gap"),
@@ -22,8 +23,6 @@ _TOLERANCES = {
     "ipopt": (_INTERIOR_POINT, 0.0),
     "pounce": (_INTERIOR_POINT, 0.0),
     "newton": (("tolerance",), 0.0),
-    "scaling": (("tolerance",), 0.0),
-    "separable": (("tolerance",), 0.0),
 }
 # Each solver measures its residuals in its own way, so it is asked for this share of the level.
 _MARGIN = 0.01

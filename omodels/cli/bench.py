@@ -90,6 +90,8 @@ def bench(compare: tuple[Path, Path] | None, report: Path | None, as_json: bool,
     if others[_MOST_DOUBTS:]:
         click.echo(f"The reports have {len(others) - _MOST_DOUBTS:,} more.")
     _print_times(cases)
+    if busy := analysis.crowding(runs):
+        click.echo(f"Warning: {busy}", err=True)
     terminal.print_facts([], files)
     return code
 

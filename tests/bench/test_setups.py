@@ -26,7 +26,8 @@ def test_each_solver_takes_the_tolerances_of_each_level_and_auto_stays_as_it_is(
     for name, setups in setups_of(catalogue, [], {}, False, [0.1, 1e-12]).items():
         if name != "auto":
             backend = catalogue.backend(name)
-            assert all(backend.checked(each.tolerances) or backend.needs_model for each in setups), name
+            as_it_is = backend.needs_model or name in ("scaling", "separable")
+            assert all(backend.checked(each.tolerances) or as_it_is for each in setups), name
     assert labels(["auto", "highs"], {}, levels=[2.5e-4]) == ["auto", "highs bare to 2.5e-4"]
 
 

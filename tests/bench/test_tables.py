@@ -56,3 +56,8 @@ def test_auto_is_set_against_the_fastest_other_solver_on_each_seed():
     assert found.frame.loc["plan 9"][["seeds", "solved", "median", "worst", "worst_seed"]].tolist() == pytest.approx(
         [5, 4, 1.2, 99 / 9, 4]
     )
+
+
+def test_runs_that_waited_for_the_processor_bring_a_warning():
+    assert "3.0 times" in analysis.crowding([run("p", "a", 3, cpu_seconds=1.0)])
+    assert not analysis.crowding([run("p", "a", 1.1, cpu_seconds=1.0), run("p", "b", 3)])

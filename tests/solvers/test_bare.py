@@ -29,11 +29,12 @@ def test_a_bare_solver_gets_the_problem_as_written_once_and_is_judged_at_the_lev
     assert omodels.run(plan(), "clarabel", options=LOOSE).objective == pytest.approx(21, rel=1e-9)
 
 
-@pytest.mark.parametrize("bare", [None, 1e-6])
-def test_an_integer_solve_tells_its_first_point_and_its_gap(bare):
+@pytest.mark.parametrize(("solver", "bare"), [("highs", None), ("highs", 1e-6), ("scip_direct", 1e-6)])
+def test_an_integer_solve_tells_its_first_point_and_its_gap(solver, bare):
+    pytest.importorskip("highspy" if solver == "highs" else "pyscipopt")
     with measuring(bare) as measured:
-        result = omodels.run(plan(pe.NonNegativeIntegers), "highs")
+        result = omodels.run(plan(pe.NonNegativeIntegers), solver)
     assert (result.status, result.objective, result.bound) == ("integer_optimal", 20, pytest.approx(20))
     assert result.gap == pytest.approx(0, abs=1e-7)
     assert (measured.maximises, measured.incumbent) == (True, 20)
-    assert 0 < measured.first_point < result.solve_seconds["solver"]
+    assert 0 <= measured.first_point < result.solve_seconds["solver"]

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from pyomo.common.log import LoggingIntercept
 
+from omodels._basics.measuring import measurement
 from omodels._basics.text import nearest
+from omodels.algebra.pyomo_internals import native_model
 from omodels.errors import BadRequest
 from omodels.problem.answer import Answer, Claim
 from omodels.problem.problem import Problem
@@ -92,6 +94,8 @@ class PyomoSolver(Backend):
                 model.solutions.load_from(results)
             except Exception as error:  # Each interface fails in its own way.
                 return Answer("failed", f"{type(error).__name__}: {error}")
+        if len(job.problem.integers) and (measured := measurement()) is not None and measured.first_point is None:
+            measured.first_point = _first_point(native_model(solver))
         x = np.array([variable.value for variable in model.x.values()], float)
         duals = np.zeros(job.problem.shape[0]) if len(model.dual) else None
         if duals is not None:
@@ -100,6 +104,13 @@ class PyomoSolver(Backend):
         return Answer(
             claim, ending, x, duals, bound=bound if isinstance(bound, int | float) and np.isfinite(bound) else None
         )
+
+
+def _first_point(native: Any) -> float | None:
+    """Only SCIP tells when it found each point. It keeps the best hundred, so with more the first may be lost."""
+    if not hasattr(native, "getSolTime") or native.getNSolsFound() > len(points := native.getSols()):
+        return None
+    return min(map(native.getSolTime, points), default=None)
 
 
 def _number_if_possible(value: Any) -> Any:
