@@ -2,10 +2,11 @@
 # --solvers-file, is laid over this one. docs/solvers.md describes every key.
 version: 1
 
-# The order in which `--solver auto` tries solvers, for each class of problem.
+# The order in which `--solver auto` tries solvers, for each class of problem. It moves on from a solver
+# that has no answer after `patience` iterations, and comes back to it if the others fail.
 auto:
   LP: [newton, highs, clarabel, ipopt]
-  QP: [scaling, separable, clarabel, highs, ipopt]
+  QP: [scaling, separable, piqp, clarabel, highs, ipopt]
   NLP: [scaling, separable, newton, ipopt, pounce]
   MCP: [newton, ipopt, pounce]
   MILP: [highs, scip_direct]
@@ -16,6 +17,7 @@ solvers:
   highs:
     backend: highs
     classes: [LP, QP, MILP]
+    patience: 200
     options:
       primal_feasibility_tolerance: 1.0e-9
       dual_feasibility_tolerance: 1.0e-9
@@ -30,11 +32,26 @@ solvers:
   clarabel:
     backend: clarabel
     classes: [LP, QP]
+    patience: 100
     options: {tol_gap_abs: 1.0e-11, tol_gap_rel: 1.0e-11, tol_feas: 1.0e-10}
+
+  # In the order above, `auto` leaves it to the end where the factors have large dense blocks.
+  piqp:
+    backend: piqp
+    classes: [LP, QP]
+    patience: 60
+    options:
+      eps_abs: 1.0e-10
+      eps_rel: 1.0e-11
+      eps_duality_gap_abs: 1.0e-11
+      eps_duality_gap_rel: 1.0e-11
+      # With the default of 1e-10, redundant equations make it stall just short of the answer.
+      reg_lower_limit: 1.0e-8
 
   ipopt:
     backend: ipopt
     classes: [LP, QP, NLP, MCP]
+    patience: 500
     options: &interior_point
       tol: 1.0e-10
       mu_strategy: adaptive

@@ -10,7 +10,7 @@ import omodels
 
 ROOT = Path(__file__).parent.parent
 RUSSIA = ROOT / "instances" / "quadrant_iv_russia.xlsx"
-SOLVERS = ("highs", "clarabel", "ipopt", "pounce")
+SOLVERS = ("highs", "clarabel", "piqp", "ipopt", "pounce")
 NLP_SOLVERS = ("ipopt", "pounce")
 
 

@@ -18,12 +18,13 @@ from omodels.proofs.auxiliary import estimate_duals
 from omodels.proofs.certificate import certify
 from omodels.solvers.auxiliary import AuxiliaryLp
 from omodels.solvers.backends.base import Backend, Job, Options
-from omodels.solvers.polishing import polished
+from omodels.solvers.polishing import MOST_PIVOTED, polished
 from omodels.solvers.restated import restate
 from omodels.solvers.solution import Attempt, Candidate
 
-# In rows and columns: up to where a near miss is polished, and up to where it costs nothing to polish any answer.
-_MOST_POLISHED, _QUICKLY_POLISHED = 20_000, 1000
+# In rows and columns: up to where it costs nothing to polish any answer.
+_QUICKLY_POLISHED = 1000
+_OUT_OF_PATIENCE = "Out of patience at iteration {}"
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,15 @@ class Trial:
 
 @dataclass(frozen=True)
 class Trials:
+    """With `patience`, a run is given up after that many iterations, so that another solver can have its turn."""
+
     translation: Translation
     scaling: Scaling
     backend: Backend
     options: Options
     deadline: Deadline
     verbose: bool
+    patience: int | None = None
 
     def run(self, start: Vector | None = None) -> Trial:
         answer, seconds = self.ask(start)
@@ -51,10 +55,17 @@ class Trials:
             self.scaling.problem if start is None else replace(self.scaling.problem, start=start / self.scaling.sizes)
         )
         as_pyomo = partial(restate, self.translation, self.scaling, problem)
+        options = {**self.options, self.backend.iteration_option: self.patience} if self.patience else self.options
         began = time.perf_counter()
         with spent_on("solver"), np.errstate(all="ignore"):
-            answer = self.backend.solve(Job(problem, self.options, self.deadline.remaining, self.verbose, as_pyomo))
+            answer = self.backend.solve(Job(problem, options, self.deadline.remaining, self.verbose, as_pyomo))
+        if self.patience and answer.claim == "limit" and (answer.iterations or 0) >= self.patience:
+            # This limit is not the user's, and the point may be worth polishing.
+            answer = replace(answer, claim="failed", message=_OUT_OF_PATIENCE.format(self.patience))
         return answer, time.perf_counter() - began
+
+    def cut_short(self, trial: Trial) -> bool:
+        return trial.attempt.message.startswith(_OUT_OF_PATIENCE.format(self.patience))
 
     def start_itself(self) -> Trial:
         """On a flat optimum a solver can wander off from a start that was an answer already."""
@@ -107,11 +118,10 @@ def _candidates(problem: Problem, scaling: Scaling, answer: Answer, deadline: De
     yield (first := candidate(x, duals))
     if answer.claim in ("limit", "unbounded"):
         return
-    polishing = sum(problem.shape) <= _MOST_POLISHED
-    if polishing:
-        yield from (candidate(*each, True) for each in polished(scaled, x, duals))
-    if problem.has_objective and answer.claim == "optimal" and (polishing or first.feasible):
+    yield from (candidate(*each, True) for each in polished(scaled, x, duals))
+    modest = sum(problem.shape) <= MOST_PIVOTED
+    if problem.has_objective and answer.claim == "optimal" and (modest or first.feasible):
         # Redundant equations can blow a solver's duals up. Any duals may serve as the proof.
         yield candidate(x, others := estimated(x))
-        if polishing:
+        if modest:
             yield from (candidate(*each, True) for each in polished(scaled, x, others))

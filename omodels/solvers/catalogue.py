@@ -39,6 +39,8 @@ class Catalogue:
         for each in paths:
             content = _overlaid(content, _read(each))
             self._file = _validated(content, each)
+            if each is paths[0]:
+                self._shipped_orders = self._file.auto
 
     @property
     def names(self) -> list[str]:
@@ -50,6 +52,10 @@ class Catalogue:
 
     def order(self, kind: ProblemClass) -> tuple[str, ...]:
         return self._file.auto.get(kind, ())
+
+    def has_own_order(self, kind: ProblemClass) -> bool:
+        """Whether the user has changed the order."""
+        return self.order(kind) != self._shipped_orders.get(kind, ())
 
     def backend(self, name: str) -> Backend:
         if name not in self._file.solvers:
@@ -83,7 +89,7 @@ class Catalogue:
             try:
                 backend.checked(options)
             except UsageError as error:
-                refusal = refusal if refusal and _offers_spelling(refusal) else error
+                refusal = max(refusal or error, error, key=_helpfulness)
                 continue
             offered = True
             yield backend, options_for(backend, kind, options)
@@ -122,8 +128,9 @@ def options_for(backend: Backend, kind: ProblemClass, options: Options) -> Optio
     return backend.checked({**backend.entry.options, **backend.entry.class_options.get(kind, {}), **options})
 
 
-def _offers_spelling(error: UsageError) -> bool:
-    return not isinstance(error, UnknownOption) or "Did you mean" in str(error)
+def _helpfulness(error: UsageError) -> tuple[bool, bool]:
+    """A solver that knows the option is the one that was meant, and failing that, one that knows a similar one."""
+    return not isinstance(error, UnknownOption), "Did you mean" in str(error)
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -171,6 +178,9 @@ def _validated(content: dict[str, Any], path: Path) -> SolversFile:
             faults.append(Fault(f"{where}.backend", f'"{entry.backend}" is not a back end. {advice}'))
         elif beyond := [kind for kind in entry.classes if kind not in backends.backend_class(entry.backend).classes]:
             faults.append(Fault(f"{where}.classes", f"the back end {entry.backend} cannot take {listing(beyond)}."))
+        elif entry.patience and not backends.backend_class(entry.backend).iteration_option:
+            advice = "Limit its steps among its options instead."
+            faults.append(Fault(f"{where}.patience", f"the back end {entry.backend} has none. {advice}"))
     for kind, names in file.auto.items():
         unknown = [name for name in names if name not in file.solvers]
         faults += [Fault(f"auto.{kind}", f'no solver "{name}". {suggest(name, file.solvers)}') for name in unknown]

@@ -2,7 +2,7 @@
 
 from typing import Literal, TypeAlias
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, PositiveInt
 
 from omodels.problem.problem import ProblemClass
 
@@ -18,6 +18,7 @@ class Entry(BaseModel):
     classes: tuple[ProblemClass, ...]
     options: OptionValues = {}
     class_options: dict[ProblemClass, OptionValues] = {}
+    patience: PositiveInt | None = None
     interface: str | None = None
     executable: str | None = None
     time_limit_option: str | None = None

@@ -11,6 +11,7 @@ from omodels.problem.scaling import Scaling, as_written, leeway_at, scale, scale
 from omodels.problem.translation import Translation, default_start
 from omodels.proofs.optimality import objective_magnitude
 from omodels.solvers.attempts import Trial, Trials
+from omodels.solvers.backends.base import Backend, Options
 from omodels.solvers.catalogue import AUTO, CLASS_NAMES
 from omodels.solvers.request import Request
 from omodels.solvers.solution import Candidate
@@ -30,15 +31,34 @@ class Plan:
 
 
 def solvers_for(translation: Translation, scaling: Scaling, request: Request) -> Iterator[Trials]:
-    problem, declined, offered = translation.problem, "", False
+    """In the catalogue's order. In the shipped one, a solver that is slow on this structure waits until the end."""
+    problem, declined, offered, waiting = translation.problem, "", False, []
+    may_wait = request.solver == AUTO and not request.catalogue.has_own_order(problem.kind)
     for backend, options in request.catalogue.candidates(request.solver, problem.kind, request.options, _what(problem)):
         if reason := backend.declines(problem, request.solver == AUTO):
             declined = f"The solver {backend.name} {reason}."
             continue
         options, offered = backend.suited(request.start, options, request.options), True
-        yield Trials(translation, scaling, backend, options, request.deadline, request.verbose)
+        patience = _patience(backend, options, problem, request)
+        runs = Trials(translation, scaling, backend, options, request.deadline, request.verbose, patience)
+        if may_wait and backend.is_slow_on(scaling.problem):
+            waiting.append(runs)
+        else:
+            yield runs
+    yield from waiting
     if not offered:
         raise SolverRefuses(f"{declined} See `omodels solvers` for others.")
+
+
+def _patience(backend: Backend, options: Options, problem: Problem, request: Request) -> int | None:
+    """Only where another solver is to follow. Iterations, unlike seconds, give the same choice on a busy machine."""
+    patience = backend.entry.patience
+    if request.solver != AUTO or request.options or request.catalogue.order(problem.kind)[-1] == backend.name:
+        return None
+    # These take many solves, whose iterations add up.
+    if problem.kind == "MCP" or len(problem.integers):
+        return None
+    return patience if patience and patience < options.get(backend.iteration_option, np.inf) else None
 
 
 def first_plans(runs: Trials, trials: list[Trial]) -> Iterator[Plan]:

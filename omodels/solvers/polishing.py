@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -11,13 +12,20 @@ from omodels.problem.problem import Matrices, Problem, Sparse, Vector
 # In a scaled problem: how far polishing may move a point, and guesses at how near a limit is on it.
 _NEAR = 1e-2
 _ON_A_LIMIT = (1e-9, 0.0, 1e-5)
+# In rows and columns: up to where a factorisation may pivot, and from where a convex problem first does without.
+MOST_PIVOTED, _LEAST_UNPIVOTED = 20_000, 5000
+# It makes any order of elimination stable. Further steps with the same factors remove its error.
+_RIDGE = 1e-7
+
+Solve: TypeAlias = Callable[[Vector], Vector]
+Factorise: TypeAlias = Callable[[Sparse | None, Sparse, Vector], Solve | None]
 
 
 def polished(problem: Problem, x: Vector, duals: Vector) -> Iterator[tuple[Vector, Vector]]:
     """Points with their duals, each for the certificate to judge."""
-    for margin in _ON_A_LIMIT:
+    for factorise, margin in _ways(problem):
         with np.errstate(all="ignore"):
-            found = _converged(problem, x, duals, margin)
+            found = _converged(problem, x, duals, margin, factorise)
         if found is not None:
             yield found
             # A value that should be 0 never quite gets there.
@@ -26,7 +34,20 @@ def polished(problem: Problem, x: Vector, duals: Vector) -> Iterator[tuple[Vecto
                 yield np.clip(point, problem.lower, problem.upper), multipliers
 
 
-def _converged(problem: Problem, origin: Vector, duals: Vector, margin: float) -> tuple[Vector, Vector] | None:
+def _ways(problem: Problem) -> Iterator[tuple[Factorise, float]]:
+    """Pivoting is surer, but on a large problem it fills the factors, and takes longer than solving again."""
+    size = sum(problem.shape)
+    if problem.convex and isinstance(problem.functions, Matrices) and size > _LEAST_UNPIVOTED:
+        yield _unpivoted, _ON_A_LIMIT[0]
+        if size > MOST_PIVOTED:
+            yield _unpivoted, _ON_A_LIMIT[-1]
+    if size <= MOST_PIVOTED:
+        yield from ((_pivoted, margin) for margin in _ON_A_LIMIT)
+
+
+def _converged(
+    problem: Problem, origin: Vector, duals: Vector, margin: float, factorise: Factorise
+) -> tuple[Vector, Vector] | None:
     linear = isinstance(problem.functions, Matrices)
     aimed, reached, last, known, solve = origin, None, np.inf, b"", None
     # At a flat minimum or a double root, each step gains only a fixed share.
@@ -43,7 +64,7 @@ def _converged(problem: Problem, origin: Vector, duals: Vector, margin: float) -
         if not (linear and same):
             hessian = sparse.csr_array(plain.hessian(x, duals))[free][:, free] if problem.has_objective else None
             terms = (np.abs(gradient) + abs(jacobian).T @ np.abs(duals))[free]
-            solve = _factored(hessian, jacobian[rows][:, free], terms)
+            solve = factorise(hessian, jacobian[rows][:, free], terms)
         if solve is None:
             break
         step = solve(np.concatenate([(jacobian.T @ duals - gradient)[free], (sides - functions.rows(x))[rows]]))
@@ -66,7 +87,24 @@ def _binding(values: Vector, lower: Vector, upper: Vector, duals: Vector, margin
     return np.where((values - lower <= margin + pulls) | (lower == upper), lower, at_upper)
 
 
-def _factored(hessian: Sparse | None, jacobian: Sparse, terms: Vector) -> Callable[[Vector], Vector] | None:
+def _unpivoted(hessian: Sparse | None, jacobian: Sparse, terms: Vector) -> Solve | None:
+    """Newton's equations of a convex problem, factorised as an interior point does, at the cost of about one step."""
+    from scipy.sparse.linalg import splu
+
+    rows, columns = jacobian.shape
+    if not rows + columns:
+        return lambda right: right
+    signs = np.repeat([1.0, -1.0], [columns, rows])
+    curved = sparse.eye_array(columns) if hessian is None else hessian
+    matrix = sparse.block_array([[curved, jacobian.T], [jacobian, None]]) + sparse.diags_array(_RIDGE * signs)
+    try:
+        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return None
+    return lambda right: np.asarray(signs * factors.solve(right))
+
+
+def _pivoted(hessian: Sparse | None, jacobian: Sparse, terms: Vector) -> Solve | None:
     """Newton's equations, made regular, so that redundant rows and flat directions take the shortest step."""
     from scipy.sparse.linalg import splu
 

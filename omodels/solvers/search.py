@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -22,6 +23,10 @@ from omodels.solvers.plans import Plan, first_plans, further_plans, nearest, sol
 from omodels.solvers.request import Request
 from omodels.solvers.saddles import leave_saddle
 from omodels.solvers.solution import Outcome, Status
+
+# In rows and columns: from where the search for a conflict takes longer than a solve.
+_DEAR_PROOF = 5000
+_NEAR_MISS = 1e-2
 
 
 class Search:
@@ -54,16 +59,31 @@ class Search:
     def _plans(self) -> Iterator[Plan]:
         """Ends as soon as there is a proof that no plan can succeed."""
         solvers: list[Trials] = []
-        for runs in solvers_for(self._translation, self._scaling, self._request):
+        unfinished: list[Trials] = []
+        sought = False
+        # Those that ran out of patience come back without it, once the others have failed.
+        for runs in chain(solvers_for(self._translation, self._scaling, self._request), unfinished):
+            before, whole = len(self._trials), replace(runs, patience=None)
             for plan in first_plans(runs, self._trials):
                 yield plan
-                if len(self._trials) == 1 and self._proved(self._scaling):
-                    return
+                if not sought and not self._proof_can_wait():
+                    sought = True
+                    if self._proved(self._scaling):
+                        return
+            if any(map(runs.cut_short, self._trials[before:])):
+                unfinished.append(whole)
             # A solver that has met a limit of the user's would meet it again.
-            if self._trials[-1].attempt.claim != "limit" or not (self._request.options or self._problem.convex):
-                solvers.append(runs)
-        if not any(map(self._proved, self._other_scalings())) and solvers:
+            elif self._trials[-1].attempt.claim != "limit" or not (self._request.options or self._problem.convex):
+                solvers.append(whole)
+        scalings = chain(() if sought else [self._scaling], self._other_scalings())
+        if not any(map(self._proved, scalings)) and solvers:
             yield from further_plans(solvers, self._trials, self._request)
+
+    def _proof_can_wait(self) -> bool:
+        """After a near miss on a large problem, the next solver is likelier to end the search, and costs far less."""
+        first, large = self._trials[0], sum(self._problem.shape) > _DEAR_PROOF
+        near = first.reached is not None and first.reached.certificate.worst < _NEAR_MISS
+        return len(self._trials) == 1 and large and near and first.attempt.claim in ("optimal", "failed")
 
     def _tried(self, plan: Plan) -> Trial:
         runs = plan.runs

@@ -115,7 +115,7 @@ def test_an_interrupted_benchmark_resumes_and_a_finished_one_is_kept(command, mo
     with Path("reports/bench/runs.jsonl").open("a") as stream:
         stream.write('{"key": "cut sho')
     assert "Resuming after 3 saved runs" in command(*arguments)[2]
-    solvers = "auto", "highs", "clarabel", "ipopt", "pounce", "scaling", "separable"
+    solvers = "auto", "highs", "clarabel", "piqp", "ipopt", "pounce", "scaling", "separable"
     expected = sorted((name, n) for name in solvers for n in (0, 1))
     assert sorted(made[:3] + made[4:]) == expected
     runs, finished = read_runs(Path("reports/bench"))

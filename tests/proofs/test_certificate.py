@@ -1,5 +1,7 @@
 """A solver's word counts for nothing."""
 
+from pathlib import Path
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -68,6 +70,7 @@ def _clarabel_lies(monkeypatch):
 
 @pytest.mark.usefixtures("_clarabel_lies")
 def test_auto_moves_on_and_says_so():
+    Path("solvers.yaml").write_text("auto: {QP: [clarabel, highs]}")
     result = omodels.run(small())
     assert (result.status, result.solver) == ("optimal", "highs")
     assert "clarabel called its answer optimal" in result.warnings[0]
@@ -103,12 +106,12 @@ def test_a_near_miss_is_polished_and_a_wider_one_runs_again_rescaled(monkeypatch
 
 @pytest.mark.parametrize(
     ("solver", "option"),
-    [("clarabel", "max_iter"), ("ipopt", "max_iter"), ("pounce", "max_iter"), ("highs", "ipm_iteration_limit")],
+    [*((name, "max_iter") for name in ("clarabel", "piqp", "ipopt", "pounce")), ("highs", "ipm_iteration_limit")],
 )
 def test_an_iteration_limit_is_the_status_limit(solver, option):
     assert omodels.run(RUSSIA, solver, options={option: "2"}).status == "limit"
 
 
-@pytest.mark.parametrize("solver", ["auto", "highs", "ipopt", "pounce"])
+@pytest.mark.parametrize("solver", ["auto", "highs", "piqp", "ipopt", "pounce"])
 def test_a_time_limit_is_the_status_limit(solver):
     assert omodels.run(RUSSIA, solver, time_limit=1e-4).status == "limit"

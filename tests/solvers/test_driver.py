@@ -95,7 +95,7 @@ def test_a_saddle_point_is_not_an_answer(solver, start):
     assert (result.status, result.objective) == ("locally_optimal", pytest.approx(-9))
 
 
-@pytest.mark.parametrize("solver", ["highs", "clarabel"])
+@pytest.mark.parametrize("solver", ["highs", "clarabel", "piqp"])
 def test_a_convex_solver_is_refused_a_problem_that_is_not(solver):
     with pytest.raises(omodels.UsageError, match=r"not convex\. Use ipopt, pounce"):
         omodels.run(saddle(0), solver)

@@ -7,6 +7,7 @@ from omodels.solvers.backends.base import Backend
 _CLASSES = {
     "highs": "highs.Highs",
     "clarabel": "clarabel.Clarabel",
+    "piqp": "piqp.Piqp",
     "ipopt": "ipopt.Ipopt",
     "pounce": "pounce.Pounce",
     "scaling": "own.ScalingKernel",

@@ -40,6 +40,8 @@ class Backend(ABC):
     # Whether it calls `Job.as_pyomo`, and so must run in the process that holds the model.
     needs_model: ClassVar[bool] = False
     hints: ClassVar[Mapping[Start, Options]] = {}
+    # The option that limits its iterations, by which `auto` holds it to its entry's `patience`.
+    iteration_option: ClassVar[str] = ""
 
     def __init__(self, name: str, entry: Entry) -> None:
         self.name, self.entry = name, entry
@@ -54,6 +56,10 @@ class Backend(ABC):
     def declines(self, problem: Problem, unasked: bool) -> str:
         """Why this solver is not for a problem of its classes, or nothing. `unasked` is when `auto` offers it."""
         return ""
+
+    def is_slow_on(self, problem: Problem) -> bool:
+        """Whether the problem's structure favours other solvers, so that `auto` does well to try them first."""
+        return False
 
     def suited(self, start: Start, options: Options, chosen: Options) -> Options:
         """`options`, changed to suit the start. Those that the user has `chosen` stay."""

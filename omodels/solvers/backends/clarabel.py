@@ -8,6 +8,7 @@ from scipy import sparse
 
 from omodels.problem.answer import Answer, Claim
 from omodels.solvers.backends.base import Backend, Job, Options
+from omodels.solvers.backends.fill import fill_of
 from omodels.solvers.backends.interrupts import heeding_ctrl_c
 
 _CLAIMS: dict[str, Claim] = {
@@ -20,11 +21,14 @@ _CLAIMS: dict[str, Claim] = {
     "MaxIterations": "limit",
     "MaxTime": "limit",
 }
+# From this many entries in the factor, faer is quicker than qdldl. Clarabel's own rule takes it far too soon.
+_FAER_FILL = 800_000
 
 
 class Clarabel(Backend):
     classes = ("LP", "QP")
     module = distribution = "clarabel"
+    iteration_option = "max_iter"
 
     def checked(self, options: Options) -> Options:
         import clarabel
@@ -61,13 +65,14 @@ class Clarabel(Backend):
         limit = {} if job.time_limit is None else {"time_limit": job.time_limit}
         # As with HiGHS. A thread with no core of its own only spins.
         threads = {"max_threads": int(count)} if (count := os.environ.get("OMP_NUM_THREADS", "")).isdigit() else {}
+        method = {"direct_solve_method": "faer" if fill_of(problem).has_dense_blocks(_FAER_FILL) else "qdldl"}
         solver = clarabel.DefaultSolver(
             sparse.triu(form.quadratic, format="csc"),
             form.cost,
             sparse.csc_array(sparse.diags_array(signs) @ matrix[order]),
             np.where(signs > 0, upper[order], -lower[order]),
             [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(order) - len(equal))],
-            _settings({"verbose": job.verbose, **threads, **job.options, **limit}),
+            _settings({"verbose": job.verbose, **threads, **method, **job.options, **limit}),
         )
         with heeding_ctrl_c() as pressed:
             solver.set_termination_callback(lambda _: pressed())

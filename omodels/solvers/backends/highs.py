@@ -35,6 +35,7 @@ _TYPES = {"kBool": bool, "kInt": int, "kDouble": float, "kString": str}
 class Highs(Backend):
     classes = ("LP", "QP", "MILP")
     module = distribution = "highspy"
+    iteration_option = "ipm_iteration_limit"
 
     def checked(self, options: Options) -> Options:
         import highspy

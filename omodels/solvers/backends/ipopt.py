@@ -47,6 +47,7 @@ class Ipopt(Backend):
     }
     module = "cyipopt"
     distribution = "cyipopt-wheels"
+    iteration_option = "max_iter"
 
     def version(self) -> str:
         import cyipopt

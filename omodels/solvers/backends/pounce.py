@@ -16,6 +16,7 @@ class Pounce(Backend):
     hints = HINTS
     module = "pounce"
     distribution = "pounce-solver"
+    iteration_option = "max_iter"
 
     def checked(self, options: Options) -> Options:
         return {option: self._checked(option, value) for option, value in options.items()}
