@@ -10,7 +10,7 @@ from omodels._basics.files import replacing
 from omodels.algebra.kinks import without_kinks
 from omodels.algebra.naming import labels
 from omodels.algebra.pairs import pairs_of, read_pair
-from omodels.algebra.pyomo_internals import mark_complementary
+from omodels.algebra.pyomo_internals import admit_conditions_on_data, mark_complementary
 from omodels.algebra.types import Component, Model, Term
 from omodels.errors import BadRequest
 
@@ -27,6 +27,7 @@ def export_format(path: Path) -> str:
 def export_model(model: Model, path: Path) -> None:
     import pyomo.environ  # noqa: F401  This registers the writers.
 
+    admit_conditions_on_data()
     form = export_format(path)
     options: dict[str, object] = {} if form == "nl" else {"labeler": _Names()}
     if pairs_of(model):

@@ -1,8 +1,10 @@
 """Every use of a name that Pyomo keeps private. tests/algebra/test_pyomo_internals.py says when one has changed."""
 
 import inspect
+import io
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from omodels.algebra.types import Component, Term
@@ -58,3 +60,19 @@ def indices_by_id(component: Component) -> dict[int, Any]:
 def mark_complementary(row: Component, variable: Component) -> None:
     """Tells the NL writer that this unindexed row's body is complementary to the variable, between its bounds."""
     row._complementarity, row._vid = variable.has_lb() + 2 * variable.has_ub(), id(variable)
+
+
+@cache
+def admit_conditions_on_data() -> None:
+    """Each of Pyomo 6.11's walkers crashes on an Expr_if on parameters, unless it has first met one on a variable."""
+    from pyomo.core import ConcreteModel, Expr_if, Objective, Var, inequality
+    from pyomo.repn.linear import LinearRepnVisitor
+    from pyomo.repn.plugins.nl_writer import NLWriter
+    from pyomo.repn.quadratic import QuadraticRepnVisitor
+
+    m = ConcreteModel()
+    m.x = Var()
+    m.goal = Objective(expr=sum(Expr_if(test, m.x, 0) for test in (m.x <= 1, m.x == 1, inequality(0, m.x, 1))))
+    for walker in (LinearRepnVisitor, QuadraticRepnVisitor):
+        walker({}).walk_expression(m.goal.expr)
+    NLWriter().write(m, io.StringIO(), linear_presolve=False)

@@ -9,11 +9,14 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.plugins.nl_writer import NLWriter
 
+from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
 from omodels.problem.problem import Indices, Vector
+from omodels.problem.shapes import BadNumber, Declined, Written, write
 
 
 @dataclass(frozen=True)
@@ -79,14 +82,8 @@ class NonlinearFunctions:
 
 
 @dataclass(frozen=True)
-class Differentiated:
+class Differentiated(Written):
     functions: NonlinearFunctions
-    variables: list[Component]
-    constraints: list[Component]
-    row_lower: Vector
-    row_upper: Vector
-    nonlinear_rows: int
-    nonlinear_columns: int
 
     @property
     def has_abs(self) -> bool:
@@ -106,29 +103,51 @@ def quiet_pounce() -> Any:
     return pounce
 
 
-def differentiate(model: Model, also: Sequence[Component] = ()) -> Differentiated:
-    """Passes the model to the evaluator as NL text, in which the nonlinear rows and columns come first.
+def differentiate(
+    model: Model, constraints: list[Component], objective: Component | None, also: Sequence[Component] = ()
+) -> Differentiated:
+    """Passes the active rows and objective to the evaluator as NL text, the nonlinear rows and columns first.
 
     The variables in `also` get a column even if no row has them.
     """
-    stream = io.StringIO()
     try:
-        written = NLWriter().write(
-            model, stream, linear_presolve=False, scale_model=False, export_nonlinear_variables=list(also)
-        )
-        text = stream.getvalue()
-        evaluator = _parsed(text)
+        try:
+            written = write(model, constraints, objective, also)
+        except Declined as reason:
+            written = _written_by_pyomo(model, also)
+            if isinstance(reason, BadNumber):
+                _refuse_lost_rows(constraints, written)
+        evaluator = _parsed(written.text)
     except (ValueError, RuntimeError, ArithmeticError) as error:
-        reason = "floor and ceil jump. Use an integer variable." if re.search(r"opcode o1[34]\b", str(error)) else error
-        raise UsageError(f"The model's equations cannot be differentiated: {reason}") from error
+        why = "floor and ceil jump. Use an integer variable." if re.search(r"opcode o1[34]\b", str(error)) else error
+        raise UsageError(f"The model's equations cannot be differentiated: {why}") from error
+    functions = NonlinearFunctions(written.text, np.ones(evaluator.n), np.ones(evaluator.m))
+    return Differentiated(**vars(written), functions=functions)
+
+
+def _refuse_lost_rows(constraints: list[Component], written: Written) -> None:
+    """Pyomo's writer takes NaN times a nonlinear term for a constant, and leaves out its row without a word."""
+    kept = set(map(id, written.constraints))
+    for row in (each for each in constraints if id(each) not in kept and (each.has_lb() or each.has_ub())):
+        if LinearRepnVisitor({}).walk_expression(row.body).nonlinear is not None:
+            raise UsageError(f"{title(row)} has a coefficient that is missing, infinite or not a number.")
+
+
+def _written_by_pyomo(model: Model, also: Sequence[Component]) -> Written:
+    stream = io.StringIO()
+    written = NLWriter().write(
+        model, stream, linear_presolve=False, scale_model=False, export_nonlinear_variables=list(also)
+    )
+    text = stream.getvalue()
+    evaluator = _parsed(text)
     row_lower, row_upper = np.array(evaluator.g_l, float), np.array(evaluator.g_u, float)
     # The evaluator writes an absent side as 1e19, which can also be a true one. The text's codes tell them apart.
     codes = np.array([line[0] for line in text.partition("\nr\n")[2].split("\n", evaluator.m)[: evaluator.m]], str)
     row_lower[np.isin(codes, ["1", "3"])] = -np.inf
     row_upper[np.isin(codes, ["2", "3"])] = np.inf
     header = [line.split() for line in text.split("\n", 5)[:5]]
-    return Differentiated(
-        NonlinearFunctions(text, np.ones(evaluator.n), np.ones(evaluator.m)),
+    return Written(
+        text,
         list(written.variables),
         list(written.constraints),
         row_lower,

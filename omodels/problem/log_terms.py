@@ -44,7 +44,7 @@ class LogTerms(StreamBasedExpressionVisitor):  # type: ignore[misc]
         if id(node) in self._columns:
             return False, (0.0, {self._columns[id(node)]: 1.0})
         if not (node.is_expression_type() and node.is_potentially_variable()):
-            return False, float(node(exception=False) or 0.0)
+            return False, _value(node)
         return (False, self._named[id(node)]) if id(node) in self._named else (True, None)
 
     def exitNode(self, node: Any, parts: list[_Part]) -> _Part:

@@ -16,7 +16,7 @@ from omodels._basics.timing import spent_on
 from omodels.algebra.kinks import Restated, without_kinks
 from omodels.algebra.naming import title
 from omodels.algebra.pairs import pairs_of
-from omodels.algebra.pyomo_internals import hidden
+from omodels.algebra.pyomo_internals import admit_conditions_on_data, hidden
 from omodels.algebra.sizes import declared_sizes
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
@@ -106,6 +106,7 @@ class _HasKinks(Exception):
 
 def _unchecked(model: Model) -> Translation:
     """Few models have a kink, so none is searched for one until Pyomo meets an abs, or balks at a min or max."""
+    admit_conditions_on_data()
     try:
         return _with_pair_rows(model, kinks_left=False)
     except (_HasKinks, DeveloperError):
@@ -141,7 +142,7 @@ def _translated(model: Model, added: PairRows | None, kinks_left: bool) -> Trans
     objective = _objective(model)
     constraints = list(model.component_data_objects(Constraint, active=True))
     linear = None if added else read_coefficients(constraints, objective)
-    form = linear or _differentiate(model, constraints, added.variables if added else [])
+    form = linear or _differentiate(model, constraints, objective, added.variables if added else [])
     if not kinks_left and isinstance(form, Differentiated) and form.has_abs:
         raise _HasKinks
     kept = set(map(id, form.constraints))
@@ -192,16 +193,18 @@ def _objective(model: Model) -> Component | None:
     return objectives[0] if objectives else None
 
 
-def _differentiate(model: Model, constraints: list[Component], also: list[Component]) -> Differentiated:
+def _differentiate(
+    model: Model, constraints: list[Component], objective: Component | None, also: list[Component]
+) -> Differentiated:
     try:
-        return differentiate(model, also)
+        return differentiate(model, constraints, objective, also)
     except InfeasibleConstraintException:
         from pyomo.repn import generate_standard_repn
 
     # The writer judges a constant row by a tolerance that knows no units.
     with hidden(row for row in constraints if generate_standard_repn(row.body).is_constant()):
         try:
-            return differentiate(model, also)
+            return differentiate(model, [row for row in constraints if row.active], objective, also)
         except InfeasibleConstraintException as error:
             raise UsageError(str(error)) from error
 
