@@ -71,16 +71,22 @@ class Calendar:
 
     def __init__(self, m: Model) -> None:
         self._timeless, self._span = m.coefficient, range(m.years.first() - REACH, m.years.last() + REACH + 1)
+        self._known: dict[int, tuple[Component, int | None]] = {}
 
     def __call__(self, element: Component) -> int | None:
+        if (known := self._known.get(id(element))) is None:
+            known = self._known[id(element)] = element, self._year(element)
+        return known[1]
+
+    def _year(self, element: Component) -> int | None:
         if isinstance(index := element.index(), int):
             return index if index in self._span else None
         own = () if element.parent_component() is self._timeless else reversed(labels(element))
         return next((each for each in own if isinstance(each, int) and each in self._span), None)
 
 
-def equations_of(m: Model) -> list[Equation]:
-    year_of = Calendar(m)
+def equations_of(m: Model, year_of: Calendar | None = None) -> list[Equation]:
+    year_of = year_of or Calendar(m)
     return [_read(m, row, year_of) for row in active_rows(m)]
 
 
@@ -101,7 +107,7 @@ def _read(m: Model, row: Component, year_of: Calendar) -> Equation:
     left, right = _explained_side_first(m, found, *(sides or sides_of(row)))
     alone = [side for side in (left, right) if among(side, found.series)]
     on_left = alone[:1] if alone and alone[0] is left else [v for v in variables_of(left) if among(v, found.series)]
-    for each in (*sorted(on_left, key=lambda v: -years[id(v)]), *found.series):
+    for each in (*sorted(on_left, key=lambda v: -years[id(v)]), *found.series) if found.add_factors else ():
         own = [factor for factor in found.add_factors if factor.index() == (name_of(each), each.index())]
         if own and sides and not any(name_of(v) == name_of(each) and years[id(v)] > each.index() for v in on_left):
             found.year, found.gives, found.residual = each.index(), each, own[0]
@@ -112,6 +118,8 @@ def _read(m: Model, row: Component, year_of: Calendar) -> Equation:
 
 def _explained_side_first(m: Model, row: Equation, left: Term, right: Term) -> tuple[Term, Term]:
     """A regression may be written with its coefficients on the left. Their first label names what it explains."""
+    if not row.constants:
+        return left, right
     named = {each.index()[0] for each in variables_of(left) if each.parent_component() is m.coefficient}
     if not named or any(among(each, row.constants) for each in variables_of(right)):
         return left, right

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from pyomo.common.collections import ComponentMap, ComponentSet
+from pyomo.common.gc_manager import PauseGC
 from pyomo.environ import value
 
 from omodels._basics.text import listing, number
@@ -24,11 +25,17 @@ from omodels.stages.steps import Steps
 
 
 def run_block(data: Data, steps: Steps, findings: Findings) -> None:
+    # A long forecast has millions of objects, and looking for garbage among them takes seconds.
+    with PauseGC():
+        _prepare_and_run(data, steps, findings)
+
+
+def _prepare_and_run(data: Data, steps: Steps, findings: Findings) -> None:
     m = steps.prepare(partial(staging.build, data))
     # A file that defines a variable for a row of history means that row.
     replaced = tuple(f"Pyomo: Implicitly replacing the Component attribute {name} " for name in data.own_series)
     steps.warnings[:] = [each for each in steps.warnings if not each.startswith(replaced)]
-    with staging.restored(m):
+    with staging.restored(m, data):
         with steps.timed("build", "Reading the equations"):
             system = staging.read_system(m, data)
         try:
@@ -69,7 +76,7 @@ def _run(system: System, steps: Steps, findings: Findings) -> None:
 
 
 def _check_forecast(system: System, steps: Steps) -> None:
-    data, (rows, decided) = system.data, staging.forecast_of(system)
+    data, (rows, decided) = system.data, system.forecast
     staging.refuse_gaps(system, rows, decided)
     ahead = [system.m.component(name)[t] for name in data.unknowns for t in data.future]
     if loose := _names(each for each in ahead if each in system.free and each not in decided):
@@ -111,7 +118,7 @@ def _simulate_history(system: System, steps: Steps, years: Sequence[int], add_fa
 def _forecast(
     system: System, steps: Steps, stage: str, start: Run | None = None, change: Callable[[], None] = lambda: None
 ) -> Run:
-    data, (rows, decided) = system.data, staging.forecast_of(system)
+    data, (rows, decided) = system.data, system.forecast
     with staging.only(system, rows):
         _free(system, decided, start)
         off = [
@@ -146,7 +153,8 @@ def _level(series: Component, t: int) -> float | None:
 
 def _read_run(system: System, years: Sequence[int], rows: Sequence[Equation], decided: ComponentSet) -> Run:
     m = system.m
-    values = {(name, t): _level(m.component(name), t) for name in system.by_year() for t in years}
+    series = {name: m.component(name) for name in system.by_year()}
+    values = {(name, t): _level(each, t) for name, each in series.items() for t in years}
     factors = {(name, t): m.add_factor[name, t].value for name in m.behavioural for t in years}
     return Run(years, values, factors, _misses(rows), {(name_of(each), each.index()) for each in decided})
 

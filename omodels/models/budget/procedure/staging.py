@@ -66,16 +66,19 @@ def _dimension(name: str) -> str:
 
 
 @contextmanager
-def restored(m: Model) -> Iterator[None]:
-    """Afterwards every variable is as it was."""
-    states = [(each, each.value, each.fixed, each.lower, each.upper) for each in m.component_data_objects(Var)]
+def restored(m: Model, data: Data) -> Iterator[None]:
+    """Afterwards every variable is as it was. Only the steering changes bounds, those of its instruments."""
+    states = [(each, each.value, each.fixed) for series in m.component_objects(Var) for each in series.values()]
+    steered = (each for name in data.instruments for each in (m.component(name) or {}).values())
+    bounds = [(each, each.lower, each.upper) for each in steered]
     try:
         yield
     finally:
-        for variable, level, fixed, lower, upper in states:
+        for variable, level, fixed in states:
             if variable.value is not level:
                 variable.set_value(level, skip_validation=True)
             variable.fixed = fixed
+        for variable, lower, upper in bounds:
             if variable.lower is not lower or variable.upper is not upper:
                 variable.bounds = lower, upper
 
@@ -89,7 +92,7 @@ def only(system: System, wanted: Iterable[Equation] = ()) -> Iterator[None]:
         if each not in kept:
             each.constraint.deactivate()
     try:
-        with restored(system.m):
+        with restored(system.m, system.data):
             yield
     finally:
         for name in ("squared_residuals", "distance"):
@@ -129,17 +132,6 @@ def _rivals(system: System) -> Iterable[Fault]:
     return faults.values()
 
 
-def forecast_of(system: System) -> tuple[list[Equation], ComponentSet]:
-    """The rows and objectives of the forecast, and the variables that it decides."""
-    rows = [*system.ahead, *(each for each in system.objectives if not system.is_estimation(each))]
-    decided = ComponentSet(system.decides[each] for each in system.ahead if each in system.decides)
-    for each in (v for row in rows for v in row.variables if v in system.free):
-        year = system.year_of(each)
-        if each in system.choices or (year is not None and not system.is_past(year)):
-            decided.add(each)
-    return rows, decided
-
-
 def refuse_gaps(system: System, rows: Sequence[Equation], decided: Iterable[Component]) -> None:
     """Asks for each value that the rows need, and that is neither given, worked out nor decided."""
     lacking: dict[str, tuple[str, set[int]]] = {}
@@ -174,7 +166,7 @@ def pose(data: Data, m: Model) -> None:
         each.set_value(system.starts[each] or 0.01, skip_validation=True)
     complete(system)
     years = data.future or data.past[-1:]
-    rows, decided = forecast_of(system)
+    rows, decided = system.forecast[0], ComponentSet(system.forecast[1])
     if data.future:
         refuse_gaps(system, rows, decided)
         decided.update(

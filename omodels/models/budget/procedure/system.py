@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 from pyomo.common.collections import ComponentMap, ComponentSet
@@ -30,7 +31,7 @@ class System:
         self.starts = ComponentMap((each, each.value) for each in self.free)
         self._forget_starts()
         self.observed = ComponentMap((each, each.value) for each in self._series() if each.value is not None)
-        everything = equations_of(m)
+        everything = equations_of(m, self.year_of)
         self.objectives = [each for each in everything if each.constraint.ctype is Objective]
         self.rows = [each for each in everything if each.constraint.ctype is not Objective]
         self.used: set[str] = set()
@@ -57,6 +58,17 @@ class System:
         decided = any(each in self.free and not self.is_past(self.year_of(each)) for each in objective.series)
         residuals = [each for each in objective.add_factors if self.is_past(each.index()[1])]
         return not decided and bool(residuals or any(each in self.coefficients for each in objective.constants))
+
+    @cached_property
+    def forecast(self) -> tuple[list[Equation], ComponentSet]:
+        """The rows and objectives of the forecast, and the variables that it decides."""
+        rows = [*self.ahead, *(each for each in self.objectives if not self.is_estimation(each))]
+        decided = ComponentSet(self.decides[each] for each in self.ahead if each in self.decides)
+        for each in (v for row in rows for v in row.variables if v in self.free):
+            year = self.year_of(each)
+            if each in self.choices or (year is not None and not self.is_past(year)):
+                decided.add(each)
+        return rows, decided
 
     def by_year(self) -> list[str]:
         """The names of the variables whose one label is a year."""
@@ -153,20 +165,23 @@ class System:
         return _INPUT if variable is row.gives and (is_own(row) or row.residual is not None) else None
 
     def _cost_ahead(self, row: Equation, variable: Component) -> int | None:
-        name, year = name_of(variable), self.year_of(variable)
+        year = self.year_of(variable)
         if variable in self.choices or (variable in self.free and year is not None and not self.is_past(year)):
             return self._cost_if_free(row, variable)
+        if year != row.year or self.is_past(year) or not (is_own(row) or row.residual is not None):
+            return None
+        name = name_of(variable)
         is_input = name in self.data.own_series or (name in VARIABLES and name not in self.data.unknowns)
-        if not is_input or year != row.year or self.is_past(year) or not (is_own(row) or row.residual is not None):
+        if not is_input:
             return None
         if variable is row.gives:
             return _INPUT
         return _NOT_GIVEN_A_VALUE if variable.value is None and name not in VARIABLES and row.residual is None else None
 
     def _cost_if_free(self, row: Equation, variable: Component) -> int:
-        name = name_of(variable)
         if variable is row.gives:
             return _GIVEN
+        name = name_of(variable)
         if name not in VARIABLES and not all(map(self.is_estimation, self.objectives)):
             return _A_CHOICE
         # Financing has no equation of its own: it follows from that of the balance.
