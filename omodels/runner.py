@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -37,6 +38,7 @@ from omodels.workbook.readings import files_now
 # The status and class of several stages are the last of these that any stage has.
 _WEAKER = ("solved", "optimal", "integer_optimal", "locally_optimal")
 _HARDER = (None, "LP", "QP", "NLP", "MCP", "MILP", "MIQP", "MINLP")
+_WITH_FORMULAS = ContextVar("with_formulas", default=True)
 
 
 def run(
@@ -77,7 +79,7 @@ def run(
         None if export is None else Path(export),
         prebuilt,
         progress or (lambda _: None),
-        equations=[],
+        equations=[] if _WITH_FORMULAS.get() else None,
         built_in=built_in,
         source_edits=[each.name for each in in_source],
     )
@@ -124,6 +126,16 @@ def run(
 
 def _blank_findings(source: Instance) -> Findings:
     return Findings(source._spec.title, source._spec.source, names=source._names, unit=source.settings.get("unit", ""))
+
+
+@contextmanager
+def without_formulas() -> Iterator[None]:
+    """For runs that get no report of their own, whose equations therefore need not be typeset."""
+    token = _WITH_FORMULAS.set(False)
+    try:
+        yield
+    finally:
+        _WITH_FORMULAS.reset(token)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from omodels.instance import read_instance
 from omodels.models.spec import ModelSpec
 from omodels.parallel.source import libraries, source_digest
 from omodels.result import Result
-from omodels.runner import run
+from omodels.runner import run, without_formulas
 from omodels.workbook.files.grid import Book
 from omodels.workbook.reader import Reader
 from omodels.workbook.scenarios import Scenario
@@ -61,7 +61,7 @@ def keys_of(points: Sequence[Point], spec: ModelSpec) -> list[str]:
 
 def solved(point: Point) -> tuple[Result, dict[str, str]]:
     """With the hash of each file that the user's code has read or imported."""
-    with tempfile.TemporaryDirectory() as folder, watching(point.watched) as opened:
+    with tempfile.TemporaryDirectory() as folder, watching(point.watched) as opened, without_formulas():
         (solvers := Path(folder, "solvers.yaml")).write_text(point.solvers, encoding="utf-8")
         extensions = []
         for place, script in enumerate(point.scripts):

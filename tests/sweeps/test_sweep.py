@@ -23,6 +23,15 @@ def test_a_bad_grid_is_refused(text):
         points_of({"a": text})
 
 
+def test_a_point_typesets_no_equation_and_a_later_run_does(monkeypatch):
+    typeset = []
+    monkeypatch.setattr("omodels.stages.steps.equations_of", lambda *given: typeset.append(given) or [])
+    (point,) = omodels.sweep(RUSSIA, {"lambda": [0.3]}, workers=1).results
+    assert not typeset
+    assert omodels.run(omodels.load(RUSSIA, settings={"lambda": 0.3})).figures == pytest.approx(point.figures)
+    assert typeset
+
+
 def test_mu_is_traded_against_the_squared_errors_and_a_bad_point_stops_nothing(command):
     code, out, err = command("sweep", RUSSIA, "--vary", "lambda=2,0.1,0.5,0.9", "--workers", 1)
     assert code == 0
