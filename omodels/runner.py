@@ -21,6 +21,7 @@ from omodels.algebra.export import export_format
 from omodels.algebra.formulas.sheet import SheetEdits
 from omodels.comparison.recording import code_of
 from omodels.errors import UsageError
+from omodels.formats.files import FORMATS
 from omodels.instance import Instance, instance_and_model
 from omodels.models import BUILT_IN
 from omodels.models.source_edits import source_edits
@@ -30,8 +31,9 @@ from omodels.report.content import Findings
 from omodels.result import Result, failure_in_words
 from omodels.solvers.catalogue import AUTO, Catalogue
 from omodels.solvers.request import Request
-from omodels.stages.answers import edit_effects, general_answer
+from omodels.stages.answers import general_answer
 from omodels.stages.common_tables import common_tables, variable_tables
+from omodels.stages.edit_words import edits_in_words
 from omodels.stages.steps import Stage, Steps, Stopped
 from omodels.workbook.readings import files_now
 
@@ -109,12 +111,13 @@ def run(
     findings.equations = steps.equations or []
     result = _result(steps, findings)
     if result.certified:
-        findings.answer = findings.answer or general_answer(kept or steps.stages, findings)
+        from_a_file = source is not None and source.model in FORMATS
+        findings.answer = findings.answer or general_answer(kept or steps.stages, findings, from_a_file)
     else:
         findings.answer = failure_in_words(result.status, result.errors)
     result.answer = list(findings.answer)
     result.edit_effects = [f"{each.name} is {each.change} in the source." for each in in_source]
-    result.edit_effects += edit_effects(kept, findings)
+    result.edit_effects += edits_in_words(kept, findings)
     result.solve_seconds, result.edit_code = solve_seconds, code
     result.input_files = own_files
     result.seconds.update(steps.seconds, total=time.perf_counter() - began)

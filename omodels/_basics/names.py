@@ -25,6 +25,10 @@ class Names:
             return str(label)
         return self._distinct.get(kind, {}).get(label) or self._distinct[""].get(label, label)
 
+    def with_kinds(self, others: Mapping[str, str]) -> "Names":
+        """Each of these kinds gets the names of another, as where the sectors of a result are the input's products."""
+        return Names(self.common, {**self.by_kind, **{kind: self.by_kind.get(own, {}) for kind, own in others.items()}})
+
     @cached_property
     def _distinct(self) -> dict[str, dict[str, str]]:
         found = {}

@@ -57,12 +57,17 @@ class OptimalFace:
         moving = moving_columns(self._steps, columns[columns >= 0], self._lp)
         return [moving[c] if c >= 0 else not v.fixed for v, c in zip(variables, columns.tolist(), strict=True)]
 
-    def ranges(self, variables: Sequence[Component]) -> list[tuple[float, float]]:
-        """The least and greatest value of each variable over all optimal solutions."""
+    def ranges(self, variables: Sequence[Component], screened: bool = True) -> list[tuple[float, float]]:
+        """The least and greatest value of each variable over all optimal solutions.
+
+        `screened` first finds those that cannot move, whose ends are then equal. For one or two, that costs more.
+        """
         columns = self._columns(variables)
         steps = self._steps
         lowest, highest = np.zeros(steps.shape[1]), np.zeros(steps.shape[1])
-        moving = moving_columns(self._steps, columns[columns >= 0], self._lp)
+        moving = np.isin(np.arange(steps.shape[1]), columns)
+        if screened:
+            moving = moving_columns(self._steps, columns[columns >= 0], self._lp)
         extreme = self._lp.extremes(steps)
         for column in np.flatnonzero(moving):
             for sign, reached, bound in ((1.0, lowest, steps.lower), (-1.0, highest, steps.upper)):

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
-_DIGITS = 4
+# Sizes that differ by less than this share are equal, as far as a solver can tell.
+_TIE = 1e-5
 
 
-def amount(value: float, unit: str = "") -> str:
-    """Such as 1,234,568 or 12.35 or 0.0001235, and then the unit: whole units, and at least four digits."""
+def amount(value: float, unit: str = "", digits: int = 4) -> str:
+    """Such as 1,234,568 or 12.35 or 0.0001235, and then the unit: whole units, and at least so many digits."""
     size = abs(value)
     if size == 0 or not math.isfinite(size):
         text = f"{value + 0.0:g}"
     elif 1e-7 <= size < 1e15:
-        text = f"{value:,.{max(_DIGITS - 1 - math.floor(math.log10(size)), 0)}f}"
+        text = f"{value:,.{max(digits - 1 - math.floor(math.log10(size)), 0)}f}"
         text = text.rstrip("0").rstrip(".") if "." in text else text
     else:
-        text = f"{value:.{_DIGITS}g}"
+        text = f"{value:.{digits}g}"
     return f"{text} {unit}".strip()
 
 
@@ -50,3 +52,25 @@ def some_of(count: int, total: int, noun: str, plural: str = "") -> str:
     if count == total:
         return f"both {plural}" if total == 2 else f"all {total:,} {plural}"
     return f"{count:,} of {total:,} {plural}" if count else f"none of the {total:,} {plural}"
+
+
+def change(before: float, after: float) -> str:
+    """Such as `12.5% more`, `3% less` or `as much`. Empty where no share can say it: from or to 0, or below it."""
+    if before <= 0 or after <= 0:
+        return ""
+    share = percent(abs(after / before - 1))
+    return "as much" if share == "0%" else f"{share} {'more' if after > before else 'less'}"
+
+
+def capital(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
+
+
+def leaders(sizes: Any) -> list[int]:
+    """The places of the greatest number and of those that tie with it, so that a solver's noise never picks one."""
+    import numpy as np
+
+    levels = np.asarray(sizes, float).ravel()
+    if not (known := levels[np.isfinite(levels)]).size:
+        return []
+    return list(np.flatnonzero(np.isfinite(levels) & (levels >= known.max() - _TIE * abs(known.max()))).tolist())

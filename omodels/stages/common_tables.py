@@ -1,7 +1,6 @@
 """The result tables that every model has: duals, and the user's edits and variables."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ def common_tables(stages: Sequence[Stage], in_source: Sequence[tuple[str, str, s
     skip = 0 if any(stage.name for stage in stages) else 1
     tables = []
     edits: list[tuple[Any, ...]] = [("", *each, "", np.nan, np.nan, np.nan, "") for each in in_source if stages]
-    if edits := edits + [(stage.name, *astuple(effect)) for stage in stages for effect in stage.effects]:
+    if edits := edits + [(stage.name, *effect.columns) for stage in stages for effect in stage.effects]:
         about = (
             "Each edit. The slack of a dropped equation is negative where the answer breaks it. "
             "The dual is the change in the objective per unit added to the right-hand side of the form."

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pyomo.core import Constraint, value
+from pyomo.core import Constraint, Objective, value
+from pyomo.core.expr import NegationExpression, SumExpression
 
 from omodels.algebra.changes import Change
 from omodels.algebra.declarations import derived_in
@@ -12,13 +13,17 @@ from omodels.algebra.naming import labels
 from omodels.algebra.pairs import is_pair, read_pair
 from omodels.algebra.types import Component, Term
 from omodels.problem.point import Point
+from omodels.problem.yardsticks import TOLERANCE
 from omodels.solvers.solution import Solution
 from omodels.stages.row_forms import RowForms
 
 
 @dataclass(frozen=True)
 class Effect:
-    """NaN is "does not apply"."""
+    """NaN is "does not apply". The fields up to `form` are the columns of the sheet edits.
+
+    `kind` is objective, equation, inequality or other. A constraint's `state` is binds, slack or broken, if known.
+    """
 
     edit: str
     change: str
@@ -28,6 +33,13 @@ class Effect:
     slack: float
     dual: float
     form: str
+    index: tuple[object, ...] = ()
+    kind: str = "other"
+    state: str = ""
+
+    @property
+    def columns(self) -> tuple[object, ...]:
+        return self.edit, self.change, self.name, self.labels, self.value, self.slack, self.dual, self.form
 
 
 def effects(changes: Sequence[Change], solution: Solution) -> list[Effect]:
@@ -47,11 +59,36 @@ def effects(changes: Sequence[Change], solution: Solution) -> list[Effect]:
             each.kind,
             each.element.parent_component().name,
             ", ".join(map(str, labels(each.element))),
-            *_numbers(each.element, solution.point),
+            *(numbers := _numbers(each.element, solution.point)),
             forms.of(each.element) if each.element.ctype is Constraint else "",
+            labels(each.element),
+            _kind(each.element),
+            _state(each.element, numbers[1], solution.point),
         )
         for each in present
     ]
+
+
+def _kind(element: Component) -> str:
+    if element.ctype is Constraint and not is_pair(element):
+        return "equation" if element.equality else "inequality"
+    return "objective" if element.ctype is Objective else "other"
+
+
+def _state(element: Component, slack: float, point: Point) -> str:
+    if element.ctype is not Constraint or is_pair(element) or not math.isfinite(slack):
+        return ""
+    if point.row(element) is not None:
+        return "slack" if slack else "binds"
+    # The solver did not see this row, so it is judged here, by the size of its terms.
+    room = TOLERANCE * sum(_size(side) for side in element.expr.args if side is not None)
+    return "broken" if slack < -room else "slack" if slack > room else "binds"
+
+
+def _size(term: Term) -> float:
+    if isinstance(term, SumExpression | NegationExpression) or getattr(term, "is_named_expression_type", bool)():
+        return sum(map(_size, term.args))
+    return abs(level) if math.isfinite(level := _level(term)) else 0.0
 
 
 def _numbers(element: Component, point: Point) -> tuple[float, float, float]:

@@ -33,24 +33,28 @@ def names_sheets(reader: Reader) -> list[str]:
 
 def read_names(reader: Reader) -> Names:
     """Call this after the model and the formulas have read their sheets. No name is ever a fault."""
+    # By group, which is a set of labels. A kind is a heading, and `homes` are the groups that it brings in.
     labels: dict[str, set[str]] = defaultdict(set)
     named: dict[str, dict[str, str]] = defaultdict(dict)
     kinds: dict[str, set[str]] = defaultdict(set)
+    homes: dict[str, set[str]] = defaultdict(set)
     for declared, own, beside in _sides(reader):
         group = declared.defines or declared.among or declared.name
         kinds[declared.name].add(group)
+        if not declared.among:
+            homes[declared.name].add(group)
         labels[group] |= own
         named[group] = _matched(beside, own) | named[group]
-    common = _with_one_meaning(labels, named)
-    for kind, given in sorted(_on_sheets(reader, list(kinds)).items()):
+    on_sheets = _on_sheets(reader, list(kinds))
+    for kind, given in sorted(on_sheets.items()):
         for group in kinds[kind] if kind else list(labels):
             named[group] |= _matched(given, labels[group])
-        if kind:
-            common = {code: name for code, name in common.items() if given.get(code, name) == name}
-        else:
-            common |= given | _matched(given, set().union(*labels.values()))
-    common = _with_one_meaning(labels, named) | common
-    return Names(common, {kind: named[next(iter(groups))] for kind, groups in kinds.items() if len(groups) == 1})
+    by_kind = {kind: homes[kind] or groups for kind, groups in kinds.items()}
+    unseen = {code: name for code, name in on_sheets[""].items() if not any(code in own for own in labels.values())}
+    return Names(
+        unseen | _with_one_meaning(labels, named),
+        dict(named) | {kind: named[min(groups)] for kind, groups in by_kind.items() if len(groups) == 1},
+    )
 
 
 def _sides(reader: Reader) -> Iterator[tuple[Labels, set[str], dict[str, str]]]:
@@ -71,16 +75,25 @@ def _matched(names: dict[str, str], labels: set[str]) -> dict[str, str]:
 
 
 def _with_one_meaning(labels: dict[str, set[str]], named: dict[str, dict[str, str]]) -> dict[str, str]:
-    """Row 1 need not be column 1, so a number lends its name only where both sides have the same labels."""
+    """A code that is named in one group lends its name to the others, unless it may mean something else there."""
     found: dict[str, str] = {}
     doubtful = set()
     for group, names in named.items():
-        unlike = [other for other in labels if names and labels[other] != labels[group]]
-        for code, name in names.items():
-            lent = not any(map(str.isalpha, code)) and any(code in labels[o] and code not in named[o] for o in unlike)
-            if found.setdefault(code, name) != name or lent:
-                doubtful.add(code)
+        doubtful |= {code for code, name in names.items() if found.setdefault(code, name) != name}
+        for other in labels if names else ():
+            lent = names.keys() & labels[other] - named[other].keys()
+            if {group.partition(" ")[0], other.partition(" ")[0]} == {"old", "new"}:
+                # Two classifications use the same codes for different things.
+                doubtful |= lent
+            elif not (labels[other] == labels[group] or _only_adds_words(labels[other], labels[group])):
+                # Row 1 need not be column 1.
+                doubtful |= {code for code in lent if not any(map(str.isalpha, code))}
     return {code: name for code, name in found.items() if code not in doubtful}
+
+
+def _only_adds_words(more: set[str], fewer: set[str]) -> bool:
+    """As the columns of a square table add the final uses to its rows."""
+    return fewer < more and all(any(map(str.isalpha, label)) for label in more - fewer)
 
 
 def _on_sheets(reader: Reader, kinds: list[str]) -> dict[str, dict[str, str]]:

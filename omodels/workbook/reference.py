@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from omodels.workbook.declaration import CONSTRAINTS, OWN_VARIABLES, RANGES, Sheet
+from omodels.workbook.names import NAMES
 from omodels.workbook.settings import DROP, UNIT, Settings, choices
 from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
-_UNIT = "The unit of the data, such as million roubles, for the report's charts."
+_UNIT = "The unit of the data, such as million roubles, for the answer and the report."
 _DROP = "The equations to switch off, by name, separated by commas. `omodels show` lists them."
 _NOT_TOTALS = "The labels of rows and columns that look like totals but are flows, separated by semicolons."
 
 
 def sheet_rows(sheets: Sequence[Sheet]) -> list[list[str]]:
-    sheets = [*sheets, CONSTRAINTS, OWN_VARIABLES, RANGES]
+    sheets = [*sheets, NAMES, CONSTRAINTS, OWN_VARIABLES, RANGES]
     return [[each.name if each.required else f"[{each.name}]", each.columns, each.meaning] for each in sheets]
 
 

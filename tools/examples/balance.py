@@ -1,7 +1,7 @@
 """The examples of balance."""
 
 from omodels.workbook.writer import Draft
-from tools.examples.published import rows
+from tools.examples.published import FINAL_USES, names_of, rows
 
 
 def balance_brazil() -> Draft:
@@ -13,12 +13,13 @@ def balance_brazil() -> Draft:
         "row_totals": [["label", "total"], *([line[0], sum(line[1:])] for line in lines)],
         "column_totals": [["label", "total"], *map(list, zip(header[1:], map(sum, by_column), strict=True))],
         "actual": actual,
+        "names": [*names_of(*FINAL_USES), *rows("br-sut-68", "labels")[1:]],
     }
     about = (
         "Brazil's use table of 2010, to be brought to the totals of 2011, with the true table of 2011. Million reais "
         "at purchasers' prices. Source: IBGE, System of National Accounts (reference year 2010), level 68."
     )
-    return Draft(about, {}, sheets)
+    return Draft(about, {"unit": "million reais"}, sheets)
 
 
 def balance_small() -> Draft:
@@ -53,4 +54,4 @@ def balance_small() -> Draft:
         "Synthetic data that use every kind of constraint. The totals leave 10 for inventories and the stock survey "
         "says 6, so the two figures with a standard deviation move."
     )
-    return Draft(about, {}, sheets)
+    return Draft(about, {"unit": "million euros"}, sheets)

@@ -10,7 +10,7 @@ import pandas as pd
 from omodels.models import find_model
 from omodels.workbook.writer import Draft, sheet_of
 from tools.examples.input_output import detailed, sector_of, value_added
-from tools.examples.published import as_sheet
+from tools.examples.published import FINAL_USES, as_sheet, names_of
 from tools.examples.supply_use import NAMES, ibge
 
 LAYERS = {"domestic": "use_domestic", "imports": "use_imports", "net_taxes": "net_taxes"}
@@ -98,7 +98,7 @@ def budget(year: int) -> Draft:
 def _brazil_converted() -> Draft:
     tables = {name: detailed(file) for name, file in (LAYERS | {"supply": "supply"}).items()}
     about = "Brazil 2015: IBGE, Matriz de Insumo-Produto, by 127 products and 67 industries, linked to twelve sectors."
-    return conversion(about, _UNIT, tables, sector_of)
+    return _with_names(conversion(about, _UNIT, tables, sector_of))
 
 
 def _brazil_projected() -> Draft:
@@ -110,12 +110,17 @@ def _brazil_projected() -> Draft:
         "layer_totals": as_sheet(supply[["imports", "net_taxes"]].sum().to_frame(2016), "layers"),
     }
     about = "The totals of 2016 and the value added of 2015 are from IBGE, System of National Accounts, level 12."
-    return projection(about, _UNIT, 2015, sheets)
+    return _with_names(projection(about, _UNIT, 2015, sheets))
 
 
 def _brazil_analysed() -> Draft:
     jobs = as_sheet(ibge("value_added", 2016).loc["jobs"].to_frame("employment"), "industry")
-    return analysis("The jobs of 2016 are from IBGE, System of National Accounts.", _UNIT, 2016, {"employment": jobs})
+    about = "The jobs of 2016 are from IBGE, System of National Accounts."
+    return _with_names(analysis(about, _UNIT, 2016, {"employment": jobs}))
+
+
+def _with_names(draft: Draft) -> Draft:
+    return replace(draft, sheets={**draft.sheets, "names": names_of(*FINAL_USES)})
 
 
 _UNIT = "million reais"

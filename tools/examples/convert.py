@@ -3,7 +3,7 @@
 import pandas as pd
 
 from omodels.workbook.writer import Draft
-from tools.examples.published import as_sheet, frame
+from tools.examples.published import FINAL_USES, as_sheet, frame, names_of
 
 # Each group, by the divisions of IBGE's codes that it holds. The first that has a division takes it.
 BRANCHES = {
@@ -64,9 +64,10 @@ def convert_brazil() -> Draft:
         sheets[f"{noun}_links"] = as_sheet(links, "old", "new")
         sheets[f"{noun}_totals"] = as_sheet(new.sum(axis=axis).to_frame("total"), "label")
     sheets["actual"] = as_sheet(new, "row")
+    sheets["names"] = names_of(*FINAL_USES)
     about = (
         "Brazil's use table of 2015 by Soviet-style branches, to be converted to sections like those of NACE. Million "
         "reais at purchasers' prices, added up from IBGE, System of National Accounts (reference year 2010), level 68. "
         "Both groupings are synthetic. The shares of fuel and power are known, and the guesses are the shares of 2010."
     )
-    return Draft(about, {}, sheets)
+    return Draft(about, {"unit": "million reais"}, sheets)

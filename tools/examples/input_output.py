@@ -5,7 +5,7 @@ from bisect import bisect_right
 import pandas as pd
 
 from omodels.workbook.writer import Draft
-from tools.examples.published import as_sheet, frame
+from tools.examples.published import FINAL_USES, as_sheet, frame, names_of
 from tools.examples.supply_use import NAMES, ibge
 
 # The first division of each of the first eleven sectors. Public services are picked out of the last.
@@ -51,6 +51,7 @@ def input_output_brazil() -> Draft:
             ["imports", None, 0.1, None],
             ["wages", None, None, 0.05],
         ],
+        "names": names_of(*FINAL_USES, "wages", "surplus", "other_taxes"),
     }
     about = (
         "Brazil 2015, million reais; employment is in jobs. Supply and use are from IBGE, Matriz de Insumo-Produto "

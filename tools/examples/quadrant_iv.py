@@ -5,6 +5,23 @@ from collections import defaultdict
 from omodels.workbook.writer import Draft
 from tools.examples.published import rows
 
+NAMES = {
+    "W": "Wages",
+    "Pr": "Gross profit",
+    "MI": "Mixed income",
+    "NOT": "Net other taxes on production",
+    "NPT": "Net taxes on products",
+    "PI_f": "Income from abroad",
+    "Bor": "Borrowing",
+    "Inv_res": "Fall in inventories",
+    "C_hh": "Household consumption",
+    "C_g": "Government consumption",
+    "K": "Fixed capital formation",
+    "Inv_exp": "Rise in inventories",
+    "PC_f": "Payments abroad",
+    "Cr": "Lending",
+}
+
 
 def quadrant_iv_russia() -> Draft:
     limits = rows("quadrant-iv", "limits")
@@ -15,10 +32,7 @@ def quadrant_iv_russia() -> Draft:
     about = (
         "Russia 1995-2003, million roubles, from Shugal' and Ershov (2008), An Empirical Model of the Relationship "
         "between Value Added Elements and Final Product in the Russian Economy. The paper does not print its limits: "
-        "these are reconstructed from its solution. W is wages, Pr gross profit, MI mixed income, NOT net other taxes "
-        "on production, NPT net taxes on products, PI_f income from abroad, Bor borrowing and Inv_res a fall in "
-        "inventories. C_hh is household consumption, C_g government consumption, K fixed capital formation, Inv_exp a "
-        "rise in inventories, PC_f payments abroad and Cr lending."
+        "these are reconstructed from its solution."
     )
     sheets = {
         "incomes": rows("quadrant-iv", "incomes"),
@@ -28,5 +42,6 @@ def quadrant_iv_russia() -> Draft:
         "dummies": [["income", "use"], ["NOT", "Cr"], ["NPT", "Cr"]],
         "future_incomes": [["income", 2004, 2005], *([income, *totals] for income, totals in future.items())],
         "use_groups": [["group", "uses"], ["PC_f+Cr", "PC_f+Cr"]],
+        "names": [["code", "name"], *map(list, NAMES.items())],
     }
     return Draft(about, {"unit": "million roubles"}, sheets)

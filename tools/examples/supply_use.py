@@ -3,7 +3,7 @@
 import pandas as pd
 
 from omodels.workbook.writer import Draft
-from tools.examples.published import as_sheet, frame
+from tools.examples.published import FINAL_USES, as_sheet, frame, names_of
 
 BASE_YEAR, YEARS = 2010, range(2011, 2016)
 LAYERS = ("domestic", "imports", "trade_margins", "transport_margins", "net_taxes")
@@ -60,6 +60,7 @@ def supply_use_brazil() -> Draft:
         "margin_services": [["layer", "product"], *map(list, SERVICES.items())],
         "deflators": as_sheet(deflators, "layer", "product"),
         **{f"actual_purchasers_{year}": as_sheet(ibge("use_current", year), "product") for year in YEARS},
+        "names": names_of(*FINAL_USES, *LAYERS),
     }
     about = (
         "Brazil 2010-2015, million reais. The totals, the deflators and the true tables are from IBGE, System of "

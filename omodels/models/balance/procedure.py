@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from omodels.balancing.solving import solve_balancing
 from omodels.models.balance import results
+from omodels.models.balance.answer import add_answer
 from omodels.models.balance.data import Data
 from omodels.models.balance.intervals import add_intervals
 from omodels.models.balance.model import build
@@ -23,3 +24,4 @@ def balance(data: Data, steps: Steps, findings: Findings) -> None:
     published.add_findings(findings)
     steps.warnings += results.far_moves(findings)
     add_intervals(findings, data, answer, published.answer.table, steps)
+    add_answer(findings, data, published.answer.problem, published.answer.table)

@@ -17,6 +17,7 @@ from omodels.balancing.solving import Balanced, first_stage, level_of, solve_sta
 from omodels.blocks.balancing_data import Balancing
 from omodels.kernels.margins import Vector
 from omodels.models.convert import results
+from omodels.models.convert.answer import add_answer
 from omodels.models.convert.data import Data, Side
 from omodels.models.convert.edits import NEW_TABLE, ControlsFollower, Reach
 from omodels.models.convert.layers import Layers
@@ -41,6 +42,9 @@ def build_first(data: Data) -> Model:
 
 
 def convert(data: Data, steps: Steps, findings: Findings) -> None:
+    # The results have new labels, unless a side has no links.
+    kinds = {side.noun: f"{'new' if len(side.links) else 'old'} {side.noun}s" for side in data.sides}
+    findings.names = findings.names.with_kinds(kinds)
     reach, shares = Reach(), []
     for side in data.sides:
         shares.append(_shares(data, side, steps, reach))
@@ -55,6 +59,7 @@ def convert(data: Data, steps: Steps, findings: Findings) -> None:
     totals = np.split(problem.totals, [len(problem.rows)])
     rows, columns = (replace(each.side, totals=held) for each, held in zip(shares, totals, strict=True))
     results.add_findings(findings, replace(data, sides=(rows, columns)), found, problem.prior, table)
+    add_answer(findings, data, problem.prior, table)
     if layers is not None:
         cells = layers.adding_up_to(table)
         if m is not None:

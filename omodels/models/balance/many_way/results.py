@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from omodels._basics.text import listing
-from omodels.balancing import measures
+from omodels.balancing import measures, sentences
 from omodels.blocks.balancing_data import ManyWay
 from omodels.kernels.margins import Vector
+from omodels.models.balance.answer import totals_met
 from omodels.models.balance.results import FAR_SD, LARGEST_LISTED
+from omodels.problem.yardsticks import TOLERANCE
 from omodels.report.content import Figure, Findings, Style
 
 
@@ -44,8 +46,27 @@ def add_findings(findings: Findings, problem: ManyWay, answer: Fitted) -> list[s
     if moves:
         about = "The largest move of a total, in its standard deviations."
         findings.figures.append(Figure("largest_move", max(moves.values()), about))
+    _add_answer(findings, problem, prior, answer.levels)
     far = [name for name, size in moves.items() if size > FAR_SD]
     return [f"Totals moved by more than {FAR_SD} standard deviations: {listing(far)}."] if far else []
+
+
+def _add_answer(findings: Findings, problem: ManyWay, prior: Vector, levels: Vector) -> None:
+    cells = list(problem.prior)
+    sizes = dict(zip(cells, np.maximum(np.abs(prior), np.abs(levels)).tolist(), strict=True))
+    room = TOLERANCE * np.array([sum(map(sizes.__getitem__, members)) for members in problem.members.values()])
+
+    def named(key: tuple[str, str]) -> str:
+        return f'"{", ".join(map(findings.name, key[1].split(", ")))}" in {key[0]}'
+
+    def cell(place: int) -> str:
+        pairs = zip(problem.dimensions, cells[place], strict=True)
+        return ", ".join(f"{dimension} {findings.quoted(label, dimension)}" for dimension, label in pairs)
+
+    met, moved = totals_met(findings, sentences.table_of(findings, "margins"), room, named)
+    total = sentences.compared(findings, sentences.total_of(prior), sentences.total_of(levels), "the prior")
+    changes = sentences.largest_change(findings, prior, levels, cell, "the prior") or sentences.UNCHANGED
+    sentences.say(findings, [f"The balanced table adds up to {total}{met}.", changes, moved])
 
 
 def _add_margins(

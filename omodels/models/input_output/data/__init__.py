@@ -19,7 +19,8 @@ class Data:
     """A product that no industry makes has an industry of its own with no output, so every assumption covers it.
 
     `market_share` and `product_mix` are by product and industry. `groups` says how the table was made square.
-    The changes are by sector and case, with the cost first for `cost_changes`.
+    The changes are by sector and case, with the cost first for `cost_changes`. `named_as` says whose labels the
+    sectors bear: product or industry.
     """
 
     settings: sheets.InputOutputSettings
@@ -32,6 +33,7 @@ class Data:
     cases: list[str]
     demand_changes: dict[tuple[str, str], float]
     cost_changes: dict[tuple[str, str, str], float]
+    named_as: str = "industry"
 
     @property
     def origins(self) -> list[str]:
@@ -46,8 +48,11 @@ def read(reader: Reader, settings: sheets.InputOutputSettings) -> Data:
     accounts, groups = without_idle_industries(read_accounts(reader, settings)), dict[str, str]()
     principal = reader.table(sheets.PRINCIPAL)
     reader.stop_if_faults()
+    named_as = "product" if settings.by_product else "industry"
     if settings.inverts_supply or len(principal):
+        industries = accounts.industries
         accounts, groups = squared(reader, accounts, principal)
+        named_as = named_as if not groups else "industry" if accounts.industries is industries else "product"
     accounts, pattern = _with_unmade_products(accounts)
     market_share, product_mix = (pattern / pattern.sum(axis=axis, keepdims=True) for axis in (1, 0))
     if settings.inverts_supply:
@@ -69,7 +74,7 @@ def read(reader: Reader, settings: sheets.InputOutputSettings) -> Data:
     output = accounts.supply.sum(axis=1 if settings.by_product else 0)
     cases = list(dict.fromkeys([sheets.BASE, *demand.columns, *dearer.columns]))
     added = {(sector, case): level for (sector, case), level in demand.by_label().items()}
-    return Data(settings, accounts, market_share, product_mix, groups, sectors, output, cases, added, changes)
+    return Data(settings, accounts, market_share, product_mix, groups, sectors, output, cases, added, changes, named_as)
 
 
 def _with_unmade_products(accounts: Accounts) -> tuple[Accounts, Vector]:

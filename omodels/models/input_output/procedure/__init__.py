@@ -5,6 +5,7 @@ from functools import partial
 from omodels._basics.text import listing
 from omodels.algebra.types import Model
 from omodels.models.input_output import results
+from omodels.models.input_output.answer import add_answer
 from omodels.models.input_output.data import Data
 from omodels.models.input_output.declaration import BASE
 from omodels.models.input_output.model import build
@@ -19,6 +20,7 @@ _TRACE = 1e-9
 
 
 def analyse(data: Data, steps: Steps, findings: Findings) -> None:
+    findings.names = findings.names.with_kinds(dict.fromkeys(("sector", "product", "use"), data.named_as))
     # The parts are linear only one at a time, so each is exported by itself.
     export, steps.export = steps.export, None
     m = steps.prepare(partial(build, data, bool(steps.editor.extensions)))
@@ -49,6 +51,7 @@ def analyse(data: Data, steps: Steps, findings: Findings) -> None:
                 results.add_multipliers(findings, data, m, slopes.of_variable, slopes.of, steps.warnings)
         except NoSlopes as reason:
             steps.warnings.append(f"There is no inverse and there are no multipliers, since {reason}.")
+    add_answer(findings, data)
 
 
 def pose(data: Data, m: Model) -> None:

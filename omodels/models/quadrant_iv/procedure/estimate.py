@@ -1,6 +1,7 @@
 """Estimates the model on the years of the data, finds what these determine, and forecasts."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from omodels.models.quadrant_iv.model import build
 from omodels.models.quadrant_iv.procedure.coefficients import Evidence, coefficients_of
 from omodels.models.quadrant_iv.procedure.forecast import forecast
 from omodels.models.quadrant_iv.procedure.timeline import Timeline
-from omodels.models.quadrant_iv.results import charts, estimates
+from omodels.models.quadrant_iv.results import answer, charts, estimates
 from omodels.problem.point import Point
 from omodels.proofs.optimal_face import FaceUnknown, OptimalFace
 from omodels.report.content import Findings
@@ -50,6 +51,21 @@ def estimate(data: Data, steps: Steps, findings: Findings) -> None:
     if data.future_years:
         findings.tables += forecast(timeline, evidence, unidentified, steps)
     findings.charts += charts.charts(m, data, {table.name: table.frame for table in findings.tables})
+    with steps.timed("solve", "Finding what the data determine"):
+        known = None if ranges is None else dict(zip((each.index() for each in flows), ranges, strict=True))
+        findings.answer += answer.answer(findings, data, partial(_ranges_of, m, point, steps, known))
+
+
+def _ranges_of(
+    m: Model, point: Point, steps: Steps, known: Any, cells: Sequence[tuple[str, str]], year: int
+) -> list[tuple[float, float]] | None:
+    if known is not None:
+        return [known[*cell, year] for cell in cells]
+    flows = [m.flow[*cell, year] for cell in cells]
+    try:
+        return OptimalFace(point, AuxiliaryLp(steps.request.deadline)).ranges(flows, screened=False)
+    except FaceUnknown:
+        return None
 
 
 def _unidentified(coefficients: list[Component], evidence: Evidence, point: Point, steps: Steps) -> ComponentSet:

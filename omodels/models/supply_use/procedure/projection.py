@@ -19,6 +19,7 @@ from omodels.models.supply_use.procedure.intervals import add_intervals
 from omodels.models.supply_use.procedure.production import made_in
 from omodels.models.supply_use.procedure.sut_ras import sut_ras
 from omodels.models.supply_use.procedure.year_solver import YearSolver
+from omodels.models.supply_use.results.answer import add_answer
 from omodels.models.supply_use.results.tables import add_findings
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps, Stopped
@@ -47,6 +48,7 @@ def project_series(data: Data, steps: Steps, findings: Findings) -> None:
         raise
     add_findings(findings, data, series)
     add_intervals(findings, data, series, steps)
+    add_answer(findings, data)
     if dropped := [str(year) for year, entry in sorted(series.items()) if entry.shifts.has_dropped]:
         steps.warnings.append(f"Edits drop totals in {listing(dropped)}. checks and largest_residual leave these out.")
 

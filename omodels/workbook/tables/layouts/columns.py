@@ -10,6 +10,7 @@ from omodels.workbook.tables.labels import as_year, is_calendar_year
 from omodels.workbook.tables.layouts.label_levels import join_labels, label_columns_together
 from omodels.workbook.tables.layouts.layout import Layout
 from omodels.workbook.tables.layouts.long_columns import DIRECTIONS, place_in_a_list, tell_a_guess
+from omodels.workbook.tables.layouts.named_labels import heads_names, names_the_labels
 from omodels.workbook.tables.layouts.numbering import counts_up, heads_numbering, is_an_index
 from omodels.workbook.tables.text_numbers import readings
 from omodels.workbook.tables.values import is_number, is_value
@@ -167,7 +168,11 @@ def _assign_rest(layout: Layout, sheet: Sheet, rest: list[int]) -> None:
             _leave_unread(layout, column, "it holds years")
         elif leading and _holds_names(layout, column, fold(heading)):
             layout.beside.append(column)
-            if heading and fold(heading) not in (*_NAME_HEADINGS, *_NOTE_HEADINGS):
+            if (
+                heading
+                and fold(heading) not in (*_NAME_HEADINGS, *_NOTE_HEADINGS)
+                and not names_the_labels(layout, column)
+            ):
                 _leave_unread(layout, column, "it holds text", sheet.spare)
             elif layout.has_numbers(column):
                 layout.notes.append(f'The column "{heading}" holds other names for the rows.')
@@ -202,5 +207,7 @@ def _holds_names(layout: Layout, column: int, heading: str) -> bool:
         return True
     if heading in _REMARK_HEADINGS or not layout.is_text(column):
         return False
+    if heads_names(layout.heading(column)):
+        return True
     texts = [cell for cell in layout.cells(column) if not is_value(cell) and not is_blank(cell)]
     return len(set(texts)) >= max(0.9 * len(texts), 3 if heading else 1)

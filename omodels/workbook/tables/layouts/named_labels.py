@@ -36,7 +36,7 @@ def names_beside(layout: Layout, sheet: Sheet) -> dict[int, dict[str, str]]:
             if own is None or number in found or not sheet.numbers or layout.row_levels:
                 continue
             column = own + step
-            if column not in taken and 0 <= column < len(layout.grid.rows[0]) and is_name_column(layout, own, column):
+            if column not in taken and 0 <= column < len(layout.grid.rows[0]) and _is_name_column(layout, own, column):
                 found[number] = _paired(layout.texts(own), layout.texts(column))
                 taken.add(column)
     if sheet.across and not sheet.across.years and not layout.column_levels:
@@ -49,7 +49,12 @@ def names_beside(layout: Layout, sheet: Sheet) -> dict[int, dict[str, str]]:
     return found
 
 
-def is_name_column(layout: Layout, own: int, column: int) -> bool:
+def names_the_labels(layout: Layout, column: int) -> bool:
+    beside = (own for own in layout.labels if own is not None and abs(own - column) == 1)
+    return not layout.row_levels and any(_is_name_column(layout, own, column) for own in beside)
+
+
+def _is_name_column(layout: Layout, own: int, column: int) -> bool:
     heading = layout.heading(column)
     if not (heads_names(heading) or _MAY_SAY_NAME.fullmatch(fold(heading))) or not layout.is_text(column):
         return False
