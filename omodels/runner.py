@@ -115,7 +115,7 @@ def run(
         findings.answer = findings.answer or general_answer(kept or steps.stages, findings, from_a_file)
     else:
         findings.answer = failure_in_words(result.status, result.errors)
-    result.answer = list(findings.answer)
+    result.answer, result.names = list(findings.answer), dict(findings.names.common)
     result.edit_effects = [f"{each.name} is {each.change} in the source." for each in in_source]
     result.edit_effects += edits_in_words(kept, findings)
     result.solve_seconds, result.edit_code = solve_seconds, code

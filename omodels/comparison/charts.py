@@ -32,9 +32,8 @@ def charts_of(joined: Join) -> Iterator[Chart]:
         if np.isfinite(new).sum() >= _FEWEST_PERIODS:
             views[row_text(series)] = _old_and_new(periods, old, new)
     if views:
-        which = ". Choose another from the list." if len(views) > 1 else f": {next(iter(views))}."
-        caption = f"The series with the largest change{which}"
-        yield Chart("Old and new", caption, dict(reversed(views.items())), ("period", ""))
+        caption = "One of the series that change most."
+        yield Chart("Old and new", caption, dict(reversed(views.items())), ("period", "{}"))
     # Otherwise one series would fill the chart with its periods.
     ranked = (list(peaks.values()) if views else changes)[:_MOST_BARS]
     if len(ranked) > bool(views):
@@ -67,6 +66,6 @@ def _old_and_new(periods: list[str], old: Any, new: Any) -> dict[str, Any]:
     times: list[Any] = list(map(int, periods)) if all(each.isdecimal() for each in periods) else periods
     view = lines({name: dict(zip(times, path.tolist(), strict=True)) for name, path in (("old", old), ("new", new))})
     view["data"][0]["line"] = {"color": "#8a96a3", "dash": "dash"}
-    view["data"][1]["line"] = {"color": "#0072B2"}
+    view["data"][1]["line"] = {"color": "#0072B2", "dash": "solid"}
     view["layout"]["height"] = 320
     return view

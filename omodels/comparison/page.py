@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from omodels._basics.names import Names
 from omodels._basics.text import number, with_sign
 from omodels.comparison import wording
 from omodels.comparison.charts import charts_of
@@ -13,6 +14,7 @@ from omodels.comparison.differences import Differences
 from omodels.comparison.listings import Row, listings
 from omodels.comparison.runs import Run
 from omodels.report.content import Findings
+from omodels.report.labels import shown
 from omodels.report.page import fill_template
 
 _MOST_ROWS, _MOST_TABLES_CHARTED, _MOST_LINES = 15, 4, 25
@@ -45,7 +47,7 @@ def write_page(path: Path, found: Differences, workbook: str) -> None:
     titles = [run.meanings.get("model") for run in reversed(models.values())]
     unit = {run.record["settings"].get("unit") for run in (found.old, found.new) if run.record["settings"]}
     about = [*filter(None, titles), *(f"Amounts are in {each}" for each in unit if each and len(unit) == 1)]
-    findings = Findings(_title(found), "".join(f"{each}. " for each in about))
+    findings = Findings(_title(found), "".join(f"{each}. " for each in about), names=_names(found))
     others = defaultdict(list)
     for pair in found.tables:
         if pair.state in _OTHERS:
@@ -71,6 +73,12 @@ def write_page(path: Path, found: Differences, workbook: str) -> None:
     )
 
 
+def _names(found: Differences) -> Names:
+    """A code that the runs name differently stays a code."""
+    old, new = (run.record.get("names") or {} for run in (found.old, found.new))
+    return Names({code: name for code, name in (old | new).items() if old.get(code, name) == name})
+
+
 def _title(found: Differences) -> str:
     if not (found.old.folder and found.new.folder):
         return "Two runs compared"
@@ -86,7 +94,11 @@ def _parts(found: Differences, rows: dict[str, list[Row]], findings: Findings) -
         name, first = pair.table.name, len(findings.charts)
         if pair.join and pair in found.telling[:_MOST_TABLES_CHARTED]:
             findings.charts += charts_of(pair.join)
-        cells = [(*row[1:3], *_sides(*row[3:])) for row in rows["changes"] if row[0] == name]
+        cells = [
+            (*(shown(findings, label) for label in row[1:3]), *_sides(*row[3:]))
+            for row in rows["changes"]
+            if row[0] == name
+        ]
         lone = [row[2:] for row in rows["unmatched"] if row[:2] == ("result", name)]
         sentence = wording.table_sentence(pair)
         parts.append(

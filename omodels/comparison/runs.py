@@ -25,7 +25,7 @@ _NEEDED: dict[str, type | tuple[type, ...]] = {
     **dict.fromkeys(("figures", "settings", "options", "versions"), dict),
     **dict.fromkeys(("edits", "errors", "warnings"), list),
     **dict.fromkeys(("model", "solver"), (str, _NOTHING)),
-    **dict.fromkeys(("input", "input_sheets"), (dict, _NOTHING)),
+    **dict.fromkeys(("input", "input_sheets", "names"), (dict, _NOTHING)),
     "edit_code": (list, _NOTHING),
     "status": str,
     "format": int,

@@ -15,7 +15,7 @@ from omodels._basics.text import number
 _COLOURS = ("0072B2", "E69F00", "009E73", "CC79A7", "56B4E9", "D55E00", "8C6BB1", "999933", "777777", "882255")
 _MOST_LINES_KEPT = 150
 _MOST_POINTS_MARKED = 30
-AXIS: dict[str, Any] = {"automargin": True, "gridcolor": "#e1e7ee"}
+AXIS: dict[str, Any] = {"automargin": True, "gridcolor": "#e1e7ee", "exponentformat": "e", "minexponent": 6}
 
 
 def sankey(
@@ -92,7 +92,7 @@ def curves(
         f"{axis}axis": AXIS | ({"type": "log", "dtick": "D2", "minorloglabels": "complete"} if axis in logs else {})
         for axis in "xy"
     }
-    layout = axes | {"height": 440, "showlegend": any(series)}
+    layout = axes | {"height": 390, "showlegend": any(series)}
     return {"kind": "lines", "axes": (x, y), "data": traces, "layout": layout}
 
 
@@ -145,7 +145,7 @@ def _over_time(traces: list[dict[str, Any]], form: str) -> dict[str, Any]:
     ticks: dict[str, Any] = {"type": "category", "nticks": 12} if any(isinstance(t, str) for t in times) else {}
     if times and all(isinstance(time, int) for time in times):
         ticks = {"tickformat": "d", "dtick": math.ceil((max(times) - min(times) + 1) / 12)}
-    layout = {"height": 380, "xaxis": AXIS | ticks, "yaxis": AXIS | {"tickformat": form}}
+    layout = {"height": 350, "xaxis": AXIS | ticks, "yaxis": AXIS | {"tickformat": form}}
     return {"kind": "lines", "data": traces, "layout": layout}
 
 

@@ -33,12 +33,13 @@ Rows: TypeAlias = Sequence[Sequence[Any]]
 
 @dataclass(frozen=True)
 class Figure:
-    """The page shows a `share` in percent."""
+    """The page shows a `share` in percent, and an `amount` with the setting unit."""
 
     name: str
     value: float
     meaning: str
     share: bool = False
+    amount: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class ResultTable:
 
 @dataclass(frozen=True)
 class Chart:
-    """Plotly figures as plain dicts, by name. The reader chooses among several, and sees the last one first.
+    """Views from `charts`, or plotly figures as plain dicts, by name. The reader sees the last one first.
 
     `axes` are the titles of x and y. In them, {} stands for the name of the view, and <unit> for the setting unit.
     """

@@ -119,12 +119,15 @@ def _numbers(cells: list[Any], form: NumberFormat, blank: str) -> list[str]:
 
 
 def _trimmed(formats: list[NumberFormat], rows: list[list[Any]]) -> list[NumberFormat]:
-    """Amounts have five digits where that costs only decimals, and no decimals that are 0 throughout."""
+    """Amounts lose a decimal if most of them keep three digits without it, and those that are 0 throughout."""
     places = [place for place, form in enumerate(formats) if form.style == "amount"]
     if not places or not (decimals := formats[places[0]].decimals):
         return formats
     amounts = np.array([cell for row in rows for place in places if isinstance(cell := row[place], float)])
-    rounded = np.round(amounts[np.isfinite(amounts)], decimals - 1)
-    needed = next((n for n in range(decimals) if np.array_equal(np.round(rounded, n), rounded)), decimals - 1)
+    rounded = np.round(amounts[np.isfinite(amounts)], decimals)
+    sizes = np.abs(rounded[rounded != 0])
+    if sizes.size and np.quantile(sizes, 0.25, method="lower") >= 10.0 ** (3 - decimals):
+        rounded = np.round(rounded, decimals - 1)
+    needed = next((n for n in range(decimals) if np.array_equal(np.round(rounded, n), rounded)), decimals)
     suited = NumberFormat("amount", needed) if decimals <= _MOST_DECIMALS else NumberFormat("general")
     return [suited if form.style == "amount" else form for form in formats]

@@ -9,8 +9,13 @@ from omodels.report.content import Findings
 
 # Symbols such as p_e and C_hh do not match, and stay as they are typed.
 _SNAKE_CASE = re.compile(r"([a-z]{3,}|by|in|of|to|on|at|is)(_[a-z0-9]+)+")
-_WORDS = {"gdp": "GDP", "vat": "VAT", "sd": "standard deviations", "r2": "R²", "sha256": "SHA-256"}
-_WHOLE = {"sd": "standard deviation", "durbin_watson": "Durbin–Watson", "leontief_inverse": "Leontief inverse"}
+_WORDS = {"gdp": "GDP", "vat": "VAT"}
+# A bare sd or r2 may be the user's code for a region.
+_WHOLE = {
+    "moved_in_sd": "moved, in standard deviations",
+    "adjusted_r2": "adjusted R²",
+    "durbin_watson": "Durbin–Watson",
+}
 
 
 def spoken(name: object) -> str:

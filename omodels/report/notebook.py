@@ -6,7 +6,7 @@ from typing import Any
 
 from omodels.report.content import Findings
 from omodels.report.grids import grid
-from omodels.report.page import rendered, written
+from omodels.report.page import key_figures, rendered
 
 _MOST_ROWS, _MOST_COLUMNS = 8, 8
 
@@ -17,9 +17,7 @@ def as_html(record: Mapping[str, Any], findings: Findings) -> str:
         "notebook.html",
         record=record,
         findings=findings,
-        figures=[
-            (each.name, written(each), each.meaning) for each in findings.figures if each.name in record["figures"]
-        ],
+        figures=key_figures(record, findings),
         table=first and grid(replace(first, frame=first.frame.iloc[:_MOST_ROWS, :_MOST_COLUMNS]), findings),
         shape=first and first.frame.shape,
     )

@@ -37,13 +37,11 @@ def write_page(path: Path, record: Mapping[str, Any], findings: Findings) -> Non
         record["input"]["name"] if record["input"] else "",
         "results.xlsx",
         record,
-        answer=[text for text in record["answer"] if text not in record["errors"]],
+        answer=record["answer"][: 1 if record["errors"] else None],
         effects=record["edit_effects"],
         edit_names=record["edits"],
         edits=edits and grid(edits, findings),
-        figures=[
-            (each.name, written(each), each.meaning) for each in findings.figures if each.name in record["figures"]
-        ],
+        figures=key_figures(record, findings),
         settings=settings,
     )
 
@@ -102,10 +100,18 @@ def rendered(template: str, **content: Any) -> str:
     return templates.get_template(template).render(**content)
 
 
-def written(figure: Figure) -> str:
-    if abs(figure.value) < 1e-6 and not figure.share:
+def key_figures(record: Mapping[str, Any], findings: Findings) -> list[Fact]:
+    """A run with no certified answer has none."""
+    own = [each for each in findings.figures if each.name in record["figures"]]
+    return [(each.name, _written(each, findings.unit), each.meaning) for each in own]
+
+
+def _written(figure: Figure, unit: str) -> str:
+    if figure.share:
+        return wording.percent(figure.value)
+    if abs(figure.value) < 1e-6 and not figure.amount:
         return number(figure.value, 2)
-    return wording.percent(figure.value) if figure.share else wording.amount(figure.value)
+    return wording.amount(figure.value, unit * figure.amount)
 
 
 def _fact(name: str, value: Any) -> str:

@@ -1,5 +1,6 @@
 """What a sweep found, with its table and charts."""
 
+import math
 import os
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from omodels._basics.text import number
 from omodels.report.charts import bars, curves
 from omodels.report.content import Chart, Findings, ResultTable, listed
 from omodels.report.folder import as_json
+from omodels.report.labels import heading, spoken
 from omodels.report.page import render_page
 from omodels.report.spreadsheet import write_tables
 from omodels.result import Result
@@ -20,7 +22,7 @@ from omodels.result import Result
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_FIGURES_PAIRED = 6
+_MOST_FIGURES_PAIRED, _MOST_FIGURES_TOLD, _MOST_MARKS_WRITTEN = 6, 4, 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,7 +77,8 @@ def _levels(result: Result) -> dict[str, float]:
 
 def _write(folder: Path, sweep: Sweep) -> list[Path]:
     certified = sum(each.certified for each in sweep.results)
-    findings = Findings(f"A sweep over {', '.join(sweep.points[0])}", charts=list(_charts(sweep)))
+    findings = Findings(f"A sweep over {', '.join(map(spoken, sweep.points[0]))}", charts=list(_charts(sweep)))
+    findings.answer = list(filter(None, (_range(sweep, name) for name in sweep.figures[:_MOST_FIGURES_TOLD])))
     findings.tables.append(ResultTable("sweep", "The figures at each point.", sweep.table, "general"))
     facts = [("points", str(len(sweep.points)), ""), ("certified", str(certified), "The others have no figures.")]
     failures = [
@@ -90,6 +93,17 @@ def _write(folder: Path, sweep: Sweep) -> list[Path]:
         render_page(page, findings, facts, (), failures[:10], (), sweep.name, paths[0].name)
         record.write_text(as_json(sweep.to_dict()), encoding="utf-8")
     return paths
+
+
+def _range(sweep: Sweep, name: str) -> str:
+    pairs = zip(sweep.points, sweep.results, strict=True)
+    levels = [(_levels(each)[name], _label(point)) for point, each in pairs if each.certified and name in _levels(each)]
+    if not (levels := [each for each in levels if math.isfinite(each[0])]):
+        return ""
+    (least, here), (most, there) = (pick(levels, key=lambda each: each[0]) for pick in (min, max))
+    if number(least) == number(most):
+        return f"{heading(name)} is {number(least)} at every point that has it."
+    return f"{heading(name)} ranges from {number(least)}, with {here}, to {number(most)}, with {there}."
 
 
 def _label(point: dict[str, Any]) -> str:
@@ -121,8 +135,13 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
         return bars({name: {str(place): level for place, level, _ in own} for name, own in series.items()})
 
     if names := sweep.figures:
-        yield Chart("The figures", f"Over {along}.", {name: view(name) for name in reversed(names)}, (along, "{}"))
+        yield Chart(
+            "The figures", f"Over {spoken(along)}.", {name: view(name) for name in reversed(names)}, (along, "{}")
+        )
     own = [name for name in names if name != "objective"][:_MOST_FIGURES_PAIRED]
     if pairs := list(combinations(own, 2)):
-        views = {f"{y} against {x}": view(y, x) for x, y in reversed(pairs)}
-        yield Chart("Trade-offs", f"Point at a mark to see its {along}.", views)
+        views = {f"{spoken(y)} against {spoken(x)}": view(y, x) for x, y in reversed(pairs)}
+        if len(sweep.points) <= _MOST_MARKS_WRITTEN:
+            for trace in (trace for each in views.values() for trace in each["data"]):
+                trace |= {"textposition": "top center", "cliponaxis": False}
+        yield Chart("Trade-offs", f"Each mark is one value of {spoken(along)}.", views)

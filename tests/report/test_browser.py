@@ -8,6 +8,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import omodels
@@ -36,14 +37,16 @@ AFTER = """<script>setTimeout(() => {
     fetched: performance.getEntriesByType("resource").length, planted: count("u, svg b"),
     texts: [...document.querySelectorAll("svg text")].map(each => each.textContent),
   };
+  STEPS
   document.documentElement.innerHTML = "<pre></pre>";
   document.querySelector("pre").textContent = JSON.stringify(facts);
 }, 5000)</script>"""
 
 
-def opened(page):
+def opened(page, steps=""):
     text = Path(page).read_text(encoding="utf-8")
-    Path("watched.html").write_text(text.replace("<title>", BEFORE + "<title>", 1) + AFTER, encoding="utf-8")
+    after = AFTER.replace("STEPS", steps)
+    Path("watched.html").write_text(text.replace("<title>", BEFORE + "<title>", 1) + after, encoding="utf-8")
     as_root = ["--no-sandbox"] if getattr(os, "geteuid", lambda: 1)() == 0 else []
     command = [
         BROWSER,
@@ -72,14 +75,38 @@ def test_the_pages_of_check_sweep_and_bench():
     opened(write_report(Path("out"), read_runs(ROOT / "reports" / "benchmark")[0])[0])
 
 
-def test_markup_in_a_label_stays_text():
-    label = "<u>x</u></script>"
-    sheets = {
-        name: [[label if cell == "wages" else cell for cell in row] for row in rows] for name, rows in small().items()
-    }
-    sheets["constraints"] = [["name", "formula"], ["cap", f'flow["{label}", "food", 2001] <= 99']]
-    omodels.run(sheets).write("out")
-    assert f"{label}: 110" in opened("out/report.html")["texts"]
+SEARCH_AND_PRINT = """
+  const part = document.querySelector("details.table"), printed = () => {
+    dispatchEvent(new Event("beforeprint"));
+    const copies = [...part.querySelectorAll(".copy table")];
+    const seen = copies.map(copy => [...copy.rows].map(row => [...row.cells].map(cell => cell.textContent)));
+    dispatchEvent(new Event("afterprint"));
+    return seen;
+  };
+  facts.whole = printed();
+  part.querySelector("[name=rows]").value = "ACUCAR de";
+  part.querySelector("[name=rows]").dispatchEvent(new Event("input", {bubbles: true}));
+  facts.found = part.querySelector(".found").textContent;
+  facts.narrowed = printed();
+  document.querySelector("#numbers-0").open = true;
+  document.querySelector("#numbers-0").dispatchEvent(new Event("toggle"));
+  facts.largest = document.querySelector("#numbers-0 tbody th").textContent;
+"""
+
+
+def test_a_large_table_is_searched_and_printed_in_blocks_and_markup_stays_text():
+    label, columns = "<u>x</u></script>", [f"c{n}" for n in range(40)]
+    prior = pd.DataFrame(1e6, [label, "Cana-de-açúcar", *(f"r{n}" for n in range(98))], columns)
+    target = prior.mul([3, *[1] * 99], axis=0)
+    totals = {"row_totals": target.sum(axis=1), "column_totals": target.sum()}
+    omodels.run(omodels.load({"prior": prior, **totals}, "balance")).write("out")
+    facts = opened("out/report.html", SEARCH_AND_PRINT)
+    assert any(label in text for text in facts["texts"])
+    assert facts["largest"].startswith(label)
+    assert (facts["whole"], facts["found"]) == ([], '1 of 100 rows match "ACUCAR de".')
+    assert len(facts["narrowed"]) > 1
+    assert [cell for header, _ in facts["narrowed"] for cell in header[1:]] == columns
+    assert {row[0] for _, row in facts["narrowed"]} == {"Cana-de-açúcar"}
 
 
 def test_the_page_of_compare_draws_and_keeps_markup_as_text():

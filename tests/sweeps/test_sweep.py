@@ -44,7 +44,7 @@ def test_mu_is_traded_against_the_squared_errors_and_a_bad_point_stops_nothing(c
     assert good.objective.tolist() == pytest.approx(
         (good["lambda"] * good.mu**2 + (1 - good["lambda"]) * good.squared_errors).tolist()
     )
-    assert "squared_errors against mu" in Path("reports/quadrant_iv_russia/sweep.html").read_text(encoding="utf-8")
+    assert "squared errors against mu" in Path("reports/quadrant_iv_russia/sweep.html").read_text(encoding="utf-8")
     assert "sweep.json" in out
     assert command("sweep", RUSSIA, "--vary", "lamda=0:1:0.5")[0] == 2
 

@@ -101,8 +101,8 @@ def add_cases(findings: Findings, data: Data, m: Model) -> None:
     levels = {name: _array(each, sectors, cases) for name, each in _measures(m).items()}
     prices, price_level = _array(m.price, sectors, cases), _array(m.price_level, cases)
     findings.figures += [
-        Figure("output", float(levels["output"][:, 0].sum()), "All output."),
-        Figure("value_added", float(levels["value_added"][:, 0].sum()), "All value added."),
+        Figure("output", float(levels["output"][:, 0].sum()), "All output.", amount=True),
+        Figure("value_added", float(levels["value_added"][:, 0].sum()), "All value added.", amount=True),
         Figure("price_level", float(price_level[0]), "The mean price in the base, which is 1 unless it is edited."),
     ]
     base = {"final_demand": _array(m.final_demand, sectors)} | {name: each[:, 0] for name, each in levels.items()}

@@ -59,8 +59,8 @@ def add_findings(findings: Findings, data: Data, m: Model, warnings: list[str]) 
     findings.figures.append(Figure("change", float(change), about, share=True))
     shares = ratio(shipped, np.maximum(supply + flows[:, :, -1], flows[:, :, :-1].sum(axis=2)))
     view = heat_map(data.sectors, data.regions, shares.T.tolist(), ".0%", signed=True)
-    caption = "As a share of the region's supply or use, whichever is larger. Blue is sent, and red received."
-    findings.charts.append(Chart("Net shipments", caption, {"shares": view}, ("region", "product")))
+    caption = "As a share of the region's supply or use, whichever is larger. Plus is sent, and minus received."
+    findings.charts.append(Chart("Net shipments", caption, {"": view}, ("region", "product")))
 
 
 def _array(component: Component, like: Vector) -> Vector:

@@ -89,7 +89,7 @@ def _headings(names: Sequence[str], room: int) -> tuple[dict[str, Any], int]:
     """The axis, and its height. They stand level if their words fit in a column, and else upright."""
     letters = int((room - 40) / max(len(names), 1) / _LETTER)
     words = max((len(word) for name in names for word in name.split()), default=0)
-    step = 1 + (len(names) - 1) // 30
+    step = 1 + len(names) // 31
     if words <= letters and labels.longest(names) <= 3 * letters:
         ticks, angle = [labels.wrapped(name, letters, 5) for name in names], 0
         height = 16 * (1 + max((tick.count("<br>") for tick in ticks), default=0))

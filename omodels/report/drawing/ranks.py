@@ -8,6 +8,7 @@ from omodels.report.charts import AXIS, colour
 from omodels.report.drawing.sketch import TALLEST, Drawing, Sketch, titled, writer
 
 _LINE = 16
+_PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|", "/", ".")
 
 
 def ranks(sketch: Sketch) -> list[Drawing]:
@@ -32,28 +33,42 @@ def level_bars(
     bases: Sequence[float] | None = None,
 ) -> Drawing:
     """Each name has one part, or a row and a column. What is negative is hatched, and has its sign."""
-    falls = [(value or 0) < 0 for value in values]
-    shades = [colour(int(fall)) for fall in falls]
-    hatching = {"bgcolor": colour(1), "fgcolor": "#1d2733", "fgopacity": 0.6, "solidity": 0.2, "size": 6}
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "y": list(range(len(names))),
-        "x": list(values),
-        "hovertext": ["<br>".join(labels.wrapped(part, 70, 4) for part in parts) for parts in names],
-        "hoverinfo": "text",
-        "marker": {"color": shades, "pattern": hatching | {"shape": ["/" * fall for fall in falls]}},
-    } | ({"base": list(bases)} if bases else {})
+    traces = []
+    for falls in (False, True):
+        places = [place for place, value in enumerate(values) if ((value or 0) < 0) == falls]
+        trace = {
+            "type": "bar",
+            "orientation": "h",
+            "y": places,
+            "x": [values[place] for place in places],
+            "hovertext": ["<br>".join(labels.wrapped(part, 70, 4) for part in names[place]) for place in places],
+            "hoverinfo": "text",
+            "width": 0.7,
+            "marker": fill(int(falls)),
+        }
+        traces += [trace | ({"base": [bases[place] for place in places]} if bases else {})] if places else []
     ticks = [_tick(parts, 52) for parts in names]
     across = AXIS | {"tickformat": tick_format(",~r", values), "zerolinecolor": "#55626f"}
-    layout: dict[str, Any] = {"xaxis": across, "yaxis": downward(ticks), "height": height_for(ticks), "bargap": 0.3}
+    layout: dict[str, Any] = {
+        "xaxis": across,
+        "yaxis": downward(ticks),
+        "height": height_for(ticks),
+        "barmode": "overlay",
+    }
+    layout["showlegend"] = False
     # The values stand in a column of their own, where no bar can push them into a label or off the page.
     beside = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 8, "showarrow": False, "font": {"size": 13}}
     layout["annotations"] = [beside | {"y": place, "text": labels.escaped(text)} for place, text in enumerate(written)]
     layout["margin"] = {"l": 10, "r": 24 + 8 * labels.longest(written), "t": 10, "b": 10}
     rows = [[" / ".join(parts), text] for parts, text in zip(names, written, strict=True)]
     above = [_tick(parts, 50) for parts in names]
-    return Drawing([trace], titled(layout, x, y), [y, x], rows, bar_labels=above)
+    return Drawing(traces, titled(layout, x, y), [y, x], rows, bar_labels=above)
+
+
+def fill(place: int) -> dict[str, Any]:
+    pattern = {"shape": _PATTERNS[place], "fillmode": "overlay", "size": 7 if place < 8 else 12, "solidity": 0.25}
+    pattern |= {"fgcolor": "#fff" if place % 2 == 0 else "#111", "fgopacity": 0.7}
+    return {"color": colour(place), "pattern": pattern}
 
 
 def _tick(parts: Sequence[str], width: int) -> str:

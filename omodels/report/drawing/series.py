@@ -6,7 +6,7 @@ from typing import Any
 from omodels._basics.text import number
 from omodels.report import labels
 from omodels.report.charts import colour
-from omodels.report.drawing.ranks import downward, height_for, tick_format
+from omodels.report.drawing.ranks import downward, fill, height_for, tick_format
 from omodels.report.drawing.sketch import Drawing, Sketch, titled, writer
 
 Trace = dict[str, Any]
@@ -14,7 +14,6 @@ _MOST_SERIES, _MOST_UPRIGHT, _MOST_BARS = 10, 16, 72
 _MOST_GROUPS = 24
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _MARKERS = "circle square diamond triangle-up x triangle-down star cross hourglass pentagon".split()  # noqa: SIM905
-_PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|", "/", ".")
 
 
 def lines(sketch: Sketch) -> list[Drawing]:
@@ -24,8 +23,7 @@ def lines(sketch: Sketch) -> list[Drawing]:
     made = []
     for part, page in _pages(list(groups.values())):
         traces = [_line(sketch, trace, place, len(own) > 1) for place, own in enumerate(page) for trace in own]
-        drawing = _drawing(sketch, traces, [trace for own in page for trace in own], part)
-        made.append(drawing)
+        made.append(_drawing(sketch, traces, [trace for own in page for trace in own], part))
     return made
 
 
@@ -38,6 +36,7 @@ def _line(sketch: Sketch, trace: Trace, place: int, forecast: bool) -> Trace:
     marker |= {"maxdisplayed": 12} if trace["mode"] == "lines" else {}
     plain = trace["mode"] == "markers" or (trace["mode"] == "lines" and line["dash"] == "dot" and forecast)
     own = {"line": line, "marker": marker, "mode": trace["mode"] if plain else "lines+markers"}
+    own["mode"] += "+text" * ("textposition" in trace)
     own |= {"text": [labels.escaped(text) for text in trace["text"]]} if "text" in trace else {}
     return _named(sketch, trace) | own
 
@@ -50,7 +49,7 @@ def bars(sketch: Sketch) -> list[Drawing]:
 
 
 def _bars(sketch: Sketch, own: list[Trace], part: str) -> Drawing:
-    traces = [_named(sketch, trace) | {"marker": _fill(place)} for place, trace in enumerate(own)]
+    traces = [_named(sketch, trace) | {"marker": fill(place)} for place, trace in enumerate(own)]
     made = _drawing(sketch, traces, own, part)
     places = list(dict.fromkeys(place for trace in own for place in trace["x"]))
     names = {place: sketch.name(place, sketch.x) for place in places}
@@ -72,12 +71,6 @@ def _bars(sketch: Sketch, own: list[Trace], part: str) -> Drawing:
     made.layout = titled(made.layout | turned, sketch.y, sketch.x)
     made.least_width = 600 if labels.longest(ticks) > 18 else 0
     return made
-
-
-def _fill(place: int) -> dict[str, Any]:
-    pattern = {"shape": _PATTERNS[place], "fillmode": "overlay", "size": 7 if place < 8 else 12, "solidity": 0.3}
-    pattern |= {"fgcolor": "#fff" if place % 2 == 0 else "#111", "fgopacity": 0.85}
-    return {"color": colour(place), "pattern": pattern}
 
 
 def _size(traces: Sequence[Trace]) -> float:
@@ -122,7 +115,8 @@ def _drawing(sketch: Sketch, traces: list[Trace], raw: Sequence[Trace], part: st
     layout["legend"] = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemwidth": 50}
     layout["legend"] |= {"traceorder": "normal"}
     layout.setdefault("showlegend", len(names) > 1)
-    layout["height"] += 22 * (sum(labels.longest([name]) + 12 for name in names) // 90)
+    abreast = max(90 // (labels.longest(names) + 10), 1)
+    layout["height"] += sum(22 + 14 * name.count("<br>") for name in names) // abreast
     write = writer(".2%", levels) if form.endswith("%") else lambda level: "" if level is None else number(level)
     return Drawing(traces, layout, *_table(sketch, raw, write), part=part)
 

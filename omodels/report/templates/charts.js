@@ -17,7 +17,7 @@ function withLabelsAbove(layout, data, labels) {
   layout.margin.r *= 0.85;
   layout.yaxis = {visible: false, range: [labels.length - 0.6, -0.9]};
   layout.height = 90 + labels.length * (24 + 15 * lines);
-  data[0].width = 12 / (24 + 15 * lines);
+  data.forEach(trace => trace.width = 12 / (24 + 15 * lines));
 }
 
 function listNumbers(details, view) {
@@ -49,7 +49,7 @@ charts.forEach((views, number) => {
     if (width < NARROW && view.bar_labels.length) withLabelsAbove(layout, data, view.bar_labels);
     else if (width < NARROW && layout.legend) layout.height += 18 * data.filter(each => each.showlegend !== false).length;
     note.textContent = view.note;
-    if (shown) shown.textContent = choice.value[0]?.toUpperCase() + choice.value.slice(1);
+    if (shown) shown.textContent = choice.value.replace(/^[a-z](?=[a-z]+( |$))/, first => first.toUpperCase());
     if (width > available) chart.parentNode.tabIndex = 0;
     else chart.parentNode.removeAttribute("tabindex");
     chart.style.width = `${width}px`;

@@ -20,7 +20,9 @@ def add_findings(findings: Findings, data: Data, done: Sequence[Forecast], warni
         findings.tables.append(ResultTable(f"growth_{year}", about, frame, "index"))
         rate = frame[NATION]["Gross regional product"] / 100 - 1
         findings.figures += [
-            Figure(f"final_demand_{year}", value(each.model.final_demand[year]), "The maximised final demand, z."),
+            Figure(
+                f"final_demand_{year}", value(each.model.final_demand[year]), "The maximised final demand.", amount=True
+            ),
             Figure(f"gdp_growth_{year}", rate, "The mean yearly rate.", share=True),
         ]
         before = each.levels

@@ -31,9 +31,9 @@ def of_forecast(
         }
         return [
             *charts,
-            Chart("Output by sector", "In the tables' unit.", {"output": bars(outputs)}, ("sector", "output")),
+            Chart("Output by sector", "In each year.", {"output": bars(outputs)}, ("sector", "output, <unit>")),
         ]
-    caption = "A sector's share in a region's output, over its share in the nation's. Blue is above 1."
+    caption = "A sector's share in a region's output, over its share in the nation's. Above 1, the region specialises."
     charts.append(
         Chart(
             "Specialisation",
@@ -43,7 +43,8 @@ def of_forecast(
         )
     )
     if views := {str(each.period.year): _shipments(economy, each) for each in done if each.shipments.any()}:
-        charts.append(Chart("Shipments", "The largest flows between adjacent regions, all products together.", views))
+        caption = "The largest flows of all products together, from a region on the left to its neighbour on the right."
+        charts.append(Chart("Shipments", caption, views))
     return charts
 
 
@@ -58,4 +59,4 @@ def _specialisation(economy: Economy, tables: Tables) -> dict[str, Any]:
 def _shipments(economy: Economy, forecast: Forecast) -> dict[str, Any]:
     flows = forecast.shipments.sum(axis=2)
     flows[flows < np.sort(flows.ravel())[-min(_MOST_SHIPMENTS, flows.size)]] = 0
-    return sankey([f"from {r}" for r in economy.regions], [f"to {r}" for r in economy.regions], flows.tolist())
+    return sankey(economy.regions, economy.regions, flows.tolist(), ("region", "region"))

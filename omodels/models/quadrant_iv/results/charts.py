@@ -5,6 +5,7 @@ from typing import Any
 
 from pyomo.environ import value
 
+from omodels._basics.text import with_article
 from omodels.algebra.types import Model
 from omodels.models.quadrant_iv.data import Data
 from omodels.report.charts import heat_map, history_and_forecast, sankey
@@ -13,9 +14,10 @@ from omodels.report.content import Chart
 
 def charts(m: Model, data: Data, tables: Mapping[str, Any]) -> list[Chart]:
     driver, driven = ("use", "income") if data.inverse else ("income", "use")
-    flows = {str(t): sankey(data.incomes, data.uses, _by_year(tables["flows"], t)) for t in data.years}
+    kinds = "income", "use"
+    flows = {str(t): sankey(data.incomes, data.uses, _by_year(tables["flows"], t), kinds) for t in data.years}
     alphas = tables["alphas"].dropna(how="all")
-    rows = [f"{label} {'rises' if kind == 'alpha_up' else 'falls'}" for label, kind in alphas.index]
+    rows = [f"{label}, {'rising' if kind == 'alpha_up' else 'falling'}" for label, kind in alphas.index]
     errors = {
         str(t): heat_map(data.incomes, data.uses, _by_year(tables["errors"], t), ".1%", signed=True)
         for t in data.years[1:]
@@ -25,7 +27,7 @@ def charts(m: Model, data: Data, tables: Mapping[str, Any]) -> list[Chart]:
     made = [
         Chart("Who pays for what", "Incomes are on the left, and the uses that they finance on the right.", flows),
         Chart(
-            "The alphas",
+            f"Where a change in {with_article(driver)} goes",
             f"How a change in each {driver} is shared among the {driven}s. What is not identified is left out.",
             {"": heat_map(rows, list(alphas.columns), alphas.to_numpy().tolist(), ".3f")},
             (driven, f"change in the {driver}"),
@@ -49,7 +51,7 @@ def _by_year(table: Any, year: int) -> Any:
 def _forecast(m: Model, data: Data, totals: Any, noun: str) -> Chart:
     history = {k: {t: value(m.component(noun)[k, t]) for t in data.years} for k in data.driven}
     actual = {k: {t: value(m.actual[k, t]) for t in data.future_years if (k, t) in m.known} for k in data.driven}
-    caption = f"Each {noun}, with its forecast dotted." + (" Rings are actual values." if any(actual.values()) else "")
+    caption = f"Each {noun}, with its forecast dotted." + " Hollow marks are actual values." * any(actual.values())
     return Chart(
         "The forecast",
         caption,
