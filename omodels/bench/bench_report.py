@@ -44,6 +44,8 @@ def write_report(
     findings = Findings(
         "Solver benchmark", "Times run from reading the instance to the result tables, without imports."
     )
+    if any(run.bare for run in runs):
+        findings.source += " A bare solver has one try, with no scaling or polishing, judged by norm-wise residuals."
     findings.tables = [
         *(
             tables.claims(everything, doubts)
@@ -80,17 +82,17 @@ def write_report(
 
 def _headline(everything: Cases, cases: Cases, doubts: Sequence[tuple[str, str, str]], runs: int) -> Facts:
     entries, kinds = [entry for own in everything.values() for entry in own.values()], [each[0] for each in doubts]
+    solved, scope = f"{sum(each.solved for each in entries)} of {len(entries)}", f"In {counted(runs, 'run')}"
     headline = [
         ("false claims", str(kinds.count(FALSE_CLAIM)), "A solver's word that is refuted."),
-        ("disagreements", str(kinds.count(DISAGREEMENT)), "Between certified answers."),
-        ("certified", f"{sum(each.solved for each in entries)} of {len(entries)}", "Pairs of a case and a solver."),
-        ("cases", str(len(everything)), f"In {counted(runs, 'run')}."),
+        ("disagreements", str(kinds.count(DISAGREEMENT)), "Between answers that stood."),
+        (tables.word_for_solved(everything), solved, f"{scope} on {counted(len(everything), 'case')}."),
     ]
     if any(each.first.known for each in entries):
         headline.insert(0, ("wrong answers", str(kinds.count(WRONG)), "Certified, and against a known optimum."))
     if ratios := [each for each in map(analysis.auto_ratio, tables.with_rivals(cases).values()) if each > 0]:
-        about = f"The median of its time over the fastest other solver's. The worst is {max(ratios):.2f}."
-        headline.append(("auto", f"{median(ratios):.2f}", about))
+        about = f"Times the best rival; at worst {max(ratios):.2f}."
+        headline.append(("auto, median", f"{median(ratios):.2f}", about))
     return headline
 
 

@@ -15,6 +15,7 @@ from typing import Any
 import psutil
 
 LOG = "log"
+SECONDS_TO_START = 120.0
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS")
 # These take effect as a process starts or loads its libraries.
 _READ_EARLY = ("PYTHON", "LD_", "LC_", "LANG", "OMP_", "OPENBLAS_", "MKL_", "RAYON_")
@@ -107,7 +108,8 @@ def _copy_of(template: Any, folder: Path, environment: dict[str, str]) -> Launch
 
     with suppress(OSError, ValueError, psutil.Error):
         template.stdin.write(json.dumps([str(folder), environment]).encode() + b"\n")
-        return Launched(psutil.Process(int(template.stdout.readline())), ending)
+        if select.select([template.stdout], [], [], SECONDS_TO_START)[0]:
+            return Launched(psutil.Process(int(template.stdout.readline())), ending)
     return None
 
 

@@ -20,7 +20,7 @@ from omodels.parallel.source import libraries, source_digest
 from omodels.solvers.catalogue import AUTO, Catalogue
 
 _LONG_SECONDS, _FAR_BEHIND = 10.0, 3.0
-_NEVER_CUT_SECONDS = 0.5
+_NEVER_CUT_SECONDS, _LAGGING = 0.5, 1.2
 Made = list[tuple[Job, Run]]
 
 
@@ -108,11 +108,21 @@ def _cut(cutoff: float | None, setup: Setup, firsts: Made) -> float | None:
 
 
 def _worth_repeating(firsts: Made, cutoff: float | None) -> list[Job]:
-    """Those with an answer, unless they are both long and far behind the best."""
+    """Those with an answer, unless they are both long and far behind the best.
+
+    With a cutoff, a case is repeated only where `auto` seems to lag, to tell that from noise.
+    """
+    answered = [(job, run) for job, run in firsts if run.certified or run.status in PROVED or succeeded(run)]
+    auto = next((run for _, run in answered if run.solver == AUTO), None) if cutoff is not None else None
+    if (
+        auto is not None
+        and not any(run.accuracy for _, run in firsts)
+        and auto.seconds["total"] <= _LAGGING * _best(firsts, None)
+    ):
+        return []
     long, behind = (_LONG_SECONDS, _FAR_BEHIND) if cutoff is None else (_NEVER_CUT_SECONDS, cutoff)
     return [
         job
-        for job, run in firsts
-        if (run.certified or run.status in PROVED or succeeded(run))
-        and run.seconds["total"] <= max(long, behind * _best(firsts, run.accuracy))
+        for job, run in answered
+        if run is auto or run.seconds["total"] <= max(long, behind * _best(firsts, run.accuracy))
     ]

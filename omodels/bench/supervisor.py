@@ -14,10 +14,9 @@ from typing import Any
 import psutil
 
 from omodels.bench.child import JOB, OUTCOME, STARTED
-from omodels.bench.launcher import LOG, Launched, launched
+from omodels.bench.launcher import LOG, SECONDS_TO_START, Launched, launched
 from omodels.bench.runs import CUT_OFF, Job, Run
 
-_SECONDS_TO_START = 120.0
 _SECONDS_BETWEEN_LOOKS = 0.05
 
 
@@ -32,7 +31,7 @@ def supervised(job: Job) -> Run:
 
 def _watched(child: Launched, folder: Path, job: Job) -> dict[str, Any]:
     """A solver that looks at the clock gets some time to stop by itself."""
-    limits, peak, end, started = job.limits, 0.0, time.monotonic() + _SECONDS_TO_START, False
+    limits, peak, end, started = job.limits, 0.0, time.monotonic() + SECONDS_TO_START, False
     cut = job.stop_after if job.stop_after is not None and job.stop_after < limits.seconds else None
     while (code := child.ending(_SECONDS_BETWEEN_LOOKS)) is None:
         with suppress(psutil.Error):

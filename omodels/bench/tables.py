@@ -42,6 +42,12 @@ def _mean(entries: Sequence[Entry], phase: str) -> float:
     return analysis.shifted_mean([analysis.penalised(each, phase) for each in entries])
 
 
+def word_for_solved(cases: Cases) -> str:
+    """A bare answer has not met the certificate."""
+    bare = any(entry.first.bare for entries in cases.values() for entry in entries.values())
+    return "solved" if bare else "certified"
+
+
 def ranking(cases: Cases, level: float) -> Tables:
     rows: list[list[Any]] = []
     for kind, solver, own, taken in _each_solver(cases):
@@ -60,7 +66,7 @@ def ranking(cases: Cases, level: float) -> Tables:
         "class",
         "solver",
         "cases",
-        "certified",
+        word_for_solved(cases),
         "mean",
         "ratio",
         "own_mean",
@@ -111,7 +117,7 @@ def against_optima(cases: Cases) -> Tables:
             rows.append((kind, solver, len(judged), *tally, max(errors, default=math.nan)))
     about = (
         "Against the known optima. Short is a local optimum or an integer point that is sound but worse. The error is "
-        "that of a certified objective, as a share of the larger of 1 and the optimum."
+        "that of an objective that stood, as a share of the larger of 1 and the optimum."
     )
     header = ["class", "solver", "known", "right", "short", "wrong", "no_answer", "largest_error"]
     yield from table("optima", about, header, rows, 2)

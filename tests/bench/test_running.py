@@ -89,7 +89,8 @@ def test_with_a_cutoff_each_solver_is_held_to_the_best_time_so_far(monkeypatch):
     solvers, name = ["auto", "ipopt", "scaling"], "ces 44 seed 2"
     chosen = {"suite": "ladders", "seeds": 3, "include": "ces 44", "skip": "* seed [13]"}
     omodels.benchmark(solvers=solvers, cutoff=2, repeats=2, workers=1, **chosen)
-    assert seen == [(name, "auto", 0, None), (name, "ipopt", 0, 8), (name, "scaling", 0, 2), (name, "ipopt", 1, None)]
+    assert seen[:3] == [(name, "auto", 0, None), (name, "ipopt", 0, 8), (name, "scaling", 0, 2)]
+    assert seen[3:] == [(name, "auto", 1, None), (name, "ipopt", 1, None)]
 
 
 def test_a_run_is_cut_off(folder, monkeypatch):
