@@ -7,6 +7,9 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+from pyomo.core.base.param import IndexedParam
+from pyomo.core.base.var import IndexedVar
+
 from omodels.algebra.types import Component, Term
 
 
@@ -50,6 +53,39 @@ def store_unchecked(parameter: Component, values: Mapping[Any, float]) -> None:
     # That way leaves each element without its labels.
     for index, element in parameter._data.items():
         element._index = index
+
+
+def stored(component: Component) -> Mapping[Any, Any]:
+    """The elements by their indices. `items` goes through the whole index set, and looks each one up."""
+    elements: Mapping[Any, Any] = component._data
+    return elements
+
+
+def _looking_up_first(plain: type) -> type:
+    def element(self: Any, index: Any) -> Any:
+        try:
+            return self._data[index]
+        except (KeyError, TypeError):
+            pass
+        return plain.__getitem__(self, index)  # type: ignore[index]
+
+    return type(plain.__name__, (plain,), {"__getitem__": element, "__slots__": ()})
+
+
+_QUICK = {plain: _looking_up_first(plain) for plain in (IndexedVar, IndexedParam)}
+
+
+@contextmanager
+def quick_lookups(model: Component) -> Iterator[None]:
+    """Meanwhile x[i] takes one call in place of three, for the variables and parameters that the model has so far."""
+    components = [(each, type(each)) for each in model.component_objects() if type(each) in _QUICK]
+    for each, plain in components:
+        each.__class__ = _QUICK[plain]
+    try:
+        yield
+    finally:
+        for each, plain in components:
+            each.__class__ = plain
 
 
 def indices_by_id(component: Component) -> dict[int, Any]:

@@ -1,26 +1,29 @@
 """Reads the coefficients of a model with linear rows, whose objective has only quadratic and entropy terms."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pyomo.common.errors import DeveloperError
 from pyomo.core import SortComponents, value
-from pyomo.core.expr.numeric_expr import NegationExpression, SumExpression
-from pyomo.core.expr.numvalue import is_fixed
+from pyomo.core.expr.numeric_expr import MonomialTermExpression, NegationExpression, SumExpression
+from pyomo.core.expr.numvalue import is_fixed, native_numeric_types
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
 from pyomo.repn.linear import LinearRepnVisitor
-from pyomo.repn.quadratic import QuadraticRepnVisitor
-from pyomo.repn.util import OrderedVarRecorder
 from scipy import sparse
 
 from omodels.algebra.naming import title
+from omodels.algebra.pyomo_internals import stored
 from omodels.algebra.types import Component
 from omodels.errors import UsageError
-from omodels.problem.entropy import WithEntropy, split_entropy, summands
-from omodels.problem.problem import Matrices, Vector
+from omodels.problem.entropy import WithEntropy, split_entropy
+from omodels.problem.forms import Forms, NotANumber, Products, walked
+from omodels.problem.problem import Matrices, Sparse, Vector
 
 _ROUNDING = 1e-14
 
@@ -36,50 +39,82 @@ class Coefficients:
 
 def read_coefficients(constraints: list[Component], objective: Component | None) -> Coefficients | None:
     """The matrix form, as a minimisation, or None for a nonlinear model. Rows with no variable are left out."""
-    known: dict[int, Component] = {}
-    recorder = OrderedVarRecorder(known, {}, SortComponents.ORDERED_INDICES)
     entropy, rest = split_entropy(0.0 if objective is None else objective.expr)
-    if _looks_nonlinear(constraints, objective, rest):
+    goal, rows = Products(), Forms()
+    if _looks_nonlinear(constraints, objective, rest) or not _of(objective, goal.expand, rest):
         return None
-    goal = _walk(QuadraticRepnVisitor({}, var_recorder=recorder), objective, rest)
-    if goal.nonlinear is not None:
-        return None
-    visitor = LinearRepnVisitor({}, var_recorder=recorder)
-    kept, identities, values, starts, bounds = [], [], [], [0], []
+    sides = []
     for constraint in constraints:
-        lower, body, upper = bounded_body(constraint)
-        row = _walk(visitor, constraint, body)
-        if row.nonlinear is not None:
+        sides.append(bounded := bounded_body(constraint))
+        if not _of(constraint, rows.add, bounded[1]):
             return None
-        if any(row.linear.values()):
-            kept.append(constraint)
-            identities.extend(row.linear)
-            values.extend(row.linear.values())
-            starts.append(len(values))
-            bounds.append((_net(lower, row.constant, body), _net(upper, row.constant, body)))
-
-    products = goal.quadratic or {}
-    used = {*identities, *goal.linear, *(identity for pair in products for identity in pair)}
-    for term in entropy:
-        known.setdefault(id(term.variable), term.variable)
-        used.add(id(term.variable))
-    variables = [variable for identity, variable in known.items() if identity in used]
-    column = {id(variable): place for place, variable in enumerate(variables)}
-    count = len(variables)
-    matrix = sparse.csr_array((np.array(values, float), [column[i] for i in identities], starts), (len(kept), count))
-    matrix.eliminate_zeros()
+    cost, half, constant, in_goal = _multiplied_out(goal, objective)
+    matrix, constants, in_rows = _without_fixed(rows)
+    if not np.isfinite(constants).all():
+        raise _no_number(constraints[int(np.argmin(np.isfinite(constants)))])
+    kept = np.flatnonzero(np.diff(matrix.indptr))
+    in_entropy = [term.variable for term in entropy]
+    variables = _in_order([*in_goal, *in_rows], in_entropy)
+    column_of = dict(zip(map(id, variables), range(len(variables)), strict=True))
+    count, sign = len(column_of), 1 if objective is None else int(objective.sense)
+    of_goal, of_rows, columns = (
+        np.fromiter(map(column_of.get, map(id, some)), np.intp, len(some)) for some in (in_goal, in_rows, in_entropy)
+    )
+    matrix = matrix[kept]
+    matrix = sparse.csr_array((matrix.data, of_rows[matrix.indices], matrix.indptr), (len(kept), count))
     matrix.sort_indices()
-    cost = np.zeros(count)
-    cost[[column[identity] for identity in goal.linear]] = list(goal.linear.values())
-    places = [column[first] for first, _ in products], [column[second] for _, second in products]
-    half = sparse.csr_array((np.array(list(products.values()), float), places), (count, count))
-    sign = 1 if objective is None else int(objective.sense)
-    base = Matrices(matrix, sign * cost, sign * (half + half.T), sign * float(goal.constant))
-    columns = np.array([column[id(term.variable)] for term in entropy], np.intp)
+    half = sparse.csr_array((half.data, (of_goal[half.row], of_goal[half.col])), (count, count))
+    costs = np.zeros(count)
+    costs[of_goal] = cost
+    base = Matrices(matrix, sign * costs, sign * (half + half.T), sign * constant)
     weights, rates = np.array([(sign * term.weight, term.rate) for term in entropy]).reshape(-1, 2).T
     functions = WithEntropy(base, columns, weights, rates) if entropy else base
-    row_lower, row_upper = np.array(bounds, float).reshape(-1, 2).T
-    return Coefficients(functions, variables, kept, row_lower, row_upper)
+    bounds = np.array([(lower, upper) for lower, _, upper in sides], float).reshape(-1, 2)
+    for row in kept[constants[kept] != 0].tolist():
+        lower, body, upper = sides[row]
+        bounds[row] = [_net(side, float(constants[row]), body) for side in (lower, upper)]
+    return Coefficients(functions, variables, [constraints[row] for row in kept.tolist()], *bounds[kept].T)
+
+
+def _without_fixed(forms: Forms) -> tuple[Sparse, Vector, list[Component]]:
+    """The matrix, the constants with the fixed variables' terms, and the free variables that have a term."""
+    matrix, variables = forms.matrix()
+    fixed = np.array([variable.fixed for variable in variables], bool)
+    levels = np.array([variable.value if variable.fixed else 0.0 for variable in variables], float)
+    constants = matrix @ levels + forms.constants
+    free = np.flatnonzero(~fixed & (np.bincount(matrix.indices, minlength=len(variables)) > 0))
+    return (
+        matrix if len(free) == len(variables) else matrix[:, free],
+        constants,
+        [variables[at] for at in free.tolist()],
+    )
+
+
+def _multiplied_out(goal: Products, objective: Component | None) -> tuple[Vector, Sparse, float, list[Component]]:
+    """c, H and k of c x + x' H x + k, and the variables that are left in it."""
+    forms, constants, variables = _without_fixed(goal)
+    factors, firsts, seconds = np.array(goal.factors), np.array(goal.firsts, np.intp), np.array(goal.seconds, np.intp)
+    left, right = forms[firsts], forms[seconds]
+    with np.errstate(all="ignore"):
+        cost = (factors * constants[seconds]) @ left + (factors * constants[firsts]) @ right
+        half = left.T @ (sparse.diags_array(factors) @ right)
+        half = (half + half.T) / 2
+        constant = float((factors * constants[firsts] * constants[seconds]).sum())
+        if not np.isfinite(constant + cost.sum() + half.data.sum()):
+            raise _no_number(objective)
+    used = np.flatnonzero((cost != 0) | (np.diff(half.indptr) > 0))
+    return cost[used], half[used][:, used].tocoo(), constant, [variables[at] for at in used.tolist()]
+
+
+def _in_order(met: list[Component], others: list[Component]) -> list[Component]:
+    """Each variable once: component by component as they were met, and each component in its own order."""
+    left = dict(zip(map(id, chain(met, others)), chain(met, others), strict=True))
+    parents, ordered = [variable.parent_component() for variable in met], []
+    for parent in dict(zip(map(id, parents), parents, strict=True)).values():
+        members = () if parent is None else map(stored(parent).get, parent.keys(SortComponents.ORDERED_INDICES))
+        ordered += [left.pop(identity) for identity in map(id, members) if identity in left]
+    # An element that was deleted from its component can still be in an equation.
+    return [*ordered, *left.values()]
 
 
 def _net(side: float, constant: float, body: Any) -> float:
@@ -106,21 +141,28 @@ def without_crumbs(sides: Vector, constraints: list[Component]) -> Vector:
 
 
 def _largest_constant(term: Any) -> float:
-    if is_fixed(term) and not isinstance(term, SumExpression | NegationExpression):
-        # 0 times a variable is fixed too, and has no value until the variable has.
-        return abs(float(value(term, exception=False) or 0.0))
-    adds = isinstance(term, SumExpression | NegationExpression) or term.is_named_expression_type()
-    return max(map(_largest_constant, term.args), default=0.0) if adds else 0.0
+    largest, waiting, seen = 0.0, [term], set()
+    while waiting:
+        term = waiting.pop()
+        if term.__class__ is MonomialTermExpression and not term.args[1].fixed:
+            continue
+        if isinstance(term, SumExpression | NegationExpression):
+            waiting += term.args
+        elif term.__class__ not in native_numeric_types and term.is_named_expression_type():
+            waiting += () if id(term) in seen else term.args
+            seen.add(id(term))
+        elif is_fixed(term):
+            # 0 times a variable is fixed too, and has no value until the variable has.
+            largest = max(largest, abs(float(value(term, exception=False) or 0.0)))
+    return largest
 
 
 def _looks_nonlinear(constraints: list[Component], objective: Component | None, goal: Any) -> bool:
     """From one row of each equation and one term of the objective, so that a long walk is not wasted."""
-    recorder = OrderedVarRecorder({}, {}, SortComponents.ORDERED_INDICES)
-    if _walk(QuadraticRepnVisitor({}, var_recorder=recorder), objective, summands(goal)[-1]).nonlinear is not None:
+    if goal.nargs() > 1 and not _of(objective, Products().expand, goal.arg(-1)):
         return True
-    samples = {id(each.parent_component()): each for each in constraints}.values()
-    visitor = LinearRepnVisitor({}, var_recorder=recorder)
-    return any(_walk(visitor, each, bounded_body(each)[1]).nonlinear is not None for each in samples)
+    samples, forms = {id(each.parent_component()): each for each in constraints}.values(), Forms()
+    return not all(_of(each, forms.add, bounded_body(each)[1]) for each in samples)
 
 
 def bounded_body(constraint: Component) -> tuple[float, Any, float]:
@@ -135,7 +177,7 @@ def constant_row_miss(constraint: Component) -> float:
     """By how much a row with no free variable fails, beyond the rounding of its numbers."""
     lower, body, upper = bounded_body(constraint)
     try:
-        level = _walk(LinearRepnVisitor({}), constraint, body).constant
+        level = _of(constraint, partial(walked, LinearRepnVisitor({})), body).constant
     except DeveloperError:  # Pyomo can evaluate a min or max, but not take it apart.
         level = value(body)
     miss = float(max(lower - level, level - upper, 0.0))
@@ -146,13 +188,12 @@ def constant_row_miss(constraint: Component) -> float:
     return miss if miss > 1e-10 * max(map(abs, numbers)) else 0.0
 
 
-def _walk(visitor: Any, owner: Component, expression: Any) -> Any:
+def _of(owner: Component | None, read: Callable[[Any], Any], term: Any) -> Any:
     try:
-        form = visitor.walk_expression(expression)
-        total = form.constant + sum(form.linear.values()) + sum((getattr(form, "quadratic", None) or {}).values())
-        finite = math.isfinite(total)
-    except (ValueError, TypeError, ArithmeticError):
-        finite = False
-    if not finite:
-        raise UsageError(f"{title(owner)} has a coefficient that is missing, infinite or not a number.")
-    return form
+        return read(term)
+    except NotANumber:
+        raise _no_number(owner) from None
+
+
+def _no_number(owner: Component | None) -> UsageError:
+    return UsageError(f"{title(owner)} has a coefficient that is missing, infinite or not a number.")

@@ -85,15 +85,20 @@ def split_entropy(expression: Any) -> tuple[list[EntropyTerm], Any]:
             terms.append(term)
         elif (level := term.variable.value) != 0:
             rest.append(term.weight * level * math.log(term.rate * level) if term.rate * level > 0 else math.nan)
-    return terms, sum(rest)
+    return terms, nodes.SumExpression(rest)
 
 
 def summands(expression: Any) -> list[Any]:
-    while getattr(expression, "is_named_expression_type", bool)():
-        expression = expression.expr
-    if expression.__class__ is not nodes.SumExpression:
-        return [expression]
-    return [part for argument in expression.args for part in summands(argument)]
+    found, waiting = [], [expression]
+    while waiting:
+        term = waiting.pop()
+        if term.__class__ is nodes.SumExpression:
+            waiting += term.args[::-1]
+        elif getattr(term, "is_named_expression_type", bool)():
+            waiting.append(term.expr)
+        else:
+            found.append(term)
+    return found
 
 
 def _entropy_term(product: Any) -> EntropyTerm | None:

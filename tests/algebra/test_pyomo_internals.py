@@ -53,6 +53,23 @@ def test_stored_values_can_be_read(m, mutable):
     assert not mutable or m.price[2].index() == 2, CHANGED
 
 
+def test_the_stored_elements_are_those_of_items(m):
+    assert [(key, id(each)) for key, each in internals.stored(m.x).items()] == [(k, id(m.x[k])) for k in (1, 2)], (
+        CHANGED
+    )
+
+
+def test_quick_lookups_find_the_same_and_leave_plain_components(m):
+    m.price = Param([1, 2], initialize={1: 4.0}, default=7.0)
+    kinds, first = (type(m.x), type(m.price)), m.x[1]
+    with internals.quick_lookups(m):
+        assert m.x[1] is first, CHANGED
+        assert (m.price[1], m.price[2], len(list(m.x[:]))) == (4.0, 7.0, 2), CHANGED
+        with pytest.raises(KeyError, match="not valid"):
+            m.x[3]
+    assert (type(m.x), type(m.price)) == kinds
+
+
 def test_no_other_module_uses_a_private_name_that_it_did_not_make():
     """A private attribute is ours if the package assigns or defines it outside the seam."""
     # These are not Pyomo's, but those of os, a named tuple and xlrd.
