@@ -15,7 +15,7 @@ from omodels.problem.entropy import summands
 from omodels.problem.log_terms import HINT, LogTerms
 from omodels.problem.problem import Indices, Matrices, Problem, Sparse, Vector
 
-_ROUNDS = 8
+_ROUNDS, _MOST_ITERATIONS = 8, 300
 _MOST_WORK = 1e8
 
 
@@ -109,15 +109,53 @@ def _robust_fit(wishes: list[_Wishes], known: Vector) -> Vector:
     free = np.flatnonzero(np.isnan(known) & (np.diff(matrix.indptr) > 0))
     logs, matrix = logs + matrix @ fit, matrix[:, free]
     matrix = matrix.toarray() if matrix.shape[0] * matrix.shape[1] < 50_000 else matrix.tocsr()
-    found, trust = np.zeros(len(free)), weights
+    found, trust, misses, iterating = np.zeros(len(free)), weights, logs, sparse.issparse(matrix)
+    turned = matrix.T.tocsr() if iterating else matrix.T
     for round_ in range(_ROUNDS):
-        weighted = matrix.T * trust
-        found = found + (step := _solved(weighted @ matrix, -(weighted @ (logs + matrix @ found))))
-        trust = weights / np.maximum(np.abs(logs + matrix @ found), 1.0)
+        weighted = _times_columns(turned, trust)
+        normal, right = weighted @ matrix, -(weighted @ misses)
+        # The first round takes out the user's units, so it must be the most exact.
+        step = _iterated(normal, right, 1e-6 if round_ else 1e-10) if iterating else None
+        if step is None:
+            step, iterating = _solved(normal, right), False
+        found = found + step
+        misses = logs + matrix @ found
+        trust = weights / np.maximum(np.abs(misses), 1.0)
         if round_ and np.abs(step).max(initial=0.0) < 0.1:
             break
     fit[free] = found
     return fit
+
+
+def _times_columns(matrix: Sparse, factors: Vector) -> Sparse:
+    if isinstance(matrix, np.ndarray):
+        return matrix * factors
+    return sparse.csr_array((matrix.data * factors[matrix.indices], matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _iterated(normal: Sparse, right: Vector, accuracy: float) -> Vector | None:
+    """Conjugate gradients, or None if they are slow. At these sizes scipy's spend most of their time in wrappers."""
+    inverse, found, left = 1 / (normal.diagonal() + 1e-300), np.zeros(len(right)), right.copy()
+    direction = inverse * left
+    error = first = _dot(left, direction)
+    for _ in range(_MOST_ITERATIONS):
+        # What rounding leaves of a perfect fit has no solution where the data have no scale.
+        if error <= max(accuracy**2 * first, 1e-22):
+            return found
+        pushed = normal @ direction
+        if not (curvature := _dot(direction, pushed)) > 0:
+            break
+        found += error / curvature * direction
+        left -= error / curvature * pushed
+        eased = inverse * left
+        error, before = _dot(left, eased), error
+        direction = eased + error / before * direction
+    return None
+
+
+def _dot(first: Vector, second: Vector) -> float:
+    """Without BLAS, whose threads would wake and then spin beside the solver."""
+    return float(np.einsum("i,i", first, second))
 
 
 def _solved(normal: Sparse, right: Vector) -> Vector:
