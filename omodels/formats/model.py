@@ -16,10 +16,11 @@ ROW_LISTS = ("row", "pair", "free_row", "defined")
 def build(program: Program) -> Model:
     m: Model = ConcreteModel()
     m.columns = Set(initialize=[column.name for column in program.columns])
-    m.x = Var(m.columns, doc="The variables of the file.")
+    m.x = Var(m.columns, bounds=(0.0, None), doc="The variables of the file.")
     leaves = dict(enumerate(m.x.values()))
     for column, variable in zip(program.columns, leaves.values(), strict=True):
-        variable.bounds = _finite(column.lower), _finite(column.upper)
+        if column.lower or column.upper != math.inf:
+            variable.bounds = _finite(column.lower), _finite(column.upper)
         if column.whole:
             variable.domain = Integers
         if column.start is not None:

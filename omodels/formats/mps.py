@@ -54,6 +54,7 @@ class _Reader:
         self.halves: dict[tuple[str, int, int], tuple[float, int]] = {}
         self.section = self.argument = self.objective = ""
         self.whole, self.line = False, 0
+        self.take: Callable[[list[str]], None] = self._stray
         self.sections: dict[str, Callable[[list[str]], None]] = {
             "NAME": self._stray,
             "OBJSENSE": self._sense,
@@ -72,11 +73,13 @@ class _Reader:
         try:
             for place, line in enumerate(lines, 1):
                 self.line = place
-                if line.startswith("*SENSE:Max"):
+                if not line or line.isspace():
+                    continue
+                if line[0] in " \t" or (line[0] != "*" and not self._heading(line)):
+                    self.take(self.split(line))
+                elif line.startswith("*SENSE:Max"):
                     self.program.maximise = True
                     self.program.note("this comment, which PuLP writes, is read as OBJSENSE MAX.", line.strip())
-                if line.strip() and line[0] != "*" and (line[0] in " \t" or not self._heading(line)):
-                    self.sections.get(self.section, self._stray)(self.split(line))
             if self.section != "ENDATA":
                 raise BadLine("the file ends without ENDATA, so it may be cut short.")
             return self._finished()
@@ -93,7 +96,7 @@ class _Reader:
             raise BadLine(f"{quoted(word)} is not a section of an MPS file.{advice}")
         if self.section == "ENDATA":
             self._stray([word])
-        self.section, self.argument = name, "".join(rest).strip()
+        self.section, self.argument, self.take = name, "".join(rest).strip(), self.sections[name]
         if rest and name.startswith("OBJ"):
             self.sections[name]([self.argument])
         return True
@@ -141,8 +144,8 @@ class _Reader:
             columns.append(Column(name, whole=self.whole))
         elif columns[place].whole != self.whole:
             raise BadLine(f"{quoted(name)} stands both inside and outside the integer markers.")
-        for at in range(1, len(fields), 2):
-            linear = self._known_row(fields[at]).linear
+        for at in (1,) if len(fields) == 3 else (1, 3):
+            linear = (self.rows.get(fields[at]) or self._known_row(fields[at])).linear
             if place in linear:
                 raise BadLine(f"{quoted(name)} already has a coefficient in the row {quoted(fields[at])}.")
             linear[place] = number(fields[at + 1])

@@ -80,9 +80,11 @@ def number(word: str, may_be_infinite: bool = False) -> float:
             level = float(word.lower().replace("d", "e"))  # Fortran's exponent
         except ValueError:
             level = math.nan
+    if level - level == 0 and "_" not in word:
+        return level
     if level != level or "_" in word:
         raise BadLine(f"{quoted(word)} is not a number.")
-    if math.isinf(level) and not may_be_infinite:
+    if not may_be_infinite:
         raise BadLine(f"{quoted(word)} is infinite, which only a bound or a side can be.")
     return level
 

@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import cast
 
+from pyomo.common.gc_manager import PauseGC
+
 from omodels._basics.text import counted
 from omodels.algebra.edits import defined_in
 from omodels.algebra.types import Model
@@ -41,7 +43,8 @@ def read_problem(path: Path) -> ProblemFile:
     if form == SCRIPT:
         return ProblemFile("pyomo", _model_in(path).clone, (path.resolve(),))
     try:
-        program = _READERS[form](lines := lines_of(path))
+        with PauseGC():
+            program = _READERS[form](lines := lines_of(path))
         if form == "nl":
             files += _take_names(path, program)
             for file in files[1:] if written_without_names(lines) else ():

@@ -5,6 +5,7 @@ A sheet of duals has thousands of rows, for which `algebra/printing` is ten time
 
 from typing import Any
 
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import numeric_expr as arithmetic
 from pyomo.core.expr import relational_expr as relations
 from pyomo.core.expr.numvalue import is_potentially_variable, native_numeric_types
@@ -44,6 +45,8 @@ class RowForms:
         """In brackets if it binds less tightly than `least`."""
         if type(term) in native_numeric_types:
             return f"({term:.6g})" if term < 0 and least > _PRODUCT else f"{term + 0:.6g}"
+        if type(term) is VarData:
+            return self._name(term)
         if not hasattr(term, "is_expression_type"):
             return str(term)
         if not term.is_expression_type() or term.is_named_expression_type():
