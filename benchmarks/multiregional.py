@@ -1,8 +1,11 @@
 """The multiregional figures in the docs. Run it as python -m benchmarks.multiregional [PART ...]."""
 
+import gc
 import resource
+import statistics
 import sys
 import time
+from types import SimpleNamespace
 from unittest import mock
 
 import omodels
@@ -30,6 +33,26 @@ def speed():
         report(f"30 x 60, {method}", instance, solver=method)
     for size, seed in (([85, 40], 1), ([85, 40], 2), ([85, 60], 1)):
         report(f"{size[0]} x {size[1]}, seed {seed}", generated(size, seed))
+
+
+def share(size=(85, 60), seeds=(1, 2, 3)):
+    """CPU time from the loaded instance to the tables, over that of the solvers, for the LPs and the tie-breaks."""
+    omodels.run(generated([3, 8], 1))  # This does the imports.
+    found = []
+    for seed in seeds:
+        instance = generated(list(size), seed)
+        gc.collect()
+        with mock.patch("omodels._basics.timing.time", SimpleNamespace(perf_counter=time.process_time)):
+            began = time.process_time()
+            result = omodels.run(instance)
+            whole, solvers = time.process_time() - began, result.solve_seconds["solver"]
+        assert result.status == "optimal"
+        assert not any("could not choose" in each for each in result.warnings)
+        found.append(whole / solvers)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+        print(f"| {seed} | {solvers:.1f} | {whole:.1f} | {found[-1]:.2f} | {peak:.2f} GiB |", flush=True)
+        del result
+    print(f"median {statistics.median(found):.2f}, worst {max(found):.2f}")
 
 
 def ratios():
@@ -89,6 +112,6 @@ def regionalisation():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, ratios, believability, regionalisation)}
+    parts = {part.__name__: part for part in (speed, share, ratios, believability, regionalisation)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -8,13 +8,15 @@ from collections.abc import Sequence
 from pyomo.environ import ConcreteModel, Constraint, NonNegativeReals, Param, Set, Var, maximize, quicksum
 
 from omodels.algebra.declarations import declare_history
+from omodels.algebra.pyomo_internals import quick_lookups
 from omodels.algebra.types import Model, Relation, Term, relation
-from omodels.models.multiregional.data.economy import ALL, NATION, Economy
+from omodels.models.multiregional.data.economy import ALL
 from omodels.models.multiregional.data.periods import Period
 from omodels.models.multiregional.data.scenario import Scenario
 from omodels.models.multiregional.model import components
 from omodels.models.multiregional.model.growth_law import exponential_total, growth_steps, linear_total
 from omodels.models.multiregional.model.history import base_year
+from omodels.models.multiregional.model.indicators import add_indicators, add_premises
 from omodels.models.multiregional.model.limits import follows, stated
 from omodels.models.multiregional.model.structure import add_structure
 
@@ -25,15 +27,16 @@ def build(scenario: Scenario, periods: Sequence[Period], editable: bool = True) 
     components.add_sets(m, scenario, periods)
     components.add_parameters(m, scenario, periods, editable)
     components.add_variables(m)
-    _flows(m)
-    _product_balances(m)
-    _labour_and_capacity(m)
-    _investment(m, settings.investment_law, settings.investment_error)
-    _foreign_trade(m)
-    add_structure(m, economy, periods, settings.inertia, editable)
-    _final_demand(m, bool(settings.inertia))
-    _indicators(m, economy)
-    _premises(m, periods[0])
+    with quick_lookups(m):
+        _flows(m)
+        _product_balances(m)
+        _labour_and_capacity(m)
+        _investment(m, settings.investment_law, settings.investment_error)
+        _foreign_trade(m)
+        add_structure(m, economy, periods, settings.inertia, editable)
+        _final_demand(m, bool(settings.inertia))
+        add_indicators(m, economy)
+        add_premises(m, periods[0])
     components.declare_sizes(m, economy, periods[0])
     if periods[0].year == scenario.ends[0]:
         declare_history(m, lambda: base_year(economy, periods[0]))
@@ -262,38 +265,3 @@ def _final_demand(m: Model, inertia: bool) -> None:
         if inertia:
             return quicksum(m.weight[t] * (m.final_demand[t] - m.inertia_cost[t]) for t in m.years)
         return quicksum(m.weight[t] * m.final_demand[t] for t in m.years)
-
-
-def _indicators(m: Model, economy: Economy) -> None:
-    @m.Expression(m.regions, m.years)
-    def gross_product(m: Model, r: str, t: int) -> Term:
-        """Output less what is used up in making and shipping it."""
-        added = quicksum(m.output[r, j, t] - m.intermediate_use[r, j, t] for j in m.sectors)
-        return added - quicksum(m.shipping[r, k, t] for k in m.transport_sectors)
-
-    @m.Expression(m.indicators, m.regions, m.years)
-    def indicator(m: Model, name: str, r: str, t: int) -> Term:
-        """A level whose growth is reported, or is set by a premise."""
-        if name == "gdp":
-            return m.gross_product[r, t]
-        if name == "final_demand":
-            return quicksum(m.maximised_demand[r, i, t] for i in m.sectors)
-        if name == "investment":
-            return quicksum(m.investment[r, g, t] for g in m.capital_sectors) + m.kept_investment[r, t]
-        if name in ("exports", "imports"):
-            traded = quicksum(m.component(name)[r, h, j, t] for h in m.gates[r] for j in m.transportable)
-            return traded + m.component(f"kept_{name}")[r, t]
-        return quicksum(m.output[r, economy.sectors[j], t] for j in economy.members(name))
-
-
-def _premises(m: Model, first: Period) -> None:
-    @m.Constraint(m.premises)
-    def premise_holds(m: Model, name: str, place: str, sense: str, t: int) -> Relation:
-        """An indicator grows as an outside forecast says."""
-        regions = [r for r in m.regions if place in (NATION, r)]
-        if t == m.years.first():
-            before = float(first.before.indicators[name][[m.regions.ord(r) - 1 for r in regions]].sum())
-        else:
-            before = quicksum(m.indicator[name, r, m.years.prev(t)] for r in regions)
-        wanted = (1 + m.premise_growth[name, place, sense, t]) ** m.length[t] * before
-        return relation(quicksum(m.indicator[name, r, t] for r in regions) - wanted, sense, 0)

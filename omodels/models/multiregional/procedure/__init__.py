@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from pyomo.common.gc_manager import PauseGC
+
 from omodels.algebra.types import Model
 from omodels.models.multiregional.data import Data
 from omodels.models.multiregional.data.periods import Period, derive, expected_periods
@@ -23,6 +25,12 @@ def build_first(data: Data) -> Model:
 
 
 def forecast(data: Data, steps: Steps, findings: Findings) -> None:
+    # Each period's model is kept to the end, so the collector would go through millions of terms for nothing.
+    with PauseGC():
+        _period_by_period(data, steps, findings)
+
+
+def _period_by_period(data: Data, steps: Steps, findings: Findings) -> None:
     done: list[Forecast] = []
     costs: list[Figure] = []
     editable = bool(steps.editor.extensions)

@@ -1,6 +1,6 @@
 """Divides what the model states as one sum among the cells of a table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from pyomo.core.expr.visitor import identify_variables
@@ -11,6 +11,7 @@ from omodels._basics.arithmetic import ratio
 from omodels.algebra.types import Model, Term
 from omodels.kernels.margins import Vector
 from omodels.problem.entropy import summands
+from omodels.problem.forms import linear_ones
 
 
 def inputs_by_sector(m: Model, year: int, output: Vector) -> Vector:
@@ -24,7 +25,7 @@ def inputs_by_sector(m: Model, year: int, output: Vector) -> Vector:
         fixed = [variable for variable in outputs if variable.fixed]
         for variable in fixed:
             variable.unfix()
-        cells[place] = [_by_column(m.intermediate_use[r, i, year], columns, count) for i in m.sectors]
+        cells[place] = _by_columns([m.intermediate_use[r, i, year] for i in m.sectors], columns, count)
         for variable in fixed:
             variable.fix()
     inputs, rest = cells[:, :, :-1], cells[:, :, -1]
@@ -39,8 +40,21 @@ def spread(amounts: Vector, like: Vector, or_else: Vector) -> Vector:
     return amounts[..., None] * shares
 
 
-def _by_column(total: Term, columns: Mapping[int, int], count: int) -> list[float]:
-    """The last place is for the terms of no one sector."""
+def _by_columns(totals: Sequence[Term], columns: Mapping[int, int], count: int) -> Vector:
+    """A row for each total. The last place is for the terms of no one sector."""
+    forms, linear = linear_ones(totals)
+    matrix, variables = forms.matrix()
+    entries, parts = matrix.tocoo(), np.zeros((len(totals), count + 1))
+    places = np.array([columns.get(id(variable), count) for variable in variables], np.intp)
+    levels = np.array([variable.value for variable in variables], float)
+    parts[:, count] = forms.constants
+    np.add.at(parts, (entries.row, places[entries.col]), entries.data * levels[entries.col])
+    for row in np.flatnonzero(~linear | np.isnan(parts).any(axis=1)).tolist():
+        parts[row] = _term_by_term(totals[row], columns, count)
+    return parts
+
+
+def _term_by_term(total: Term, columns: Mapping[int, int], count: int) -> list[float]:
     form = generate_standard_repn(total, quadratic=False)
     parts = [0.0] * count + [form.constant]
     for factor, variable in zip(form.linear_coefs, form.linear_vars, strict=True):

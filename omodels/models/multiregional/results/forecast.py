@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pyomo.environ import Var, value
+from pyomo.environ import Expression
 
 from omodels.algebra.naming import labels, title
+from omodels.algebra.pyomo_internals import stored
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
 from omodels.kernels.margins import Mask, Vector
@@ -17,6 +18,7 @@ from omodels.models.multiregional.data.periods import Period, inputs_for
 from omodels.models.multiregional.data.tables import Levels, Tables
 from omodels.models.multiregional.model.components import FLOWS
 from omodels.models.multiregional.results.cells import inputs_by_sector, spread
+from omodels.problem.forms import values_of
 from omodels.problem.point import Point
 
 # Interior-point solvers leave about this share of a region's output where a flow is 0.
@@ -145,13 +147,17 @@ def _evaluated(expressions: Sequence[Component], levels: Sequence[float]) -> Ite
 
 
 def _array(component: Component, axes: Sequence[Sequence[str]], year: int) -> Vector:
+    chosen = {index: element for index, element in stored(component).items() if index[-1] == year}
+    keys, elements = list(chosen), list(chosen.values())
+    found = values_of(elements) if component.ctype is Expression else _own_values(elements)
+    if np.isnan(found).any():
+        element = elements[int(np.argmax(np.isnan(found)))]
+        raise UsageError(f"{title(element)} has no value, since it uses a variable that is in no equation.")
+    levels, given = np.zeros([len(axis) for axis in axes]), np.flatnonzero(found).tolist()
     places = [{label: n for n, label in enumerate(axis)} for axis in axes]
-    levels = np.zeros([len(each) for each in places])
-    for (*key, when), element in component.items():
-        if when == year:
-            level = element.value if component.ctype is Var else value(element, exception=False)
-            if level is None:
-                raise UsageError(f"{title(element)} has no value, since it uses a variable that is in no equation.")
-            if level:
-                levels[tuple(map(dict.__getitem__, places, key))] = level
+    levels[tuple([place[keys[at][n]] for at in given] for n, place in enumerate(places))] = found[given]
     return levels
+
+
+def _own_values(elements: Sequence[Any]) -> Vector:
+    return np.array([each if isinstance(each, float) else each(exception=False) for each in elements], float)
