@@ -2,8 +2,10 @@
 
 import itertools
 import os
-from collections.abc import Collection, Iterator, Sequence
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from omodels._basics.authorship import Author, author_of, seal
@@ -11,6 +13,7 @@ from omodels._basics.notices import notice
 from omodels.errors import OutputError
 
 _SECONDS_TO_WAIT = 300.0
+_PAUSES = 0.05, 0.15, 0.4
 
 
 def shipped(*parts: str) -> Path:
@@ -76,10 +79,27 @@ def refuse_to_replace(paths: Sequence[Path], read: Collection[Path] = (), succes
     for path in paths:
         refuse_to_touch(path, read)
         with writing(path):
+            _refuse_if_open(path)
             if author_of(path, successor) is Author.USER:
                 raise OutputError(
                     f"{path} is in the way, and omodels did not write it. Move it, or choose another place."
                 )
+
+
+def _refuse_if_open(path: Path) -> None:
+    """Windows lets nobody write or move a workbook that is open in Excel, whatever the file's own rights."""
+    if path.is_file() and os.access(path, os.R_OK | os.W_OK):
+        _patiently(lambda: path.open("r+b").close())
+
+
+def _patiently(act: Callable[[], object]) -> None:
+    """On Windows a virus scanner or the search index holds a new file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            act()
+            return
+        time.sleep(pause)
+    act()
 
 
 def refuse_to_touch(path: Path, read: Collection[Path]) -> None:
@@ -136,7 +156,7 @@ class Change:
                 with writing(source if source in away else target):
                     target.parent.mkdir(exist_ok=True)
                     done.append((source, target))
-                    source.replace(target)
+                    _patiently(partial(source.replace, target))
         except BaseException:
             for source, target in reversed(done):
                 with suppress(OSError):

@@ -36,7 +36,7 @@ def _commands() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    given, arguments = arguments, list(sys.argv[1:] if arguments is None else arguments)
     terminal.never_fail_to_encode()
     terminal.show_notices()
     # Imports and model building make millions of objects that all stay in use, so collecting often only costs time.
@@ -45,7 +45,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # Python would warn of the locks of the workers that Ctrl-C ends.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     try:
-        sys.exit(_commands.main(arguments, prog_name="omodels", standalone_mode=False) or 0)
+        # On Windows no shell expands *.xlsx. click does, but only in arguments that it reads by itself.
+        sys.exit(_commands.main(given, prog_name="omodels", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
         result = Result(status="invalid", errors=[error.format_message()])

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import omodels
+from omodels._basics import files
 from omodels._basics.authorship import Author, author_of
 from omodels._basics.files import changing, locked, replacing
 from tests.support import ROOT, contents
@@ -30,11 +31,13 @@ def texts():
 @pytest.mark.parametrize("step", range(6))
 def test_no_step_shows_a_mixture_and_one_that_fails_is_undone(monkeypatch, step):
     write("old")
-    before, seen, replace = contents("out"), [], Path.replace
+    before, seen, held, replace = contents("out"), [], set(), Path.replace
+    monkeypatch.setattr(files, "_PAUSES", (0, 0))
 
     def failing(source, target):
         seen.append(texts())
-        if len(seen) == step + 1:
+        if len(seen) == step + 1 or source in held:
+            held.add(source)
             raise PermissionError(13, "It is open in Excel")
         return replace(source, target)
 

@@ -29,7 +29,8 @@ def open_book(source: Source, encoding: Encoding | None = None) -> Book:
     except Unreadable as error:
         reason = str(error)
     except OSError as error:
-        reason = f"it cannot be read: {error.strerror}."
+        advice = " If it is open in another program, close it." * isinstance(error, PermissionError)
+        reason = f"it cannot be read: {error.strerror}.{advice}"
     raise InputError(printable(str(path)), [Fault(printable(path.name or str(path)), printable(reason))])
 
 
