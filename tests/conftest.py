@@ -6,7 +6,8 @@ from hypothesis import settings
 
 import omodels
 from omodels.cli import main
-from tests.support import RUSSIA
+from omodels.solvers.catalogue import Catalogue
+from tests.support import HAS_IPOPT, RUSSIA
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")
@@ -38,3 +39,19 @@ def command(capfd):
         return ending.value.code, json.loads(out) if "--json" in arguments else out, err
 
     return run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _skip_what_names_an_absent_ipopt():
+    """pip has no Ipopt for some Pythons and machines."""
+    real = Catalogue.candidates
+
+    def candidates(self, name, *rest, **named):
+        if name == "ipopt":
+            pytest.skip("Ipopt is not installed")
+        return real(self, name, *rest, **named)
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not HAS_IPOPT:
+            patch.setattr(Catalogue, "candidates", candidates)
+        yield

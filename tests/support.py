@@ -1,5 +1,6 @@
 """Data and helpers that tests share."""
 
+import importlib.util
 from pathlib import Path
 
 import openpyxl
@@ -12,6 +13,7 @@ ROOT = Path(__file__).parent.parent
 RUSSIA = ROOT / "instances" / "quadrant_iv_russia.xlsx"
 SOLVERS = ("highs", "clarabel", "piqp", "ipopt", "pounce")
 NLP_SOLVERS = ("ipopt", "pounce")
+HAS_IPOPT = importlib.util.find_spec("cyipopt") is not None
 
 
 def published(name, labels=1):

@@ -2,10 +2,12 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.support import ROOT, sheets_of
 from tools import make_instances, make_reference
@@ -40,3 +42,35 @@ def test_the_examples_are_current(tmp_path):
 
 def test_the_reference_is_current():
     assert make_reference.PATH.read_text(encoding="utf-8") == make_reference.text()
+
+
+def project_of(path):
+    return tomllib.loads((ROOT / path).read_text(encoding="utf-8"))["project"]
+
+
+def ipopt_requirement():
+    return next(each for each in map(Requirement, project_of("pyproject.toml")["dependencies"]) if "ipopt" in each.name)
+
+
+@pytest.mark.parametrize(
+    ("python", "system", "machine", "has_a_wheel"),
+    [
+        ("3.11", "linux", "x86_64", True),
+        ("3.13", "linux", "aarch64", True),
+        ("3.13", "win32", "AMD64", True),
+        ("3.12", "darwin", "arm64", True),
+        ("3.14", "linux", "x86_64", False),
+        ("3.14", "win32", "AMD64", False),
+        ("3.12", "darwin", "x86_64", False),
+        ("3.12", "win32", "ARM64", False),
+    ],
+)
+def test_ipopt_is_asked_for_only_where_it_has_a_wheel(python, system, machine, has_a_wheel):
+    place = {"python_version": python, "sys_platform": system, "platform_machine": machine}
+    assert ipopt_requirement().marker.evaluate(place) == has_a_wheel
+
+
+def test_the_placeholder_for_conda_meets_the_pin():
+    placeholder, wanted = project_of("tools/conda_ipopt/pyproject.toml"), ipopt_requirement()
+    assert placeholder["name"] == wanted.name
+    assert placeholder["version"] in wanted.specifier

@@ -28,7 +28,7 @@ def libraries() -> dict[str, str]:
     from importlib.metadata import PackageNotFoundError, version
 
     found = {}
-    solvers = "highspy", "clarabel", "piqp", "cyipopt-wheels", "pounce-solver", "pyscipopt"
+    solvers = "highspy", "clarabel", "piqp", "cyipopt-wheels", "cyipopt", "pounce-solver", "pyscipopt"
     for name in ("pyomo", "numpy", "scipy", *solvers):
         with suppress(PackageNotFoundError):
             found[name] = version(name)

@@ -63,6 +63,19 @@ class Catalogue:
         entry = self._file.solvers[name]
         return backends.backend_class(entry.backend)(name, entry)
 
+    def working(self, kind: ProblemClass) -> Iterator[Backend]:
+        """The solvers of `auto`'s order that take a Pyomo model here, with stand-ins for those that are missing."""
+        order = self.order(kind)
+        for backend in map(self.backend, order):
+            if not _takes(backend, kind):
+                continue
+            if not backend.missing():
+                yield backend
+            elif backend.stand_in in self.names and backend.stand_in not in order:
+                order += (backend.stand_in,)
+                if _takes(other := self.backend(backend.stand_in), kind) and not other.missing():
+                    yield other
+
     def candidates(
         self, name: str, kind: ProblemClass, options: Options, what: str = ""
     ) -> Iterator[tuple[Backend, Options]]:
@@ -78,13 +91,11 @@ class Catalogue:
                 advice = f"Use {listing(able)}." if able else f"No solver here can. {_who_could(kind)}".strip()
                 raise SolverRefuses(f"The solver {name} cannot take {what}. {advice}")
             if reason := backend.missing():
-                raise BadRequest(f"The solver {name} cannot run here: {reason}.")
+                raise BadRequest(f"The solver {name} cannot run here: {reason}. {backend.how_to_get}".strip())
             yield backend, options_for(backend, kind, options)
             return
         offered, refusal = False, None
-        for backend in map(self.backend, self.order(kind)):
-            if not _takes(backend, kind) or backend.missing():
-                continue
+        for backend in self.working(kind):
             # Options belong to one solver, so `auto` passes over those that do not know them.
             try:
                 backend.checked(options)

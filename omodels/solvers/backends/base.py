@@ -2,9 +2,12 @@
 
 import importlib.metadata
 import importlib.util
+import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import chdir, nullcontext
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, Literal, TypeAlias
 
 from omodels._basics.text import suggest
@@ -34,6 +37,9 @@ class Backend(ABC):
     classes: ClassVar[tuple[ProblemClass, ...]]
     module: ClassVar[str]
     distribution: ClassVar[str]
+    # For one that may be missing: the solver that `auto` takes in its place, and advice.
+    stand_in: ClassVar[str] = ""
+    how_to_get: ClassVar[str] = ""
     # What a kernel that takes a model's data is made for, and whether a solver takes any problem of its classes.
     tuned_for: ClassVar[str] = ""
     general: ClassVar[bool] = True
@@ -92,3 +98,12 @@ class Backend(ABC):
         except ValidationError:
             wanted = {bool: "true or false", int: "a whole number"}.get(kind, "a number")
             raise self.bad_value(option, value, f"Give {wanted}.") from None
+
+
+def written_by(write: Callable[[str], object], suffix: str) -> str:
+    """What a compiled solver writes to a named file. On Windows it may misread a folder's name beyond ASCII."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, f"written{suffix}")
+        with nullcontext() if folder.isascii() else chdir(folder):
+            write(str(path) if folder.isascii() else path.name)
+        return path.read_text(encoding="utf-8")

@@ -2,10 +2,8 @@
 
 import os
 import re
-import tempfile
 import time
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +15,7 @@ from omodels._basics.text import suggest
 from omodels._basics.timing import spent_on
 from omodels.problem.answer import Answer, Claim
 from omodels.problem.problem import Problem
-from omodels.solvers.backends.base import Backend, Job, Options
+from omodels.solvers.backends.base import Backend, Job, Options, written_by
 from omodels.solvers.backends.interrupts import heeding_ctrl_c
 
 _CLAIMS: dict[str, Claim] = {
@@ -148,7 +146,4 @@ def _complaint(option: str, value: object) -> str | None:
 
 @cache
 def _option_names() -> list[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "options.set")
-        silent_highs().writeOptions(str(path))
-        return re.findall(r"^(\w+) = ", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return re.findall(r"^(\w+) = ", written_by(silent_highs().writeOptions, ".set"), re.MULTILINE)

@@ -1,16 +1,14 @@
 """Ipopt, through cyipopt."""
 
 import re
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any, ClassVar
 
 from omodels._basics.text import suggest
 from omodels.problem.answer import Answer
-from omodels.solvers.backends.base import Backend, Job, Options, Start
+from omodels.solvers.backends.base import Backend, Job, Options, Start, written_by
 from omodels.solvers.backends.callbacks import HINTS, solve_by_callbacks, try_options
 
 # An ipopt.opt in the working folder would change a run without a trace in run.json.
@@ -48,6 +46,15 @@ class Ipopt(Backend):
     module = "cyipopt"
     distribution = "cyipopt-wheels"
     iteration_option = "max_iter"
+    stand_in = "pounce"
+    how_to_get = (
+        "pounce, a port of Ipopt with the same options, stands in for it under auto. For Ipopt itself, use "
+        "Python 3.11 to 3.13 on Linux, Windows or an Apple silicon Mac, where pip installs it with omodels; "
+        "or, in a conda environment, run `conda install -c conda-forge cyipopt`."
+    )
+
+    def missing(self) -> str | None:
+        return why_absent()
 
     def version(self) -> str:
         import cyipopt
@@ -78,6 +85,19 @@ class Ipopt(Backend):
         return solve_by_callbacks(cyipopt.Problem, job, _NO_OPTIONS_FILE)
 
 
+@cache
+def why_absent() -> str | None:
+    """Where pip and conda have both installed cyipopt, it can be there and yet fail to load."""
+    try:
+        import cyipopt
+
+        cyipopt.Problem  # noqa: B018  What an uninstall leaves behind can be imported too.
+    except (ImportError, AttributeError, OSError) as error:
+        absent = isinstance(error, ModuleNotFoundError) and error.name == "cyipopt"
+        return "cyipopt is not installed" if absent else f"cyipopt does not load ({error})"
+    return None
+
+
 def yes_or_no(value: object) -> str:
     """YAML reads a bare yes or no as a truth value."""
     return ("yes" if value else "no") if isinstance(value, bool) else str(value)
@@ -106,8 +126,10 @@ def _integer_options() -> frozenset[str]:
 def _manual(form: str) -> str:
     import cyipopt
 
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        path = Path(folder, "options.txt")
-        printing = {"print_options_documentation": "yes", "print_advanced_options": "yes", "print_options_mode": form}
-        try_options(cyipopt.Problem, {**_NO_OPTIONS_FILE, **printing, "output_file": str(path), "file_print_level": 5})
-        return path.read_text(encoding="utf-8")
+    printing = {"print_options_documentation": "yes", "print_advanced_options": "yes", "print_options_mode": form}
+    return written_by(
+        lambda name: try_options(
+            cyipopt.Problem, {**_NO_OPTIONS_FILE, **printing, "output_file": name, "file_print_level": 5}
+        ),
+        ".txt",
+    )

@@ -1,6 +1,5 @@
 """pounce, a Rust port of Ipopt that takes the same options and some more."""
 
-import importlib.util
 from typing import Any
 
 from omodels._basics.text import suggest
@@ -8,7 +7,7 @@ from omodels.problem.answer import Answer
 from omodels.problem.derivatives import quiet_pounce
 from omodels.solvers.backends.base import Backend, Job, Options
 from omodels.solvers.backends.callbacks import HINTS, solve_by_callbacks, try_options
-from omodels.solvers.backends.ipopt import OptionRule, option_rules, yes_or_no
+from omodels.solvers.backends.ipopt import OptionRule, option_rules, why_absent, yes_or_no
 
 
 class Pounce(Backend):
@@ -47,4 +46,4 @@ def _readings(value: Any) -> list[Any]:
 
 
 def _ipopt_rules() -> dict[str, OptionRule]:
-    return option_rules() if importlib.util.find_spec("cyipopt") else {}
+    return {} if why_absent() else option_rules()
