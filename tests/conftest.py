@@ -7,7 +7,7 @@ from hypothesis import settings
 import omodels
 from omodels.cli import main
 from omodels.solvers.catalogue import Catalogue
-from tests.support import HAS_IPOPT, RUSSIA
+from tests.support import ABSENT, RUSSIA
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")
@@ -42,16 +42,16 @@ def command(capfd):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _skip_what_names_an_absent_ipopt():
-    """pip has no Ipopt for some Pythons and machines."""
+def _skip_what_names_an_absent_solver():
+    """pip has no Ipopt or PIQP for some Pythons and machines."""
     real = Catalogue.candidates
 
     def candidates(self, name, *rest, **named):
-        if name == "ipopt":
-            pytest.skip("Ipopt is not installed")
+        if name in ABSENT:
+            pytest.skip(f"{name} is not installed")
         return real(self, name, *rest, **named)
 
     with pytest.MonkeyPatch.context() as patch:
-        if not HAS_IPOPT:
+        if ABSENT:
             patch.setattr(Catalogue, "candidates", candidates)
         yield

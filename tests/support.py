@@ -13,7 +13,7 @@ ROOT = Path(__file__).parent.parent
 RUSSIA = ROOT / "instances" / "quadrant_iv_russia.xlsx"
 SOLVERS = ("highs", "clarabel", "piqp", "ipopt", "pounce")
 NLP_SOLVERS = ("ipopt", "pounce")
-HAS_IPOPT = importlib.util.find_spec("cyipopt") is not None
+ABSENT = {name for name, module in (("ipopt", "cyipopt"), ("piqp", "piqp")) if not importlib.util.find_spec(module)}
 
 
 def published(name, labels=1):
