@@ -112,13 +112,14 @@ def _judged(point: Point, piece: Piece, room: tuple[Vector, Vector], held: Any) 
     """With the piece to step in: the point's own, unless one across a wall promises far more."""
     own = _promise(point, piece, room, held)
     best, chosen = own, piece
-    for wall in np.flatnonzero(held & (piece.walls.after(own.step) < _ON_A_WALL)).tolist():
-        if piece.walls.levels[wall] > _ON_A_WALL:
-            continue
-        if (other := point.piece(wall)) is not None and (seen := _promise(point, other, room, held)).promise > max(
-            best.promise, 2 * own.promise
-        ):
-            best, chosen = seen, other
+    near_the_end, walls = own.promise <= ACCEPTED, piece.walls
+    leaning = held & (walls.after(own.step) < _ON_A_WALL)
+    in_doubt = leaning | (walls.levels < 1e-9) if near_the_end else leaning & (walls.levels < _ON_A_WALL)
+    for wall in np.flatnonzero(in_doubt).tolist():
+        if (other := point.piece(wall)) is not None:
+            seen = _promise(point, other, room, held | (np.arange(len(held)) == wall))
+            if seen.promise > max(best.promise, 2 * own.promise):
+                best, chosen = seen, other
     return replace(best, piece=piece), chosen
 
 

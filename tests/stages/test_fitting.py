@@ -84,12 +84,17 @@ def kinked(start):
     return m, [Quantity(m.a, "a"), Quantity(m.b, "b")]
 
 
-@pytest.mark.parametrize("start", [-2.0, 3.0])
+@pytest.mark.parametrize("start", [-2.0, 0.0, 3.0])
 @pytest.mark.parametrize(("pull", "wanted"), [(2, [0, 2]), (0.1, [0.9 / 1.01, 2])])
 def test_the_least_sum_is_found_on_a_kink_and_beyond_it(start, pull, wanted):
     m, quantities = kinked(start)
     errors = [m.a - 1, 1 + pull * m.x, m.b - 2]
     assert levels(fit_system(new_steps(), m, Fit(quantities, errors))) == pytest.approx(wanted, abs=1e-4)
+
+
+def test_a_start_on_a_kink_is_left_by_the_side_that_falls():
+    m, quantities = kinked(0.0)
+    assert levels(fit_system(new_steps(), m, Fit(quantities, [m.x - 1, m.b]))) == pytest.approx([1, 0], abs=1e-6)
 
 
 def test_a_bound_a_penalty_and_a_limit_hold_the_estimate_back():
@@ -103,6 +108,12 @@ def test_a_bound_a_penalty_and_a_limit_hold_the_estimate_back():
     steps = new_steps()
     fitted = fit_system(steps, m, Fit(quantities, errors, [3 * (m.x - 2)], [m.cap]))
     assert (levels(fitted), steps.stages[-1].solution.status) == (pytest.approx([2.1, 1.5]), "locally_optimal")
+
+
+def test_a_penalty_that_the_errors_outweigh_is_stiffened():
+    m, quantities = kinked(1.0)
+    fit = Fit(quantities, [100 * (m.x - 5), m.b], [m.x - 2], ceilings=[0.1])
+    assert levels(fit_system(new_steps(), m, fit))[0] == pytest.approx((5e4 + 2e6) / 1.01e6)
 
 
 def test_what_the_errors_leave_open_is_named():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pyomo.core import Constraint, value
@@ -18,10 +18,10 @@ from omodels.problem.problem import Vector
 from omodels.proofs.explanation import Sources, no_sources
 from omodels.stages.fitting.joint import solve_jointly
 from omodels.stages.fitting.statement import Fit, Quantity
-from omodels.stages.fitting.system import System
+from omodels.stages.fitting.system import Solved, System
 from omodels.stages.steps import Steps
 
-_MOST_STEPS = 500
+_MOST_STEPS, _STIFFEST = 500, 1e8
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,9 @@ def fit_system(
         steps.set_aside_last()
         if fit.quantities and fit.objective is None:
             reached, count = _step(steps, m, fit, stage)
+    if reached is not None:
+        weights = reached.point.stiffness.tolist()
+        fit = replace(fit, penalties=[weight * each for weight, each in zip(weights, fit.penalties, strict=True)])
     if reached is not None and _limits_hold(fit, reached):
         _certify(steps, m, fit, reached, sources, stage, count)
         piece = reached.piece
@@ -96,20 +99,16 @@ def _sums(fit: Fit) -> tuple[float, float, float]:
 
 def _step(steps: Steps, m: Model, fit: Fit, stage: str) -> tuple[Progress | None, int]:
     """Where the steps ended, and how many they were. None if the system is not square."""
-    deadline, reached, count = steps.request.deadline, None, 0
+    deadline = steps.request.deadline
     with steps.timed("solve", f"Solving {stage}"):
         with spent_on("hand_over"):
             system = System(m, fit)
         if not system.is_square:
             return None, 0
         with spent_on("solver"):
-            start = system.start()
-            path = descend(start, system.lower, system.upper, lambda: deadline.passed) if start else ()
-            for count, reached in enumerate(path):
-                doing = f"Solving {stage}, step {count}: the sum of squares is {number(reached.point.total, 6)}"
-                print(doing) if steps.request.verbose else steps.progress(doing)
-                if count == _MOST_STEPS:
-                    break
+            reached, count = _descend(steps, system.start(), stage, 0)
+            if reached is not None and reached.promise <= ACCEPTED:
+                reached, count = _stiffened(steps, reached, stage, count)
     if reached is None:
         why = "an error has no value there, such as the logarithm of a negative number, or the equations are singular"
         steps.stop("failed", f"The fit cannot leave its starting values: {why}. Start from other values.", stage)
@@ -117,6 +116,32 @@ def _step(steps: Steps, m: Model, fit: Fit, stage: str) -> tuple[Progress | None
     if reached.promise > ACCEPTED and not (fit.limits and not deadline.passed and not _limits_hold(fit, reached)):
         limited = deadline.passed or count == _MOST_STEPS
         steps.stop("limit" if limited else "failed", _unfinished(fit, reached, count, deadline.passed), stage)
+    return reached, count
+
+
+def _descend(steps: Steps, start: Solved | None, stage: str, done: int) -> tuple[Progress | None, int]:
+    reached, count, request = None, done, steps.request
+    path = descend(start, start.system.lower, start.system.upper, lambda: request.deadline.passed) if start else ()
+    for count, reached in enumerate(path, done):
+        doing = f"Solving {stage}, step {count}: the sum of squares is {number(reached.point.total, 6)}"
+        print(doing) if request.verbose else steps.progress(doing)
+        if count >= _MOST_STEPS:
+            break
+    return reached, count
+
+
+def _stiffened(steps: Steps, first: Progress, stage: str, done: int) -> tuple[Progress, int]:
+    """The first fit again, if no weight brings the penalties down to their ceilings."""
+    system, reached, count = first.point.system, first, done
+    ceilings = np.array(system.fit.ceilings or math.inf)
+    while (over := reached.point.penalties > ceilings * reached.point.stiffness).any():
+        if system.stiffness.max() >= _STIFFEST or not reached.piece.penalties.slopes[over].any(axis=1).all():
+            return first, done
+        system.stiffness = system.stiffness * np.where(over, 10.0, 1.0)
+        following, count = _descend(steps, system.solved(reached.point.coordinates, reached.point.x), stage, count)
+        if following is None or following.promise > ACCEPTED:
+            return first, done
+        reached = following
     return reached, count
 
 

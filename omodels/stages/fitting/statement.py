@@ -69,6 +69,7 @@ class Fit:
 
     Each of `errors` is already divided by its typical size. `limits` are rows of the model that are no part of the
     square system, but must hold at the estimate. An `objective`, which must be switched off, takes the errors' place.
+    A penalty that the steps leave above its place in `ceilings` is given more weight, if that brings it below.
     """
 
     quantities: Sequence[Quantity]
@@ -76,3 +77,4 @@ class Fit:
     penalties: Sequence[Term] = ()
     limits: Sequence[Component] = ()
     objective: Component | None = None
+    ceilings: Sequence[float] = ()

@@ -60,6 +60,7 @@ class System:
             ]
         )
         self.lower, self.upper = np.array([each.transformed_bounds for each in quantities]).T / self.units
+        self.stiffness = np.ones(len(fit.penalties))
         self.believed = np.array([each.prior is not None for each in quantities], bool)
         self.means = np.array([q.transformed(q.prior.mean) if q.prior else 0.0 for q in quantities]) / self.units
 
@@ -128,7 +129,8 @@ class Solved:
         system, pairs = self.system, self.system.problem.pairs
         terms, count = (self.rows * system.scaling.row_sizes)[system.terms], len(system.fit.errors)
         self.errors = np.concatenate([terms[:count], (self.coordinates - system.means)[system.believed]])
-        self.penalties = terms[count:]
+        self.stiffness = system.stiffness
+        self.penalties = self.stiffness * terms[count:]
         self.total = sum_of_squares(self.errors, self.penalties)
         above, below = self.x[pairs.columns] - pairs.lower, pairs.upper - self.x[pairs.columns]
         self._signs = np.where(above <= below, 1.0, -1.0)
@@ -166,7 +168,7 @@ class Solved:
         walls = np.where(bound[:, None], jacobian[pairs.rows] @ moves, moves[pairs.columns]) * self._signs[:, None]
         return Piece(
             Affine(self.errors, np.vstack([terms[:count], np.eye(len(self.coordinates))[system.believed]])),
-            Affine(self.penalties, terms[count:]),
+            Affine(self.penalties, self.stiffness[:, None] * terms[count:]),
             Affine(np.where(bound, self._slack, self._room), walls),
         )
 

@@ -109,7 +109,7 @@ def test_the_fit_keeps_to_admissible_paths():
     planted = omodels.run(sheets)
     assert planted.status == "inadmissible"
     sheets |= {"observed": as_sheet(planted.tables["detrended"][SERIES], "t"), "estimate": [["name"], ["delta"]]}
-    sheets["settings"]["estimator"] = "stepwise"
+    sheets["weights"] = [["series", "typical_error"], *([each, 1e-4] for each in SERIES)]
     result = solved(sheets)
     assert -np.log(0.97) < result.tables["estimates"].estimate["delta"] < 0.035
     assert any("near_miss[gain_on_cash,3]" in text for text in result.warnings)

@@ -12,13 +12,15 @@ from pyomo.environ import Block, Constraint, Param, Var, value
 from pyomo.mpec import Complementarity, complements
 
 from omodels._basics.text import listing
+from omodels.algebra.declarations import agents_of, declare_dimension
 from omodels.algebra.naming import meaning
 from omodels.algebra.pairs import pairs_of
 from omodels.algebra.pyomo_internals import sides_of_pair
 from omodels.algebra.sizes import declare_size, declared_sizes
-from omodels.algebra.types import Component, Model, Relation, Term
+from omodels.algebra.types import Component, Model, Relation
 from omodels.blocks.ces import Ces
 from omodels.errors import UsageError
+from omodels.kernels.margins import Vector
 from omodels.models.iemcc.model.estimated import VALUE_SHARES, Estimated, Estimation
 from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS, TARGETS, Symbol
 from omodels.models.iemcc.model.unknowns import UNKNOWNS, declared, unknown
@@ -62,6 +64,10 @@ def add(m: Model, steady: Model, estimation: Estimation) -> None:
     _opening_stocks(m, m.balanced, estimation.opening)
     for wanted in estimation.quantities:
         variable_of(m, wanted).bounds = wanted.bounds
+    # To the agents, what follows the balanced path is still data.
+    data = [each for block in (m.parameters, m.given) for each in block.component_objects(Var)]
+    for agent in agents_of(m):
+        agent.signals.extend(data)
 
 
 def _link(m: Model, variable: Component, row: Component | None = None) -> None:
@@ -142,17 +148,19 @@ def _rebuild_ces(m: Model, symbol: Symbol, start: float) -> None:
         _link(m, variable, row)
 
 
-def _series(m: Model, b: Model, following: Mapping[str, tuple[Term, Term]]) -> None:
-    factors, amounts = (
-        {(symbol, t): float(parts[n][t]) for symbol, parts in following.items() for t in m.dates} for n in (0, 1)
-    )
-    b.factor = Param(list(following), m.dates, initialize=factors, mutable=True, doc="A series over its level.")
-    b.amount = Param(list(following), m.dates, initialize=amounts, mutable=True, doc="Its part that is given outright.")
+def _series(m: Model, b: Model, following: Mapping[str, tuple[Vector, Vector]]) -> None:
+    factors = {(symbol, t): float(parts[0][t]) for symbol, parts in following.items() for t in m.dates}
+    b.factor = Param(list(following), m.dates, initialize=factors, mutable=True, doc="A series over its level [1].")
+    declare_dimension(b.factor, "1")
+    for each in (each for each in EXOGENOUS if each.symbol in following):
+        amounts, doc = dict(enumerate(following[each.symbol][1].tolist())), f"The part of {each.symbol} given outright."
+        declared(b, each, Param(m.dates, initialize=amounts, mutable=True, doc=doc), f"outright_{each.symbol}")
 
     @b.Constraint(list(following), m.dates)
     def series_follows(b: Model, symbol: str, t: int) -> Relation:
         """A series moves with its balanced level, unless it is given outright."""
-        return m.given.component(_NAMES[symbol])[t] == b.factor[symbol, t] * b.component(symbol) + b.amount[symbol, t]
+        outright = b.component(f"outright_{symbol}")[t]
+        return m.given.component(_NAMES[symbol])[t] == b.factor[symbol, t] * b.component(symbol) + outright
 
     for (symbol, t), row in b.series_follows.items():
         _link(m, m.given.component(_NAMES[symbol])[t], row)
@@ -182,7 +190,8 @@ def at_rest(m: Model, estimation: Estimation, levels: Mapping[str, float]) -> li
     easy += [(b.component(f"target_{symbol}"), level) for symbol, level in estimation.targets.items()]
     easy += [(b.component(f"initial_ratio_{symbol}"), 1.0) for symbol in estimation.opening]
     easy += [(variable_of(m, each), each.start) for each in estimation.of_kind("share").values()]
-    return easy + [(each, 1.0) for each in b.factor.values()] + [(each, 0.0) for each in b.amount.values()]
+    easy += [(each, 0.0) for symbol in estimation.following for each in b.component(f"outright_{symbol}").values()]
+    return easy + [(each, 1.0) for each in b.factor.values()]
 
 
 def edited_links(m: Model) -> list[Link]:

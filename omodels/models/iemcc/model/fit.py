@@ -10,6 +10,9 @@ from omodels.models.iemcc.model.checks import CHECKS
 from omodels.models.iemcc.model.estimated import Estimation
 from omodels.models.iemcc.model.unknowns import is_logged, unknown
 
+# Each penalty's level when its condition has nearly used up its room.
+_CEILINGS = {"near_miss": 1.9, "near_loss": 4.75, "near_nothing": 1.9}
+
 
 def add_errors(m: Model, observed: Mapping[tuple[str, int], float]) -> None:
     m.observations = Set(dimen=2, initialize=list(observed), doc="The symbols and quarters that are observed.")
@@ -65,5 +68,7 @@ def add_penalties(m: Model, calibrated: bool) -> None:
         return 1000 * (0.002 - amounts[amount] / (b.p_y * b.Y))
 
 
-def penalties(m: Model) -> list[Term]:
-    return [each for name in ("near_miss", "near_loss", "near_nothing") for each in m.component(name).values()]
+def penalties(m: Model) -> tuple[list[Term], list[float]]:
+    """With the ceiling of each."""
+    terms = [each for name in _CEILINGS for each in m.component(name).values()]
+    return terms, [_CEILINGS[each.parent_component().name] for each in terms]

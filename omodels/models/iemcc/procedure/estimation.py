@@ -37,13 +37,16 @@ def estimate(data: Data, m: Model, steps: Steps, findings: Findings, first_solve
     if len(own) > 1:
         raise UsageError(f"The model has several objectives: {listing([each.name for each in own])}. Keep one.")
     objective = own[0] if own else _objective(m, steps, estimation)
-    fit = Fit(free, list(m.weighted_error.values()), penalties(m) if estimation.stepwise else (), limits_of(m, steps))
+    terms, ceilings = penalties(m) if estimation.stepwise else ([], [])
+    fit = Fit(free, list(m.weighted_error.values()), terms, limits_of(m, steps), objective, ceilings)
     if objective is not None and estimation.stepwise:
         steps.warnings.append(f"The priors and the penalties for inadmissible paths are added to {objective.name}.")
-    for each in (*own, *(each.variable for each in listed)):
-        each.deactivate() if each.ctype is Objective else each.fix()
+    for aim in own:
+        aim.deactivate()
+    for quantity in listed:
+        quantity.variable.fix()
     try:
-        fitted = fit_system(steps, m, replace(fit, objective=objective), data.sources, first_solve=first_solve)
+        fitted = fit_system(steps, m, fit, data.sources, first_solve=first_solve)
     except Stopped:
         if estimation.stepwise and any(stage.solution.certified for stage in steps.stages):
             rows = [(each.name, each.variable.value) for each in listed]
@@ -52,8 +55,8 @@ def estimate(data: Data, m: Model, steps: Steps, findings: Findings, first_solve
         raise
     finally:
         m._omodels_estimates = {each.name: each.variable.value for each in free}
-        for each in own:
-            each.activate()
+        for aim in own:
+            aim.activate()
     if near := [each.name for each, level in zip(fit.penalties, levels_of(fit.penalties), strict=True) if level > 1e-6]:
         steps.warnings.append(
             f"The path is near an inadmissible one, so these penalties bear on the estimates: {listing(near, most=4)}."

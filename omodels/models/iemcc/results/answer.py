@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from omodels._basics.text import counted
+from omodels._basics.text import counted, number
 from omodels.kernels.margins import Vector
 from omodels.models.iemcc.data import Data
 from omodels.models.iemcc.results.fit import HELD_OUT, IN_SAMPLE, Compared, against
@@ -61,4 +61,5 @@ def _beside(sample: Mapping[str, Errors], baseline: str, words: str) -> str:
     if not ratios:
         return ""
     wins = some_of(sum(each < 1 for each in ratios), len(ratios), "series", "series")
-    return f"{mean_ratio(ratios):.2f} times those of {words}, and smaller for {wins}"
+    mean = mean_ratio(ratios)
+    return f"{number(mean, 3 if mean >= 1 else 2)} times those of {words}, and smaller for {wins}"

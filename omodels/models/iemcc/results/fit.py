@@ -92,7 +92,7 @@ def _add_errors(findings: Findings, compared: Compared) -> None:
     )
     header = ["sample", "series", "observations", "model", *baselines, *(f"over_{each}" for each in baselines)]
     findings.add_rows("errors", about, header, table, 2, "general")
-    caption = "Below 1, the model has the smaller root mean square error."
+    caption = "The model's error over a straight trend's, and held out over a random walk's too. Below 1, it wins."
     findings.charts.insert(0, Chart("Against simple rules", caption, views, ("series", "ratio of the errors")))
 
 
