@@ -78,8 +78,14 @@ def test_a_chain_has_no_fill_and_scattered_rows_have_much():
     chain = sparse.eye_array(999, 1000) - sparse.eye_array(999, 1000, k=1)
     scattered = sparse.random_array((999, 1000), density=0.005, rng=1)
     few, many = (fill_of(least_squares(each, np.ones(1000), np.ones(999))) for each in (chain, scattered))
-    assert few == Fill(1999 + 1998, 1998)
+    assert few == Fill(1999, 1999 + 1998, 1998)
     assert (few.has_dense_blocks(0), many.has_dense_blocks(0), many.has_dense_blocks(10**6)) == (False, True, False)
+
+
+def test_a_full_matrix_has_dense_blocks_though_nothing_fills_in():
+    free = least_squares(sparse.csr_array((0, 500)), np.ones(500), np.ones(0))
+    full = replace(free, functions=replace(free.matrices, quadratic=sparse.csr_array(np.eye(500) + 1)))
+    assert [fill_of(each).has_dense_blocks(10**6) for each in (free, full)] == [False, True]
 
 
 def test_a_near_miss_on_a_large_problem_is_polished_to_the_planted_answer():

@@ -10,20 +10,21 @@ from omodels.problem.problem import Problem
 
 # In rows and columns. Even a full triangle of this size is no work.
 _SMALL = 300
-# Factors with this many times the entries of their matrix have dense blocks.
-_BLOCKY = 5
+# A factor has dense blocks if it has this many times the entries of its matrix, or this many in the average column.
+_GROWTH, _LONG_COLUMN = 5, 200
 
 
 @dataclass(frozen=True)
 class Fill:
-    """The entries in one triangle of Newton's equations, and in its factor."""
+    """The number of Newton's equations, and the entries in one triangle of their matrix and in its factor."""
 
+    size: int
     of_matrix: int
     of_factor: int
 
     def has_dense_blocks(self, beyond: int) -> bool:
         """Whether factorising by blocks beats going entry by entry, for a solver that gains from `beyond` entries."""
-        return self.of_factor > max(beyond, _BLOCKY * self.of_matrix)
+        return self.of_factor > min(max(beyond, _GROWTH * self.of_matrix), _LONG_COLUMN * self.size)
 
     @property
     def seconds(self) -> float:
@@ -34,7 +35,7 @@ class Fill:
 def fill_of(problem: Problem) -> Fill:
     form, size = problem.matrices, sum(problem.shape)
     if size <= _SMALL:
-        return Fill(full := size * (size + 1) // 2, full)
+        return Fill(size, full := size * (size + 1) // 2, full)
     pattern = sparse.vstack([sparse.triu(form.quadratic), form.matrix], format="csc") != 0
     pattern.sort_indices()
     return _counted(pattern.shape, *(each.astype(np.int64).tobytes() for each in (pattern.indices, pattern.indptr)))
@@ -52,4 +53,4 @@ def _counted(shape: tuple[int, int], indices: bytes, starts: bytes) -> Fill:
     settings.verbose = settings.equilibrate_enable = settings.presolve_enable = False
     data = both[:columns], np.zeros(columns), both[columns:], np.zeros(rows)
     found = clarabel.DefaultSolver(*data, [clarabel.ZeroConeT(rows)], settings).get_info().linsolver
-    return Fill(found.nnzA, found.nnzL)
+    return Fill(rows + columns, found.nnzA, found.nnzL)

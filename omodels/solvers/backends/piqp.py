@@ -23,7 +23,7 @@ _OUTCOMES: dict[str, tuple[Claim, str]] = {
     "PIQP_NUMERICS": ("failed", "No step could be computed"),
 }
 # From this many entries in the factor, a solver that factorises by blocks is quicker.
-_MOST_FILL = 1_400_000
+_MOST_FILL = 1_200_000
 # In seconds. With longer steps, a solve is long enough for the user to want to stop it.
 _SHORT_STEP = 0.1
 
