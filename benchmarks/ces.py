@@ -1,15 +1,9 @@
-"""The CES figures in the docs. Run it as python -m benchmarks.ces, with `coverage` for that of the intervals."""
+"""The CES figures in the docs. Run it as python -m benchmarks.ces."""
 
-import sys
 import time
-
-import numpy as np
 
 import omodels
 from benchmarks.real_data import ces_accounts as real
-from omodels.models.ces.synthetic import TRUE, simulated
-
-SEEDS, RESAMPLES = 40, 50
 
 
 def report(name, sheets, **settings):
@@ -36,23 +30,10 @@ def estimates():
     report("Russia 2011-2020", real.russia_from_2011(), aggregation_weight=100)
     report("United States", real.united_states(), aggregation_weight=100)
     for quarters in (39, 78, 155, 310):
-        settings = {"aggregation_weight": 100, "starts": 1, "profile": False, "holdout": 0}
+        settings = {"aggregation_weight": 100, "starts": 1, "profile": False, "holdout": 0, "intervals": False}
         result = omodels.run(omodels.load(real.united_states(quarters), settings=settings), workers=1)
         print(f"one start, {quarters} quarters: {result.status}, {result.seconds['total']:.1f} s", flush=True)
 
 
-def coverage(noise):
-    true = np.array([[each.scale, each.share, each.exponent] for each in TRUE.values()]).ravel()
-    settings, covered = {"base_year": 2000, "starts": 2, "profile": False, "holdout": 0, "bootstrap": RESAMPLES}, []
-    for seed in range(SEEDS):
-        intervals = omodels.run(omodels.load(simulated(48, seed, noise), "ces", settings=settings)).tables["intervals"]
-        covered.append((intervals.lower <= true) & (true <= intervals.upper))
-    print(noise, (sum(covered) / SEEDS).unstack().to_string())
-
-
 if __name__ == "__main__":
-    if "coverage" in sys.argv:
-        coverage(0.002)
-        coverage(0.01)
-    else:
-        estimates()
+    estimates()

@@ -28,7 +28,8 @@ def log_mean(share: Term, exponent: Term, log_u: Term, log_v: Term) -> Term:
         return log_v + (log(1 - share + share * exp(z)) / exponent if value(exponent) else share * gap)
     if is_constant(z):
         return log_v + gap * _series(share, z)
-    near = abs(z) <= _NEAR_ZERO
+    # An abs would be taken for a kink, and the model be translated twice.
+    near = z**2 <= _NEAR_ZERO**2
     # The branch that is not taken is differentiated too, so it must not divide by 0.
     return log_v + gap * Expr_if(near, _series(share, z), _closed_form(share, Expr_if(near, 1.0, z)))
 

@@ -106,6 +106,12 @@ class Variations:
             [x[self._columns[id(each)]] if id(each) in self._columns else each.value for each in variables], float
         )
 
+    def slopes(self, levels: Sequence[tuple[Component, float]]) -> tuple[Vector, float]:
+        """The minimised objective's derivatives in these variables at these values, and its steepness in all others."""
+        problem, columns = self._translation.problem, [self._columns.get(id(each), -1) for each, _ in levels]
+        gradient = np.append(problem.functions.gradient(self.start(levels)) * (problem.lower < problem.upper), 0.0)
+        return gradient[columns], float(np.linalg.norm(np.delete(gradient, columns)))
+
     def load(self, x: Vector) -> None:
         """Puts a point into the model's free variables."""
         for variable, level in zip(self._translation.variables, x.tolist(), strict=True):

@@ -30,11 +30,14 @@ class CesSettings(Settings):
     holdout: int | None = Field(
         None, ge=0, description="How many of the last periods a second estimate leaves out. If empty, a fifth."
     )
-    bootstrap: int = Field(0, ge=0, le=100_000, description="How many resamples the intervals rest on. 0 gives none.")
+    intervals: bool = Field(True, description="Whether confidence intervals are given, where their assumptions pass.")
+    bootstrap: int = Field(
+        0, ge=0, le=100_000, description="How many resamples give ranges, where there are no intervals. 0 gives none."
+    )
     block_length: int | None = Field(
         None, ge=1, description="The periods in a resampled block. If empty, about the cube root of their number."
     )
-    confidence: float = Field(0.9, ge=0.5, le=0.999, description="The nominal level of the intervals.")
+    confidence: float = Field(0.9, ge=0.5, le=0.999, description="The level of the intervals, or of the ranges.")
 
 
 CURRENT = Sheet(

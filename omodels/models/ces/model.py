@@ -155,6 +155,7 @@ def _components(m: Model, data: Accounts) -> None:
     m.aggregation_weight = Param(initialize=data.aggregation_weight, mutable=True, doc="The weight of errors 1 to 3.")
     m.period_weight = Var(m.periods, initialize=1.0, doc="Fixed at 1. The bootstrap and the holdout vary it.")
     m.period_weight.fix()
+    declare_size(m.period_weight, 1.0)
     m.scale = Var(m.functions, doc="A function's scale: A.")
     m.share = Var(m.functions, doc="The weight of its first argument: sigma.")
     m.exponent = Var(m.functions, doc="Its exponent: e.")

@@ -29,8 +29,13 @@ def generate(size: Sequence[int], seed: int) -> Draft:
     return Draft(about, {"base_year": _FIRST.year}, simulated(size[0] if size else 48, seed, NOISE))
 
 
-def simulated(count: int, seed: int, noise: float, true: Mapping[str, Ces] = TRUE) -> dict[str, list[list[object]]]:
-    """The sheets `current` and `constant`. The six errors are independent, with the standard deviation `noise`."""
+def simulated(
+    count: int, seed: int, noise: float | Sequence[float], true: Mapping[str, Ces] = TRUE, persistence: float = 0.0
+) -> dict[str, list[list[object]]]:
+    """The sheets `current` and `constant`. The six errors are independent of one another.
+
+    `noise` is their standard deviation, or that of each, and `persistence` their correlation with the period before.
+    """
     random, times = np.random.default_rng(seed), np.arange(count)
 
     def wander(size: float) -> np.ndarray:
@@ -43,7 +48,9 @@ def simulated(count: int, seed: int, noise: float, true: Mapping[str, Ces] = TRU
     trend = np.exp(min(0.01, 1 / count) * (times - 1.5))
     home, abroad, imported = (trend * np.exp(wander(size)) for size in (0.02, 0.08, 0.08))
     parts = {"g": 600 * trend * np.exp(wander(0.02)), "h": 160 * trend * np.exp(wander(0.04) + 0.1 * (times % 4 - 1.5))}
-    domestic, misses = parts["g"] + parts["h"], random.normal(0, noise, (6, count))
+    domestic, misses = parts["g"] + parts["h"], random.normal(0, np.reshape(noise, (-1, 1)), (6, count))
+    for t in range(1, count):
+        misses[:, t] = persistence * misses[:, t - 1] + np.sqrt(1 - persistence**2) * misses[:, t]
     home *= domestic[:4].sum() / (home * domestic)[:4].sum()
 
     def split(k: str, rate: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from benchmarks.real_data import ces_accounts as real
 from omodels.models.ces.synthetic import TRUE, simulated
 from tests.support import ROOT, faults
 
-QUICK = {"starts": 2, "profile": False, "holdout": 0}
+QUICK = {"starts": 1, "profile": False, "holdout": 0, "intervals": False}
 TRUTH = np.array([[each.scale, each.share, each.exponent] for each in TRUE.values()])
 
 
@@ -54,11 +54,15 @@ def test_the_default_search_reaches_the_best_known_minimum_for_russia(weight, be
     assert result.objective <= best
     assert np.isclose(result.tables["minima"].objective, best, atol=2e-5).any()
     assert any("On a bound" in warning for warning in result.warnings) == (weight == 1)
+    assert "intervals" not in result.tables
+    assert "no confidence intervals" in result.warnings[-1]
 
 
 @pytest.mark.parametrize("source", [real.russia_from_2011, lambda: real.united_states(80)], ids=["Russia", "US"])
-def test_other_real_accounts_are_fitted(source):
-    assert solved(source(), aggregation_weight=100, starts=1).figures["aggregation_error"] < 0.05
+def test_other_real_accounts_are_fitted_but_too_loosely_for_intervals(source):
+    result = solved(source(), aggregation_weight=100, intervals=True)
+    assert result.figures["aggregation_error"] < 0.05
+    assert "intervals" not in result.tables
 
 
 def test_the_workers_do_not_change_the_answer():
@@ -127,7 +131,7 @@ def test_the_theorys_curvature_can_be_imposed():
     assert imposed.objective > free.objective
 
 
-def test_intervals_narrow_with_the_noise():
+def test_resampled_ranges_narrow_with_the_noise():
     wide, narrow = (solved(sheets(20, noise), bootstrap=8).tables["intervals"].sd for noise in (1e-4, 1e-5))
     assert (wide / narrow).between(5, 20).all()
 

@@ -7,8 +7,9 @@ def test_the_results_of_ces_are_read_by_iemcc_with_no_warning(tmp_path):
     result = omodels.run(omodels.load(ROOT / "instances" / "ces_simulated.xlsx", settings=quick))
     result.write(tmp_path / "ces", report=False)
     (plan := tmp_path / "plan").mkdir()
-    (plan / "ranges.csv").write_text("table,file,sheet\nces,../ces,parameters")
-    assert omodels.load(plan, "iemcc").warnings == ()
+    for sheet in ("parameters", "corrected_parameters"):
+        (plan / "ranges.csv").write_text(f"table,file,sheet\nces,../ces,{sheet}")
+        assert omodels.load(plan, "iemcc").warnings == ()
 
 
 def test_any_other_file_from_outside_the_folder_is_named(tmp_path):

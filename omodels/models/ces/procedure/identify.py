@@ -7,11 +7,15 @@ from pyomo.environ import Objective, Var, value
 
 from omodels.algebra.sizes import declare_size, declared_sizes
 from omodels.algebra.types import Model
-from omodels.models.ces import model, results
+from omodels.models.ces import model
 from omodels.models.ces.data import Data
 from omodels.models.ces.procedure.own_functions import elasticities, rates_that_follow
 from omodels.models.ces.procedure.search import Search
-from omodels.models.ces.results import Studies
+from omodels.models.ces.results.answer import answer
+from omodels.models.ces.results.cautions import cautions
+from omodels.models.ces.results.charts import charts
+from omodels.models.ces.results.studies import Studies, errors
+from omodels.models.ces.results.tables import add_tables
 from omodels.problem.scaling import scale
 from omodels.problem.translation import ConstantRowFails, translate
 from omodels.report.content import Findings
@@ -37,8 +41,11 @@ def identify(data: Data, steps: Steps, findings: Findings) -> None:
         steps.solve(m, data.sources, start="warm" if found else "plain")
         findings.settings["aggregation_weight"] = value(m.aggregation_weight)
         studies.elasticities, studies.edited = elasticities(m, edited), edited
-        results.add_findings(findings, data, m, studies)
-    steps.warnings += results.cautions(data, m, studies)
+        misses = errors(m)
+        add_tables(findings, data, m, misses, studies)
+        findings.charts += charts(data, m, studies)
+        findings.answer += answer(data, m, misses, studies)
+    steps.warnings += cautions(data, m, studies)
 
 
 def _searched(data: Data, m: Model, steps: Steps, studies: Studies) -> bool:
@@ -46,7 +53,9 @@ def _searched(data: Data, m: Model, steps: Steps, studies: Studies) -> bool:
     whole = any(not each.is_continuous() and not each.fixed for each in m.component_data_objects(Var))
     if whole or len(list(m.component_data_objects(Objective, active=True))) != 1:
         reason = "integer variables" if whole else "no objective"
-        studies.omitted.append(f"A model with {reason} has one start, and no profiles, holdout or bootstrap.")
+        studies.omitted.append(
+            f"A model with {reason} has one start, and no profiles, holdout, intervals or bootstrap."
+        )
         studies.searched = False
         return False
     with steps.timed("solve", "Searching"):

@@ -13,6 +13,7 @@ from pyomo.core.expr.visitor import identify_variables
 from omodels.algebra.checks.common import variables_in
 from omodels.algebra.kinks import without_kinks
 from omodels.algebra.naming import labels, title
+from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Component, Model, Term
 
 Span = frozenset[Any]
@@ -112,6 +113,7 @@ class Periods:
         if key not in self._term_weights:
             block.add_component(f"weight_{len(self._term_weights)}", weight := Var(initialize=1.0))
             weight.fix()
+            declare_size(weight, 1.0)
             self._term_weights[key] = weight
         return self._term_weights[key] * term
 

@@ -1,4 +1,4 @@
-"""Many starts, profiles, the holdout and the bootstrap, all on the edited model."""
+"""Many starts, profiles, the holdout, the intervals and the bootstrap, all on the edited model."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -9,14 +9,16 @@ from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
 from omodels.kernels.margins import Mask, Vector
 from omodels.models.ces.data import FEWEST_PERIODS, Data, start
+from omodels.models.ces.procedure.intervals.judgement import intervals
+from omodels.models.ces.procedure.intervals.system import NoIntervals
 from omodels.models.ces.procedure.periods import Periods
-from omodels.models.ces.results import Minimum, Studies, errors
+from omodels.models.ces.results.studies import Minimum, Studies, errors, parameters
 from omodels.stages.steps import Steps
 from omodels.stages.variations import Chain, Reached, Variations
-from omodels.workbook.shared_sheets.ces import FUNCTIONS, PARAMETERS
+from omodels.workbook.shared_sheets.ces import FUNCTIONS
 
 _OFFSETS = (0.25, 0.5, 1.0, 2.0, 4.0)
-# The slow resamples are those that move furthest, so giving them up would narrow the intervals.
+# The slow resamples are those that move furthest, so giving them up would narrow the ranges.
 _ROUNDS = 4
 _SAME_OBJECTIVE, _SAME_PARAMETERS = 1e-6, 0.02
 
@@ -24,10 +26,13 @@ _SAME_OBJECTIVE, _SAME_PARAMETERS = 1e-6, 0.02
 class Search:
     def __init__(self, data: Data, m: Model, steps: Steps, studies: Studies) -> None:
         self._data, self._m, self._steps = data, m, steps
-        self._parameters = [m.component(name)[k] for k, name in product(FUNCTIONS, PARAMETERS)]
+        self._parameters = parameters(m)
         self._periods = Periods(m)
-        with self._periods.weighted():
-            self._variations = Variations(m, steps.request, self._periods.weights)
+        if data.settings.holdout == 0 and not data.settings.bootstrap:
+            self._variations = Variations(m, steps.request)
+        else:
+            with self._periods.weighted():
+                self._variations = Variations(m, steps.request, self._periods.weights)
         self.studies = studies
         self._sign = self._variations.sign
 
@@ -50,7 +55,9 @@ class Search:
             self.studies.minima.insert(0, Minimum(best.objective, self._variations.values(best.x, self._parameters), 0))
             self.studies.profiles = {}
         self._hold_out(best)
-        if settings.bootstrap and self._separable("intervals"):
+        if settings.intervals:
+            self._intervals(best)
+        if settings.bootstrap and self.studies.intervals is None and self._separable("resampled ranges"):
             self._bootstrap(best)
         self._variations.load(best.x)
         return True
@@ -71,13 +78,13 @@ class Search:
         found = sorted((each for (each,) in self._solve("Starts", chains) if each), key=self._cost)
         self.studies.failed_starts = settings.starts - len(found)
         for each in found:
-            parameters = self._variations.values(each.x, self._parameters)
+            reached = self._variations.values(each.x, self._parameters)
             same = [known for known in self.studies.minima if not self._better(known.objective, each.objective)]
-            same = [known for known in same if not (abs(known.parameters - parameters) >= _SAME_PARAMETERS).any()]
+            same = [known for known in same if not (abs(known.parameters - reached) >= _SAME_PARAMETERS).any()]
             if same:
                 same[0].starts += 1
             else:
-                self.studies.minima.append(Minimum(each.objective, parameters, 1))
+                self.studies.minima.append(Minimum(each.objective, reached, 1))
         return found[0] if found else None
 
     def _profiles(self, best: Reached) -> Reached | None:
@@ -158,6 +165,14 @@ class Search:
             if moved.any() and not moved[:, ~left_out].any():
                 return title(each)
         return ""
+
+    def _intervals(self, best: Reached) -> None:
+        self._steps.progress("Intervals")
+        self._variations.load(best.x)
+        try:
+            self.studies.intervals = intervals(self._data, self._m, self._variations)
+        except NoIntervals as reason:
+            self.studies.no_intervals = str(reason)
 
     def _bootstrap(self, best: Reached) -> None:
         """Periods are drawn in circular blocks. The base year is always there, since it fixes the unit."""

@@ -1,0 +1,1 @@
+"""The estimates, as sentences, tables, charts and cautions."""
