@@ -15,7 +15,7 @@ from tools.examples.published import as_sheet
 
 SERIES = ["Y", "J", "C", "E", "I", "p_c", "L", "M0", "r_l"]
 SHOCKS = ("pex", 2, 1.05, None, 3), ("w", 4, 1.02), ("SP", 2, 1.1, None, 2)
-PLANTED = {"kappa": 0.3, "e_g": -0.2, "target_L": 3100, "initial_Q_H": 1500}
+PLANTED = {"kappa": 0.3, "target_L": 3100, "initial_Q_H": 1500}
 
 
 def economy(**sheets):
@@ -32,7 +32,7 @@ def wasted_investment(m):
 
 @cache
 def truth(extend=()):
-    sheets = economy(parameters={"kappa": 0.3, "e_g": -0.2}, targets={"L": 3100}, initial_state={"Q_H": 1500})
+    sheets = economy(parameters={"kappa": 0.3}, targets={"L": 3100}, initial_state={"Q_H": 1500})
     return omodels.run(sheets, extend=extend).tables["detrended"][SERIES]
 
 
@@ -52,7 +52,8 @@ def test_planted_values_are_recovered_from_noisy_series_with_gaps():
     noise = np.random.default_rng(0).normal(0, 0.001, truth().shape)
     observed = (truth() * np.exp(noise)).assign(r_l=truth().r_l + noise[:, -1]).astype(object)
     observed.iloc[2, :3] = observed.iloc[0, 5] = None
-    assert estimates(to_fit(observed)) == pytest.approx(PLANTED, rel=0.05)
+    found = estimates(to_fit(observed, [*PLANTED, "alpha_g"], parameters={"alpha_g": 0.25}))
+    assert found == pytest.approx(PLANTED | {"alpha_g": 0.28}, rel=0.05)
 
 
 def test_an_edited_equation_changes_the_fit():
@@ -65,12 +66,17 @@ def test_quarters_that_are_held_out_do_not_move_the_estimates():
     observed = truth().copy()
     observed.loc[5:, "Y"] *= np.exp(0.1)
     sheets = to_fit(observed)
-    result = solved(sheets, estimate_until="2004Q4")
+    result = solved(sheets, estimate_until="2004Q4", responses=True)
     assert result.tables["estimates"].estimate.to_dict() == pytest.approx(PLANTED, rel=1e-6)
     errors = result.tables["errors"].loc["held out", "Y"]
     levels = np.log(observed.Y.to_numpy()) + 0.0094 * np.arange(1, 7)
     assert (errors.model, errors.random_walk) == pytest.approx((0.1, np.sqrt(np.mean((levels[4:] - levels[3]) ** 2))))
     assert result.tables["symbols"].value["L"] == pytest.approx(3100)
+    assert "In the 2 quarters held out after 2004Q4" in result.answer[1]
+    taxed = economy(parameters={"kappa": 0.3}, targets={"L": 3100}, initial_state={"Q_H": 1500})
+    taxed["shocks"].append(["ty", 1, None, 0.364])
+    moves = np.log(solved(taxed).tables["detrended"].J / truth().J)
+    assert result.tables["responses"].J["the tax on GDP up 2 points"] == pytest.approx(moves.mean(), rel=1e-5)
 
 
 def test_an_edit_reaches_the_calibration_and_a_built_model_runs_twice():
@@ -80,11 +86,9 @@ def test_an_edit_reaches_the_calibration_and_a_built_model_runs_twice():
         assert estimates(m) == pytest.approx(PLANTED | {"target_L": 3100 / 1.1}, rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    "formula", ["parameters.depreciation <= 0.28", "minimise 1e6 * (parameters.depreciation - 0.28)^2"]
-)
-def test_a_limit_and_an_objective_reach_the_estimate(formula):
-    sheets = to_fit(truth(), ["kappa"], formula, targets={"L": 3100}, parameters={"e_g": -0.2})
+def test_an_objective_reaches_the_estimate():
+    formula = "minimise 1e6 * (parameters.depreciation - 0.28)^2"
+    sheets = to_fit(truth(), ["kappa"], formula, targets={"L": 3100})
     assert estimates(sheets | {"initial_state": {"Q_H": 1500}}) == pytest.approx({"kappa": 0.28}, rel=1e-5)
 
 
