@@ -31,8 +31,10 @@ class Names:
 
     @cached_property
     def _distinct(self) -> dict[str, dict[str, str]]:
-        found = {}
-        for kind, names in {**self.by_kind, "": self.common}.items():
+        found, shared = {}, dict[str, str]()
+        for kind, names in self.by_kind.items():
             uses = Counter(names.values())
-            found[kind] = {code: name if uses[name] == 1 else f"{name} ({code})" for code, name in names.items()}
-        return found
+            apart = {code: f"{name} ({code})" for code, name in names.items() if uses[name] > 1}
+            found[kind] = {**names, **apart}
+            shared |= apart
+        return found | {"": {code: shared.get(code, name) for code, name in self.common.items()}}

@@ -77,8 +77,10 @@ class _General:
             rest = len(own) - len(used)
             others = "the other variable is 0" if rest == 1 else f"the other {rest:,} variables are 0"
             return f"The answer has {series(map(self._valued, used), _MOST_VALUES)}, and {others}."
-        used.sort(key=lambda column: -float(f"{abs(levels[column]):.5g}"))
-        largest = series(map(self._valued, used[:_LARGEST_VALUES]))
+        # Rounded, so that equal ones keep the model's order on every solver.
+        digits, powers = np.frexp(np.abs(levels[used]))
+        order = np.argsort(-np.ldexp(digits.round(6), powers), kind="stable")[:_LARGEST_VALUES]
+        largest = series(self._valued(used[place]) for place in order)
         rest = len(own) - _LARGEST_VALUES
         return f"The answer has {largest}, and none of the other {rest:,} variables is larger in size."
 

@@ -82,10 +82,13 @@ def _where(some: Sequence[Staged], own: Sequence[Staged], findings: Findings) ->
     """Such as ` in 2 of 9 years: 1996 and 1998`."""
     if len(own) == 1:
         return ""
-    stages, indices = (len(set(side)) > 1 for side in zip(*((name, each.index) for name, each in own), strict=True))
+    # Only what tells the cases apart is said: some of their labels, and perhaps the stage.
+    varying = [n for n, side in enumerate(zip(*(each.index for _, each in own), strict=False)) if len(set(side)) > 1]
+    by_stage = len({each.index for _, each in own}) < len(own)
 
     def case(stage: str, effect: Effect) -> str:
-        return ", ".join([*map(findings.name, effect.index if indices else ()), *([stage] if stages and stage else ())])
+        parts = [*(findings.name(effect.index[n]) for n in varying), *([stage] if by_stage and stage else ())]
+        return f"[{', '.join(parts)}]" if len(parts) > 1 else "".join(parts)
 
     cases = [case(*each) for each in own]
     years = len(set(cases)) == len(cases) and all(each.isdecimal() and 1900 <= int(each) <= 2200 for each in cases)

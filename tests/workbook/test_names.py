@@ -117,3 +117,17 @@ def test_a_lone_table_with_targets_may_have_names(tmp_path):
 def test_names_may_come_as_a_frame():
     names = pd.DataFrame({"name": ["Crops"]}, pd.Index(["r1"], name="code"))
     assert named(balancing(names=names), "r1") == ["Crops"]
+
+
+def test_a_row_and_a_column_may_share_a_name():
+    instance = balancing(names=[["code", "name"], ["r1", "Farming"], ["c1", "Farming"]])
+    assert named(instance, "r1", "c1") == ["Farming", "Farming"]
+
+
+def test_sectors_that_are_groups_of_products_bear_the_names_of_the_industries():
+    sheets = {
+        "supply": [["product", "1", "2"], ["1", 40, 0], ["2", 60, 0], ["3", 0, 200]],
+        "use": [["product", "1", "2", "final"], ["1", 0, 10, 30], ["2", 0, 40, 20], ["3", 0, 0, 200]],
+        "names": [["code", "name", "kind"], ["2", "Rye", "product"], ["2", "Bakers", "industry"]],
+    }
+    assert 'the largest is "Bakers"' in solved(sheets, model="input-output", assumption="product_technology").answer[0]

@@ -53,18 +53,25 @@ def measured_chart(lists: Mapping[str, Rows], coverage: float) -> list[Chart]:
             views[name] = ranges_around(names, [row[2:5] for row in first])
     about = f"The cells most worth measuring, from the top down, with the {percent(coverage)} interval around each."
     return (
-        [Chart("What to measure first", about, views, ("the interval, less the balanced value", ""))] if views else []
+        [Chart("What to measure first", about, views, ("the interval less the estimate, <unit>", ""))] if views else []
     )
 
 
-def width_chart(labels: Sequence[Sequence[Any]], table: Vector, found: Ranges, coverage: float, of: str = "") -> Chart:
+def width_chart(
+    labels: Sequence[Sequence[Any]],
+    table: Vector,
+    found: Ranges,
+    coverage: float,
+    of: str = "",
+    axes: tuple[str, str] = ("column", "row"),
+) -> Chart:
     halves = (found.upper - found.lower) / 2
     kept = [np.sort(np.argsort(-halves.sum(axis=axis))[:_MOST_LINES_DRAWN]) for axis in (1, 0)]
     part = "" if halves.size == len(kept[0]) * len(kept[1]) else ", in the least certain lines"
     rows, columns = ([side[place] for place in places] for side, places in zip(labels, kept, strict=True))
     halves, views = np.where((table == 0) & (halves == 0), np.nan, halves), {}
     for name, values, form, most in (
-        ("in the table's units", halves[np.ix_(*kept)], ",.3~r", np.inf),
+        ("in amounts", halves[np.ix_(*kept)], ",.3~r", np.inf),
         ("as a share of the cell", ratio(halves, np.abs(table))[np.ix_(*kept)], ".0%", 1.0),
     ):
         views[name + part] = view = heat_map(rows, columns, values.tolist(), form)
@@ -72,4 +79,4 @@ def width_chart(labels: Sequence[Sequence[Any]], table: Vector, found: Ranges, c
         if (drawn := values[values > 0]).size:
             view["data"][0]["zmax"] = min(float(np.quantile(drawn, 0.97)), most)
     about = f"Half the width of each cell's {percent(coverage)} interval{of}."
-    return Chart("How far each cell can be trusted", about, views, ("column", "row"))
+    return Chart("How far each cell can be trusted", about, views, axes)

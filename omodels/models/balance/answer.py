@@ -24,7 +24,9 @@ def add_answer(findings: Findings, data: Data, problem: Balancing, table: Vector
     # Rounded sums are exact. Other ones are as exact as the certificate says.
     room = TOLERANCE * sums_by_line(np.maximum(np.abs(table), np.abs(problem.prior))) * (not step)
     met, moved = totals_met(findings, totals, room, lambda key: f"{key[0]} {findings.quoted(key[1], key[0])}")
-    name = f"The balanced table{f', rounded to multiples of {number(step, 12)},' if step else ''}"
+    name = "The balanced table"
+    if step:
+        name += ", in whole numbers," if step == 1 else f", rounded to multiples of {number(step, 12)},"
 
     def cell(place: int) -> str:
         i, j = divmod(place, table.shape[1])

@@ -59,9 +59,10 @@ def _splits(findings: Findings, shares: dict[str, Any]) -> str:
 
 def _open_shares(findings: Findings, shares: dict[str, Any]) -> str:
     links: list[tuple[Any, ...]] = [
-        (noun, *key, line["share"], abs(line["amount"]))
+        (noun, *key, share, abs(amount))
         for noun, frame in shares.items()
-        for key, line in frame[frame["source"] == "estimated"].iterrows()
+        for key, share, amount, source in frame.itertuples()
+        if source == "estimated"
     ]
     if not links:
         some = any((frame["share"].abs() > TOLERANCE).groupby(level=0).sum().max() > 1 for frame in shares.values())

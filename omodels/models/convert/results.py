@@ -74,7 +74,11 @@ def add_findings(findings: Findings, data: Data, found: Sequence[Vector], by_sha
         if len(side.links)
     }
     findings.charts.append(
-        Chart("From the old classification to the new", "The largest labels that are split or merged.", views)
+        Chart(
+            "From the old classification to the new",
+            "The largest rows and columns that are split or merged: the old on the left, and the new on the right.",
+            views,
+        )
     )
     if data.actual is not None:
         measures.add_errors(findings, "converted table", labels, table, data.actual)
@@ -114,4 +118,5 @@ def _flows(side: Side, found: Vector) -> dict[str, object]:
     sizes = flows.sum(axis=1) * (mixed | ~mixed.any())
     old = sorted(np.argsort(-sizes)[: min(_MOST_LABELS_DRAWN, np.count_nonzero(sizes))].tolist())
     new = np.flatnonzero(flows[old].any(axis=0)).tolist()
-    return sankey([side.old[n] for n in old], [side.new[n] for n in new], flows[np.ix_(old, new)].tolist())
+    kinds = f"old {side.noun}s", f"new {side.noun}s"
+    return sankey([side.old[n] for n in old], [side.new[n] for n in new], flows[np.ix_(old, new)].tolist(), kinds)

@@ -131,11 +131,14 @@ def add_cases(findings: Findings, data: Data, m: Model) -> None:
         ResultTable("effects", about, pd.DataFrame(totals, pd.Index(cases[1:], name="case")), styles),
         ResultTable("effects_by_sector", "The same for each sector.", by_sector, styles),
     ]
-    for title, axis, cells in (("output", "<unit>", changes["output"]), ("prices", "percent", 100 * dearer)):
+    for title, axis, cells in (
+        ("output", "change in output, <unit>", changes["output"]),
+        ("prices", "change in price, %", 100 * dearer),
+    ):
         if views := {
             case: _largest(sectors, each) for case, each in zip(cases[1:], cells.T, strict=True) if each.any()
         }:
-            findings.charts.append(Chart(f"Effects on {title}", "The sectors that move most.", views, (axis, "")))
+            findings.charts.append(Chart(f"Effects on {title}", "The sectors that move most.", views, (axis, "sector")))
 
 
 def _change(levels: Vector) -> Vector:
@@ -186,10 +189,15 @@ def add_multipliers(
     }
     indirect = heat_map(sectors, sectors, (inverse - np.eye(len(sectors))).tolist(), ".2f", bool((inverse < 0).any()))
     findings.charts[:0] = [
-        Chart("Multipliers", "The largest, for a unit more of final demand.", views, ("{} in all sectors", "")),
+        Chart(
+            "Multipliers",
+            "The largest, for a unit more of final demand.",
+            views,
+            ("{} in all sectors, for a unit of final demand", "sector"),
+        ),
         Chart(
             "Who supplies whom",
-            "The inverse, less the unit itself.",
+            "The output of each row that a unit of final demand for each column calls for, beyond that unit itself.",
             {"inverse": indirect},
             ("demand for", "output of"),
         ),

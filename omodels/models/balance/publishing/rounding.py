@@ -76,7 +76,7 @@ def add_findings(findings: Findings, unrounded: Balanced, table: Vector, step: f
     frame = crossed(unrounded.table, unrounded.problem.rows, unrounded.problem.columns)
     findings.tables.append(ResultTable("unrounded", "The balanced table before it was rounded.", frame, shown=False))
     about = f"The sum of the absolute changes that rounding to {multiples} makes."
-    findings.figures.append(Figure("rounding_change", float(np.abs(table - unrounded.table).sum()), about))
+    findings.figures.append(Figure("rounding_change", float(np.abs(table - unrounded.table).sum()), about, amount=True))
 
 
 def _exact(sums: Vector, step: float) -> Vector:

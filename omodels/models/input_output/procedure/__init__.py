@@ -16,11 +16,13 @@ from omodels.report.content import Figure, Findings
 from omodels.stages.steps import Steps
 
 _STAGES = {IMPLIED: "the implied table", TABLE: "the table", LEONTIEF: "quantities and prices"}
+# The headings and axes of the results whose labels are sectors.
+_OF_SECTORS = ("sector", "product", "use", "demand for", "output of")
 _TRACE = 1e-9
 
 
 def analyse(data: Data, steps: Steps, findings: Findings) -> None:
-    findings.names = findings.names.with_kinds(dict.fromkeys(("sector", "product", "use"), data.named_as))
+    findings.names = findings.names.with_kinds(dict.fromkeys(_OF_SECTORS, data.named_as))
     # The parts are linear only one at a time, so each is exported by itself.
     export, steps.export = steps.export, None
     m = steps.prepare(partial(build, data, bool(steps.editor.extensions)))

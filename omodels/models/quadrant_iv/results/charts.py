@@ -5,7 +5,6 @@ from typing import Any
 
 from pyomo.environ import value
 
-from omodels._basics.text import with_article
 from omodels.algebra.types import Model
 from omodels.models.quadrant_iv.data import Data
 from omodels.report.charts import heat_map, history_and_forecast, sankey
@@ -27,8 +26,8 @@ def charts(m: Model, data: Data, tables: Mapping[str, Any]) -> list[Chart]:
     made = [
         Chart("Who pays for what", "Incomes are on the left, and the uses that they finance on the right.", flows),
         Chart(
-            f"Where a change in {with_article(driver)} goes",
-            f"How a change in each {driver} is shared among the {driven}s. What is not identified is left out.",
+            "Who pays for a change in a use" if data.inverse else "Where a change in an income goes",
+            f"How a change in each {driver} is shared among the {driven}s. What the data leave open is left out.",
             {"": heat_map(rows, list(alphas.columns), alphas.to_numpy().tolist(), ".3f")},
             (driven, f"change in the {driver}"),
         ),

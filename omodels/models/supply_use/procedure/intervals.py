@@ -33,7 +33,11 @@ def add_intervals(findings: Findings, data: Data, series: Mapping[int, Year], st
                 if is_sum and (found.upper > found.lower).any():
                     table = knowledge.job.prior
                     measured[year] = measured_rows(knowledge, table, found, *labels)
-                    charts = [results.width_chart(labels, table, found, coverage, f" in {dated(name, year)}")]
+                    charts = [
+                        results.width_chart(
+                            labels, table, found, coverage, f" in {year}, over all layers", ("use", "product")
+                        )
+                    ]
     steps.warnings += dict.fromkeys(notes)
     if not sheets:
         return

@@ -32,6 +32,7 @@ def build_first(data: Data) -> Model:
 
 
 def project_series(data: Data, steps: Steps, findings: Findings) -> None:
+    findings.names = findings.names.with_kinds({"row": "product", "column": "use"})
     series = {year: benchmark_year(data, year) for year in data.benchmarks}
     marks = sorted(series)
     try:

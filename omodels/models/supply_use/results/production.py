@@ -21,7 +21,7 @@ def add_production(findings: Findings, data: Data, production: Production, serie
     about = "GDP in current prices, as value added plus net taxes on products, and as final use less imports."
     findings.tables.insert(1, ResultTable("gdp", about, frame))
     findings.figures.append(
-        Figure(f"gdp_{last}", lines[last]["gdp_by_production"], "By production, in current prices.")
+        Figure(f"gdp_{last}", lines[last]["gdp_by_production"], "By production, in current prices.", amount=True)
     )
     for year, (_, made) in done.items():
         findings.tables += _tables(data, production, series[year], made, year == last)

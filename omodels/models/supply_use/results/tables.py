@@ -39,13 +39,13 @@ def add_findings(findings: Findings, data: Data, series: Mapping[int, Year]) -> 
     checked = checks(data, series, deflated)
     findings.tables += [_years(data, series), checked, _row_totals(data, series)]
     _add_by_use(findings, data, series)
-    findings.charts.append(charts.series(data.axes, now))
+    findings.charts.append(charts.series(findings, data.axes, now))
     about = "The largest residual of any identity, as a share of total use."
     findings.figures.append(Figure("largest_residual", max(checked.frame["share_of_total"], default=0.0), about))
     if deflated:
         indices = _volume_indices(data, tables)
         findings.tables += [indices, _deflators(data, deflated)]
-        findings.charts.append(charts.volumes(indices.frame, data.settings.base_year))
+        findings.charts.append(charts.volumes(findings, indices.frame, data.settings.base_year))
     _add_errors(findings, data, tables)
     for (name, year, previous), table in tables.items():
         prices = ", at the previous year's prices" if previous else ""
@@ -167,5 +167,5 @@ def _add_errors(findings: Findings, data: Data, tables: Mapping[tuple[str, int, 
     for name, (errors, size) in pooled.items():
         about = f"The sum of absolute errors in {name}, over the sum of absolute true values."
         findings.figures.append(Figure(f"error_{name}", errors / size if size else np.nan, about, share=True))
-    pairs = {dated(*key): (tables[key], true) for key, true in actual.items()}
-    findings.charts += charts.errors(data.axes, findings.tables[-1].frame, pairs)
+    pairs = {key: (tables[key], actual[key]) for key in tables if key in actual}
+    findings.charts += charts.errors(findings, data.axes, pairs, findings.tables[-1].frame["weighted_absolute"])
