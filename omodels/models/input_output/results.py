@@ -198,7 +198,7 @@ def add_multipliers(
         Chart(
             "Who supplies whom",
             "The output of each row that a unit of final demand for each column calls for, beyond that unit itself.",
-            {"inverse": indirect},
+            {"": indirect},
             ("demand for", "output of"),
         ),
     ]

@@ -93,8 +93,8 @@ def _limits(limits: Any) -> str:
         )
     if len(years) == 1:
         return "Your limit {} binds in {}.".format(*years.popitem())
-    listed = series((f"{name} in {count}" for name, count in years.items()))
-    return f"Of your limits, {len(years):,} bind: {listed}."
+    listed = series([f"{name} in {count}" for name, count in years.items()][:3])
+    return f"Of your limits, {len(years):,} bind{', among them' if len(years) > 3 else ':'} {listed}."
 
 
 def _forecast(findings: Findings, data: Data, flows: Any, tables: dict[str, Any]) -> str:
