@@ -32,7 +32,7 @@ def _line(sketch: Sketch, trace: Trace, place: int, forecast: bool) -> Trace:
     line = {"color": colour(place), "dash": "solid" if forecast else _DASHES[place % len(_DASHES)], "width": 2}
     line |= trace.get("line", {})
     symbol = _MARKERS[place] + ("-open" if trace["mode"] == "markers" else "")
-    marker = {"color": line["color"], "symbol": symbol, "size": 7} | trace.get("marker", {})
+    marker = {"color": line["color"], "symbol": symbol, "size": 8} | trace.get("marker", {})
     marker |= {"maxdisplayed": 12} if trace["mode"] == "lines" else {}
     plain = trace["mode"] == "markers" or (trace["mode"] == "lines" and line["dash"] == "dot" and forecast)
     own = {"line": line, "marker": marker, "mode": trace["mode"] if plain else "lines+markers"}

@@ -81,6 +81,12 @@ function forPaper(table) {
   table.parentNode.after(paper);
 }
 
+// A formula cannot be broken into lines, so a long one is made smaller.
+function fitFormula(formula) {
+  const letters = formula.getBoundingClientRect().width / parseFloat(getComputedStyle(formula).fontSize);
+  if (!formula.style.getPropertyValue("--fit")) formula.style.setProperty("--fit", Math.min(1, PAPER / (12 * letters)));
+}
+
 function forScreen() {
   document.querySelectorAll(".copy").forEach(each => each.remove());
   document.querySelectorAll(".replaced").forEach(each => each.classList.remove("replaced"));
@@ -88,6 +94,7 @@ function forScreen() {
 addEventListener("beforeprint", () => {
   forScreen();
   document.querySelectorAll("details.printed").forEach(each => each.open = true);
+  document.querySelectorAll("details[open] .formula math").forEach(fitFormula);
   document.querySelectorAll(".scroll > .grid").forEach(table => table.closest("details:not([open])") || forPaper(table));
 });
 addEventListener("afterprint", forScreen);

@@ -45,7 +45,10 @@ def cost_of_inertia(point: Point, steps: Steps) -> list[Figure]:
     what = "the periods' weighted final demand" if len(m.years) > 1 else "final demand"
     return [
         Figure(
-            f"demand_forgone_{year}", cost, f"What inertia costs in {what}, against the pure LP from the same start."
+            f"demand_forgone_{year}",
+            cost,
+            f"What inertia costs in {what}, against the pure LP from the same start.",
+            amount=True,
         ),
         Figure(f"share_forgone_{year}", cost and cost / most, "The same, as a share of the LP's.", share=True),
     ]
