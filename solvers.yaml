@@ -22,8 +22,7 @@ solvers:
       primal_feasibility_tolerance: 1.0e-9
       dual_feasibility_tolerance: 1.0e-9
     class_options:
-      # With crossover, so the answer is a vertex. The simplex method takes minutes on a large table.
-      LP: {solver: ipm}
+      # Unless the option `solver` names an LP's method, its size and density choose it.
       # The default QP method (qpasm) is slow, and can call a wrong answer optimal.
       # Where hipo stalls, it would go on for ever.
       QP: {solver: hipo, ipm_optimality_tolerance: 1.0e-10, ipm_iteration_limit: 1000}

@@ -39,6 +39,7 @@ def solvers_for(translation: Translation, scaling: Scaling, request: Request) ->
             declined = f"The solver {backend.name} {reason}."
             continue
         options, offered = backend.suited(request.start, options, request.options), True
+        options = {**options, **backend.method_for(problem, options)}
         patience = _patience(backend, options, problem, request)
         runs = Trials(translation, scaling, backend, options, request.deadline, request.verbose, patience)
         if may_wait and backend.is_slow_on(scaling.problem):

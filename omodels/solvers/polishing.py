@@ -55,8 +55,8 @@ def _converged(
         plain = problem.on_branch(np.clip(aimed, problem.lower, problem.upper), 0.0)
         x, functions = np.clip(aimed, plain.lower, plain.upper), plain.functions
         jacobian, gradient = plain.jacobian(x), functions.gradient(x)
-        bounds = _binding(aimed, plain.lower, plain.upper, gradient - jacobian.T @ duals, margin)
-        sides = _binding(functions.rows(x), plain.row_lower, plain.row_upper, duals, margin)
+        bounds = limits_met(aimed, plain.lower, plain.upper, gradient - jacobian.T @ duals, margin)
+        sides = limits_met(functions.rows(x), plain.row_lower, plain.row_upper, duals, margin)
         free, rows = np.flatnonzero(np.isnan(bounds)), np.flatnonzero(~np.isnan(sides))
         x, duals = np.where(np.isnan(bounds), x, bounds), np.where(np.isnan(sides), 0.0, duals)
         jacobian, gradient = plain.jacobian(x), functions.gradient(x)
@@ -80,7 +80,7 @@ def _converged(
     return reached
 
 
-def _binding(values: Vector, lower: Vector, upper: Vector, duals: Vector, margin: float) -> Vector:
+def limits_met(values: Vector, lower: Vector, upper: Vector, duals: Vector, margin: float) -> Vector:
     """The limit that each value is on, or NaN. Of a slack and its dual, the smaller is taken for 0."""
     pulls = np.clip(np.nan_to_num(duals), -_NEAR / 2, _NEAR / 2)
     at_upper = np.where(upper - values <= margin - pulls, upper, np.nan)

@@ -67,6 +67,10 @@ class Backend(ABC):
         """Whether the problem's structure favours other solvers, so that `auto` does well to try them first."""
         return False
 
+    def method_for(self, problem: Problem, options: Options) -> Options:
+        """The options that choose its method by the problem's structure, where `options` leave that open."""
+        return {}
+
     def suited(self, start: Start, options: Options, chosen: Options) -> Options:
         """`options`, changed to suit the start. Those that the user has `chosen` stay."""
         hints = self.hints.get(start, {})

@@ -28,6 +28,12 @@ _CLAIMS: dict[str, Claim] = {
     "kSolutionLimit": "limit",
 }
 _TYPES = {"kBool": bool, "kInt": int, "kDouble": float, "kString": str}
+# Beyond this many rows, factorising (ipm) beats iterating (ipx), and the simplex method can take minutes.
+_MANY_ROWS = 4000
+# Up to this many rows and columns, the method makes no difference to the time.
+_TINY = 1000
+# Up to this many coefficients a column, the simplex method is the quickest on Netlib's problems.
+_SPARSE = 5
 
 
 class Highs(Backend):
@@ -51,6 +57,16 @@ class Highs(Backend):
                 choices = re.findall(r'"(\w+)"', complaint.partition("one of")[2])
                 raise self.bad_value(option, value, suggest(str(value), choices) or complaint)
         return checked
+
+    def method_for(self, problem: Problem, options: Options) -> Options:
+        """The interior points end with crossover, so that the answer is a vertex with every method."""
+        if problem.kind != "LP" or "solver" in options:
+            return {}
+        rows, columns = problem.shape
+        if rows > _MANY_ROWS or rows + columns <= _TINY:
+            return {"solver": "ipm"}
+        tuned = any(word in option for option in options for word in ("ipm", "ipx", "crossover"))
+        return {"solver": "ipx" if tuned or problem.matrices.matrix.nnz > _SPARSE * columns else "simplex"}
 
     def solve(self, job: Job) -> Answer:
         options = {"output_flag": job.verbose, **job.options}

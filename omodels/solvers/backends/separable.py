@@ -37,8 +37,10 @@ class Separable(OwnSolver):
             return f"takes up to {_MOST_ROWS:,} equations, unless each variable has a term of the same kind"
         if not unasked:
             return ""
+        if not isinstance(functions, WithEntropy):
+            return "is not needed"
         helps = count >= _WORTHWHILE_MIXED_VARIABLES or (rows <= _MOST_ROWS and _redundant_equations(problem) > 1)
-        return "" if isinstance(functions, WithEntropy) and helps else "is not needed"
+        return "" if helps else "is not needed"
 
     def solve(self, job: Job) -> Answer:
         problem, options = job.problem, {"tolerance": 1e-10, "max_steps": 200, **job.options}

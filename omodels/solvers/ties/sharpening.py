@@ -1,17 +1,26 @@
 """Clears the traces that an interior point leaves where a variable is on its bound."""
 
-from itertools import islice
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 
-from omodels.problem.problem import Problem
+from omodels.problem.problem import Problem, Vector, linear_problem
 from omodels.problem.scaling import scale
 from omodels.proofs.certificate import certify
-from omodels.solvers.polishing import polished
+from omodels.solvers.backends.base import Job
+from omodels.solvers.backends.clarabel import Clarabel
+from omodels.solvers.entry import Entry
+from omodels.solvers.polishing import limits_met, polished
 from omodels.solvers.solution import Candidate
 
 # In rows and columns. Beyond this, Newton's method takes longer than the solve.
 _MOST = 20_000
+# From here on, Clarabel factorises Newton's equations many times as fast as scipy.
+_LEAST_STEPPED = 2000
+# In a scaled problem, how near a limit is on it.
+_ON_A_LIMIT = 1e-9
 
 
 def sharpened(problem: Problem, found: Candidate) -> Candidate:
@@ -19,10 +28,35 @@ def sharpened(problem: Problem, found: Candidate) -> Candidate:
     if found.is_polished or sum(problem.shape) > _MOST:
         return found
     scaling = scale(problem)
-    for x, duals in islice(polished(scaling.problem, found.x / scaling.sizes, scaling.scaled_duals(found.duals)), 2):
+    at = scaling.problem, found.x / scaling.sizes, scaling.scaled_duals(found.duals)
+    large_qp = problem.kind == "QP" and sum(problem.shape) > _LEAST_STEPPED
+    for x, duals in chain(_stepped(*at) if large_qp else (), islice(polished(*at), 2)):
         x, duals = np.clip(scaling.point(x), problem.lower, problem.upper), scaling.duals(duals)
         if (certificate := certify(problem, x, duals)).holds and certificate.primal <= max(
             found.certificate.primal, 1e-11
         ):
             return Candidate(x, duals, certificate, is_polished=True)
     return found
+
+
+def _stepped(problem: Problem, x: Vector, duals: Vector) -> Iterator[tuple[Vector, Vector]]:
+    """One Newton step solves a QP whose binding limits are known. With equations alone, that is Clarabel's start."""
+    form = problem.matrices
+    bounds = limits_met(x, problem.lower, problem.upper, form.gradient(x) - duals @ form.matrix, _ON_A_LIMIT)
+    sides = limits_met(form.rows(x), problem.row_lower, problem.row_upper, duals, _ON_A_LIMIT)
+    x, duals = np.where(np.isnan(bounds), x, bounds), np.where(np.isnan(sides), 0.0, duals)
+    free = np.flatnonzero(np.isnan(bounds))
+    matrix = form.matrix[:, free]
+    rows = np.flatnonzero(~np.isnan(sides) & (np.diff(matrix.indptr) > 0))
+    reduced, misses = (form.gradient(x) - duals @ form.matrix)[free], (sides - form.rows(x))[rows]
+    if unit := np.abs(np.append(reduced, misses)).max(initial=0.0):
+        far = np.full(len(free), np.inf)
+        step = linear_problem(matrix[rows], reduced / unit, (-far, far), (misses / unit, misses / unit))
+        step = replace(step, kind="QP", functions=replace(step.matrices, quadratic=form.quadratic[free][:, free]))
+        solver = Clarabel("clarabel", Entry(backend="clarabel", classes=("QP",)))
+        answer = solver.solve(Job(step, {"max_iter": 0}, None, False, NotImplemented))
+        assert answer.x is not None
+        assert answer.duals is not None
+        x[free] += unit * answer.x
+        duals[rows] += unit * answer.duals
+    yield x, duals
