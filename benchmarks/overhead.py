@@ -20,6 +20,7 @@ from scipy import sparse
 
 import omodels
 from benchmarks.real_data.files import shared_path
+from omodels._basics.highs import silent_highs
 
 # The ratio is judged where the bare solver needs more seconds than this.
 SLOW = 0.1
@@ -27,8 +28,7 @@ SLOW = 0.1
 
 def bare(path):
     """The objective, or None if the solver claims no optimum."""
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    highs = silent_highs()
     highs.setOptionValue("threads", 1)
     highs.readModel(str(path))
     if highs.getHessianNumNz():
@@ -112,8 +112,7 @@ def covering(size, random):
 
 
 def write(path, matrix, sides, cost, squares):
-    highs, (height, count), rows = highspy.Highs(), matrix.shape, sparse.csr_array(matrix)
-    highs.setOptionValue("output_flag", False)
+    highs, (height, count), rows = silent_highs(), matrix.shape, sparse.csr_array(matrix)
     highs.addCols(count, cost, np.zeros(count), np.full(count, np.inf), 0, [], [], [])
     highs.addRows(height, sides, np.full(height, np.inf), rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
     if squares:
