@@ -1,8 +1,8 @@
 """Clears the traces that an interior point leaves where a variable is on its bound."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from omodels.solvers.solution import Candidate
 # In rows and columns. Beyond this, Newton's method takes longer than the solve.
 _MOST = 20_000
 # From here on, Clarabel factorises Newton's equations many times as fast as scipy.
-_LEAST_STEPPED = 2000
+_LEAST_STEPPED, _MOST_STEPS = 2000, 3
 # In a scaled problem, how near a limit is on it.
 _ON_A_LIMIT = 1e-9
 
@@ -29,17 +29,33 @@ def sharpened(problem: Problem, found: Candidate) -> Candidate:
         return found
     scaling = scale(problem)
     at = scaling.problem, found.x / scaling.sizes, scaling.scaled_duals(found.duals)
-    large_qp = problem.kind == "QP" and sum(problem.shape) > _LEAST_STEPPED
-    for x, duals in chain(_stepped(*at) if large_qp else (), islice(polished(*at), 2)):
-        x, duals = np.clip(scaling.point(x), problem.lower, problem.upper), scaling.duals(duals)
-        if (certificate := certify(problem, x, duals)).holds and certificate.primal <= max(
-            found.certificate.primal, 1e-11
-        ):
-            return Candidate(x, duals, certificate, is_polished=True)
-    return found
+
+    def certified(points: Iterable[tuple[Vector, Vector]]) -> Iterator[Candidate]:
+        for x, duals in points:
+            x, duals = np.clip(scaling.point(x), problem.lower, problem.upper), scaling.duals(duals)
+            if (certificate := certify(problem, x, duals)).holds:
+                yield Candidate(x, duals, certificate, is_polished=True)
+
+    allowed, nearest = max(found.certificate.primal, 1e-11), np.inf
+    for each in certified(_stepped(*at) if problem.kind == "QP" and sum(problem.shape) > _LEAST_STEPPED else ()):
+        if each.certificate.primal <= allowed:
+            return each
+        nearest = min(nearest, each.certificate.primal)
+    # Where the steps miss by rounding alone, a slower factorisation does no better.
+    others = certified(islice(polished(*at), 2)) if nearest > 10 * allowed else ()
+    return next((each for each in others if each.certificate.primal <= allowed), found)
 
 
 def _stepped(problem: Problem, x: Vector, duals: Vector) -> Iterator[tuple[Vector, Vector]]:
+    """A step may cross a limit, which the next then keeps to."""
+    for _ in range(_MOST_STEPS):
+        x, duals = _step(problem, x, duals)
+        if not np.isfinite(np.append(x, duals)).all():
+            return
+        yield x, duals
+
+
+def _step(problem: Problem, x: Vector, duals: Vector) -> tuple[Vector, Vector]:
     """One Newton step solves a QP whose binding limits are known. With equations alone, that is Clarabel's start."""
     form = problem.matrices
     bounds = limits_met(x, problem.lower, problem.upper, form.gradient(x) - duals @ form.matrix, _ON_A_LIMIT)
@@ -59,4 +75,4 @@ def _stepped(problem: Problem, x: Vector, duals: Vector) -> Iterator[tuple[Vecto
         assert answer.duals is not None
         x[free] += unit * answer.x
         duals[rows] += unit * answer.duals
-    yield x, duals
+    return x, duals
