@@ -75,7 +75,7 @@ def random_model(rng):
     m.e = pyo.Expression(YEARS, rule=random_rule(rng, 2, named=False))
     m.first, m.second = (pyo.Constraint(YEARS, rule=random_relation(rng)) for _ in range(2))
     m.curve = pyo.Constraint(expr=pyo.exp(m.w[0]) <= 9)
-    m.goal = pyo.Objective(expr=random_rule(rng, 2)(m, 1) + m.e[2] + 3)
+    m.goal = pyo.Objective(expr=m.p[0] * (random_rule(rng, 2)(m, 1) + m.e[2] + 3) / 4 - (m.e[1] + m.w[1]) * m.q[0])
     return m
 
 

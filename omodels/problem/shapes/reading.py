@@ -85,15 +85,22 @@ def count_leaves(shape: Shape) -> int:
 
 
 def _terms(shape: Shape, leaves: list[Any]) -> Iterator[tuple[Shape, list[Any]]]:
-    """The terms of a sum. A fit has thousands, of a few shapes."""
-    if shape is None or shape[0] != "+" or len(shape) == 1:
-        yield shape, leaves
-        return
-    start = 0
-    for part in shape[1:]:
-        end = start + count_leaves(part)
-        yield from _terms(part, leaves[start:end])
-        start = end
+    """The terms of a sum, each with the datum that weighs the whole. A fit has thousands, of few shapes."""
+    match shape:
+        case ("+", _, *_):
+            start = 0
+            for part in shape[1:]:
+                end = start + count_leaves(part)
+                yield from _terms(part, leaves[start:end])
+                start = end
+        case ("-", whole):
+            yield from ((("-", term), own) for term, own in _terms(whole, leaves))
+        case ("*", None, whole) if not isinstance(leaves[0], VarData):
+            yield from ((("*", None, term), [leaves[0], *own]) for term, own in _terms(whole, leaves[1:]))
+        case ("*" | "/" as way, whole, None) if not isinstance(leaves[-1], VarData):
+            yield from (((way, term, None), [*own, leaves[-1]]) for term, own in _terms(whole, leaves[:-1]))
+        case _:
+            yield shape, leaves
 
 
 class _Reader:
