@@ -16,23 +16,29 @@ import omodels
 from omodels.models import find_model
 
 ROOT = Path(__file__).resolve().parents[1]
-CRISIS, BUDGET = (ROOT / "instances" / f"{name}_synthetic.xlsx" for name in ("iemcc_crisis", "budget"))
+# That of the checkout which is being timed.
+BUDGET = Path("instances", "budget_synthetic.xlsx")
 
 
-def synthetic(model, size, **settings):
+def synthetic(model, size):
     draft = find_model(model).generate([size], 0)
-    return omodels.load(draft.sheets, model, settings=draft.settings | settings)
+    return omodels.load(draft.sheets, model, settings=draft.settings)
 
 
 def run(instance, *solver, **options):
     return lambda: [omodels.run(instance, *solver, workers=1, **options)]
 
 
+def sweep():
+    sheets = find_model("iemcc").generate([40], 0).sheets
+    return lambda: omodels.sweep(sheets, {"horizon": "40:43:1"}, model="iemcc", workers=1).results
+
+
 # Each has a model, of which a small instance is run first for the sake of the imports, and a number of repeats.
 CASES = {
     "iemcc, 400 quarters": ("iemcc", 1, lambda: run(synthetic("iemcc", 400))),
-    "iemcc by homotopy": ("iemcc", 1, lambda: run(omodels.load(CRISIS), "newton", options={"max_steps": 3})),
-    "iemcc, a sweep": ("iemcc", 1, lambda: lambda: omodels.sweep(CRISIS, {"horizon": "40:43:1"}, workers=1).results),
+    "iemcc by homotopy": ("iemcc", 1, lambda: run(synthetic("iemcc", 106), "newton", options={"max_steps": 3})),
+    "iemcc, a sweep": ("iemcc", 1, sweep),
     "budget, 200 years": ("budget", 1, lambda: run(synthetic("budget", 200))),
     "budget, the example": ("budget", 3, lambda: run(omodels.load(BUDGET))),
 }
@@ -49,19 +55,20 @@ def measure(case):
         results = solve()
         assert all(each.status == "solved" for each in results)
         found.append((time.process_time() - began, sum(each.solve_seconds["hand_over"] for each in results)))
-    print(json.dumps([*min(found), sum(len(each.attempts) for each in results)]))
+    print(json.dumps(min(found)))
 
 
 def beside(checkouts):
     for case in CASES:
         for checkout in (ROOT, *checkouts):
             environment = os.environ | {"PYTHONPATH": str(checkout), "OMP_NUM_THREADS": "1"}
-            done = subprocess.run([sys.executable, __file__, "--case", case], env=environment, capture_output=True)
+            command = [sys.executable, __file__, "--case", case]
+            done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True)
             if done.returncode:
                 print(f"{case} | {checkout} | failed: {done.stderr.decode().splitlines()[-1]}")
                 continue
-            whole, hand_over, tries = json.loads(done.stdout)
-            print(f"{case} | {checkout} | {whole:.2f} s, hand-over {hand_over:.2f} s, {tries} tries", flush=True)
+            whole, hand_over = json.loads(done.stdout)
+            print(f"{case} | {checkout} | {whole:.2f} s, hand-over {hand_over:.2f} s", flush=True)
 
 
 def translations():
