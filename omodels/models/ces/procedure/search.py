@@ -76,6 +76,9 @@ class Search:
             ]
             chains.append(Chain(self._variations.start(levels)))
         found = sorted((each for (each,) in self._solve("Starts", chains) if each), key=self._cost)
+        if not found:
+            # Without a point there are no studies, so the plain start gets more iterations.
+            found = [each for (each,) in self._solve("Starts", [Chain(chains[0].start, rounds=_ROUNDS)]) if each]
         self.studies.failed_starts = settings.starts - len(found)
         for each in found:
             reached = self._variations.values(each.x, self._parameters)
