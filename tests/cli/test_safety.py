@@ -10,7 +10,8 @@ from omodels.solvers.backends import interrupts
 from tests.support import RUSSIA, SOLVERS, save, small
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+# PIQP asks nothing between iterations. tests/solvers/test_auto.py tests how it is stopped.
+@pytest.mark.parametrize("solver", [each for each in SOLVERS if each != "piqp"])
 def test_ctrl_c_stops_each_solver_at_its_next_iteration_and_keeps_earlier_results(solver, command, monkeypatch):
     command("solve", RUSSIA, "--solver", solver, "--out", "out", "--no-report")
     before = {path: path.read_bytes() for path in Path("out").iterdir()}

@@ -1,9 +1,13 @@
 """How `auto` chooses a solver, and when it moves on."""
 
+import signal
+import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pyomo.environ as pyo
 import pytest
 from scipy import sparse
@@ -131,6 +135,22 @@ def test_that_process_is_ended_at_the_time_limit(monkeypatch):
     Path("endless.py").write_text("import time; time.sleep(600)")
     monkeypatch.setattr(piqp.piqp_call, "__file__", "endless.py")
     assert omodels.run(projection(), "piqp", time_limit=0.3).status == "limit"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="One process cannot send another Ctrl-C there.")
+@pytest.mark.usefixtures("_piqp_runs_apart")
+def test_that_process_is_ended_by_ctrl_c(monkeypatch):
+    Path("pressing.py").write_text(
+        "import os, pathlib, signal, sys, time; sys.stdin.buffer.read()\n"
+        "pathlib.Path('id').write_text(str(os.getpid())); os.kill(os.getppid(), signal.SIGINT); time.sleep(600)"
+    )
+    monkeypatch.setattr(piqp.piqp_call, "__file__", "pressing.py")
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        omodels.run(projection(), "piqp")
+    signal.signal(signal.SIGINT, usual)
+    with suppress(psutil.NoSuchProcess):
+        psutil.Process(int(Path("id").read_text())).wait(20)
 
 
 @pytest.mark.usefixtures("_piqp_runs_apart")

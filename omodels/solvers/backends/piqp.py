@@ -77,7 +77,8 @@ class Piqp(Backend):
         try:
             found = piqp_call.call_piqp(data, options) if brief else _apart(data, options, job.time_limit)
         except subprocess.TimeoutExpired:
-            return Answer("limit", "Time limit reached")
+            # Its last point is lost with it. The start keeps the record of the attempt whole.
+            return Answer("limit", "Time limit reached", problem.start, np.zeros(len(lower)))
         except (OSError, subprocess.CalledProcessError) as error:
             why = error.strerror if isinstance(error, OSError) else f"exit code {error.returncode}"
             return Answer("failed", f"Its process failed: {why}")
