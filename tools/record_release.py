@@ -154,13 +154,18 @@ def example(path: Path, settings: Mapping[str, Any]) -> Facts:
     return {
         "certified": True,
         "settings read": {name: run.instance.settings[name] for name in run.reader.setting_cells},
-        "cells read": {name: int(table.values.size) for name, table in run.reader.tables.items()},
+        "cells read": {name: _cells_read(table) for name, table in run.reader.tables.items()},
         "labels read": {name: len(each.labels) for name, each in run.reader.sets.items()},
         "components": sorted(run.stages.components.union(_components(run.instance.build()))),
         "figures": list(run.result.figures),
         "tables": list(run.result.tables),
         "sheets": _headings(run.result.write("example", report=False)[0]),
     }
+
+
+def _cells_read(table: Any) -> dict[str, int]:
+    """What the sheet holds. The table's size would grow with each optional column that a later release offers."""
+    return {"rows": len(table), "numbers": int((~table.empty).sum())}
 
 
 class _Stages(list[Any]):

@@ -61,9 +61,10 @@ def _unknowns(symbols: Iterable[str]) -> list[Symbol]:
 
 
 def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
-    known = _by_any_name(reader, "values", "parameter or series", (*PARAMETERS, *EXOGENOUS))
+    known = _by_any_name(reader, "parameters", "parameter", PARAMETERS)
+    known = known | _by_any_name(reader, "series", "exogenous series", EXOGENOUS)
+    reader.sets["values"] = LabelSet(known, "parameter or series", "this model")
     reader.sets["estimable"] = LabelSet(ESTIMABLE, "quantity that can be estimated", "this model")
-    _by_any_name(reader, "series", "exogenous series", EXOGENOUS)
     wanted = _by_any_name(reader, "targets", "target", TARGETS)
     stocks = _by_any_name(reader, "stocks", "stock", _unknowns(STOCKS))
     unknowns = _by_any_name(reader, "unknowns", "unknown", _unknowns(UNKNOWNS))
