@@ -1,12 +1,13 @@
 """Writes docs/reference.md and docs/equations.md from the models."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import omodels
 from omodels.algebra.printing.documents import as_text
+from omodels.algebra.printing.equations import Equation
 from omodels.models import BUILT_IN, find_model, source_edits
 from omodels.workbook.reference import setting_rows, sheet_rows
 
@@ -51,7 +52,11 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
-def equations_text() -> str:
+def as_block(equations: Sequence[Equation]) -> str:
+    return f"```\n{as_text(equations, with_state=False)}\n```"
+
+
+def equations_text(shown: Callable[[Sequence[Equation]], str] = as_block) -> str:
     parts = [
         "# Equations",
         "What `omodels show MODEL` prints for each example. A name that begins with `data.` or `part.` is a list "
@@ -60,7 +65,7 @@ def equations_text() -> str:
     for spec in map(find_model, BUILT_IN):
         example = OTHER_EXAMPLES.get(spec.name, spec.example)
         usual = omodels.equations(example)
-        parts += [f"## {spec.name}", f"```\n{as_text(usual, with_state=False)}\n```"]
+        parts += [f"## {spec.name}", shown(usual)]
         forms = {
             f"`{name}` = `{value}`": omodels.load(example, settings={name: value})
             for name, value in OTHER_FORMS.get(spec.name, ())
@@ -70,7 +75,7 @@ def equations_text() -> str:
             known = {(each.name, *each.formulas) for each in usual}
             found = omodels.equations(instance)
             other = [each for each in found if (each.name, *each.formulas) not in known]
-            parts += [f"With {text}:", f"```\n{as_text(other, with_state=False)}\n```"]
+            parts += [f"With {text}:", shown(other)]
     return "\n\n".join(parts) + "\n"
 
 
