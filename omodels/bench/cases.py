@@ -18,7 +18,7 @@ from omodels.formats.files import SCRIPT, format_of, stem_of
 from omodels.models import BUILT_IN, find_model
 
 PEERS = "peers"
-_SHORT_SEARCH = {"starts": 4, "profile": False, "holdout": 0}
+_SHORT_SEARCH = {"starts": 4, "profile": False, "holdout": 0, "intervals": False}
 _QUICK: dict[str, Mapping[str, Any]] = {
     "quadrant_iv_russia": {},
     "balance_brazil": {},

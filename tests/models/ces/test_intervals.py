@@ -31,7 +31,7 @@ def test_the_correction_undoes_a_large_bias_and_the_results_say_so():
     assert "Prefer the corrected" in result.warnings[-1]
     lower, upper = table.loc[("h", "exponent"), ["lower", "upper"]]
     assert f"{lower:.2f} to {upper:.2f} for investment" in result.answer[-1]
-    assert 2 <= len(result.answer) <= 5
+    assert not any("1% dearer" in each for each in result.answer)
 
 
 def test_a_tenth_of_the_noise_gives_a_tenth_of_the_width_and_a_higher_level_a_wider_interval():

@@ -7,12 +7,18 @@ from omodels._basics.arithmetic import root_mean_square
 from omodels.algebra.types import Model
 from omodels.kernels.margins import Vector
 from omodels.models.ces.data import Data
-from omodels.models.ces.results.studies import AGGREGATES, KEYS, Studies, curvature, level_of
+from omodels.models.ces.results.studies import AGGREGATES, KEYS, Studies, curvature, level_of, pulled_away
 from omodels.report.wording import percent, series
 
 
 def answer(data: Data, m: Model, errors: Vector, studies: Studies) -> list[str]:
-    return [_fit(data, errors), _exponents(m), *_substitution(studies), *_theory(studies), *_confidence(data, studies)]
+    return [
+        _fit(data, errors),
+        _exponents(m),
+        *_substitution(m, studies),
+        *_theory(studies),
+        *_confidence(data, studies),
+    ]
 
 
 def _short(level: float, decimals: int = 2) -> str:
@@ -36,11 +42,12 @@ def _exponents(m: Model) -> str:
     return f"The best fit found has an exponent of {series(known)}." if known else "No function has an exponent."
 
 
-def _substitution(studies: Studies) -> Iterator[str]:
+def _substitution(m: Model, studies: Studies) -> Iterator[str]:
+    biased = pulled_away(m, studies.intervals) if studies.intervals else []
     moves = [
         f"{'falls' if level > 0 else 'rises'} by {_short(abs(level))}% in {AGGREGATES[k]}"
         for k in "hg"
-        if math.isfinite(level := studies.elasticities[k])
+        if k not in biased and math.isfinite(level := studies.elasticities[k])
     ]
     if moves:
         yield f"In that fit, when imports become 1% dearer, their ratio to domestic goods {series(moves)}."

@@ -5,14 +5,21 @@ from collections.abc import Iterator
 from omodels._basics.text import listing, number
 from omodels.algebra.types import Model
 from omodels.models.ces.data import Data
-from omodels.models.ces.results.studies import KEYS, Intervals, Studies, curvature, is_on_a_bound, level_of, parameters
+from omodels.models.ces.results.studies import (
+    AGGREGATES,
+    KEYS,
+    Intervals,
+    Studies,
+    curvature,
+    is_on_a_bound,
+    parameters,
+    pulled_away,
+)
 from omodels.report.wording import series
 from omodels.workbook.shared_sheets.ces import FUNCTIONS
 
 # A profile is flat if the objective rises by less than this share within one unit of the estimate.
 _FLAT = 0.01
-# With exact data an interval is narrower than the solver's accuracy.
-_SAME = 1e-4
 
 
 def cautions(data: Data, m: Model, studies: Studies) -> list[str]:
@@ -58,13 +65,8 @@ def _about_intervals(m: Model, found: Intervals) -> Iterator[str]:
     for doubt in filter(None, dict.fromkeys(found.doubts)):
         own = [name for name, each in zip(names, found.doubts, strict=True) if each == doubt]
         yield f"There is a range but no confidence interval for {series(own, 9)}, since {doubt}."
-    outside = [
-        name
-        for key, name, each, lower, upper in zip(KEYS, names, parameters(m), found.lower, found.upper, strict=True)
-        if found.holds(*key) and not lower - _SAME <= level_of(each) <= upper + _SAME
-    ]
-    if outside:
+    if biased := [AGGREGATES[k] for k in pulled_away(m, found)]:
         yield (
-            f"Noise has pulled the least-squares estimate out of its interval for {series(outside, 9)}. Prefer the "
-            "corrected estimates in the sheet intervals to the sheet parameters."
+            f"The best fit for {series(biased)} lies outside its intervals, since noise biases least squares. Prefer "
+            "the corrected estimates in the sheet intervals to the sheet parameters."
         )

@@ -12,6 +12,8 @@ from omodels.workbook.shared_sheets.ces import FUNCTIONS, PARAMETERS
 
 KEYS = list(product(FUNCTIONS, PARAMETERS))
 AGGREGATES = {"f": "GDP", "h": "investment", "g": "consumption"}
+# With exact data an interval is narrower than the solver's accuracy.
+_SAME = 1e-4
 
 
 @dataclass
@@ -78,6 +80,13 @@ def parameters(m: Model) -> list[Component]:
 def is_on_a_bound(variable: Component) -> bool:
     sides = () if variable.fixed else variable.bounds
     return any(side is not None and abs(level_of(variable) - side) < 1e-5 for side in sides)
+
+
+def pulled_away(m: Model, found: Intervals) -> list[str]:
+    """The functions with a least-squares estimate that lies outside its interval."""
+    rows = zip(KEYS, map(level_of, parameters(m)), found.lower - _SAME, found.upper + _SAME, strict=True)
+    outside = {key[0] for key, level, lower, upper in rows if found.holds(*key) and not lower <= level <= upper}
+    return [k for k in FUNCTIONS if k in outside]
 
 
 def curvature(function: str, elasticity: float) -> tuple[str | None, bool | None]:
