@@ -50,9 +50,16 @@ def regional_tables():
     return pd.concat(tables)
 
 
+def names():
+    regions = dict.fromkeys(region for link in ASSUMED_LINKS for region in link[:2])
+    sectors = shared("jp-mrio-2000/sectors")["name"]
+    return [["code", "name"], *([region, region.title()] for region in regions), *map(list, sectors.items())]
+
+
 def forecast(**more):
     return {
-        "settings": {"model": "multiregional", "base_year": 2000},
+        "settings": {"model": "multiregional", "base_year": 2000, "unit": "million yen"},
+        "names": names(),
         "interregional": as_sheet(full_table(), "from"),
         "sectors": SECTORS,
         "links": [["region", "to", "distance"], *ASSUMED_LINKS],
@@ -67,7 +74,8 @@ def summed_up(with_value_added=False):
     sectors, uses = true.columns[:52], true.columns[52:-4]
     by_region = true.groupby(level=0, sort=False).sum()
     sheets = {
-        "settings": {"model": "regionalise", "base_year": 2000},
+        "settings": {"model": "regionalise", "base_year": 2000, "unit": "million yen"},
+        "names": names(),
         "national": as_sheet(true.groupby(level=1, sort=False).sum(), "product"),
         "final_demand": as_sheet(by_region[uses].T, "use"),
         "sectors": [SECTORS[0], *SECTORS[1:]],

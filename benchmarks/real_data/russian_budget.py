@@ -40,7 +40,7 @@ def series():
 
 
 def sheets(variable, until, last):
-    settings = {"model": "budget", "blocks": variable, "estimate_until": until}
+    settings = {"model": "budget", "blocks": variable, "estimate_until": until, "unit": "billion roubles"}
     return {"settings": settings, "history": as_sheet(series().loc[:, :last], "variable")}
 
 

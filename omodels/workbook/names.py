@@ -33,6 +33,14 @@ def names_sheets(reader: Reader) -> list[str]:
 
 def read_names(reader: Reader) -> Names:
     """Call this after the model and the formulas have read their sheets. No name is ever a fault."""
+    names = names_so_far(reader)
+    for sheet in filter(reader.is_spare, names_sheets(reader)):
+        reader.find_sheet(sheet)
+    return names
+
+
+def names_so_far(reader: Reader) -> Names:
+    """Those of the tables that have been read, for a model's own warnings about them."""
     # By group, which is a set of labels. A kind is a heading, and `homes` are the groups that it brings in.
     labels: dict[str, set[str]] = defaultdict(set)
     named: dict[str, dict[str, str]] = defaultdict(dict)
@@ -101,7 +109,6 @@ def _on_sheets(reader: Reader, kinds: list[str]) -> dict[str, dict[str, str]]:
     found: dict[str, dict[str, str]] = defaultdict(dict)
     known = {plain_name(kind) + ending: kind for kind in kinds for ending in ("s", "")} | {"": ""}
     for sheet in filter(reader.is_spare, names_sheets(reader)):
-        reader.find_sheet(sheet)
         grid = reader.load(sheet)
         top, *columns = _header(grid)
         for row in range(top + 1, len(grid.rows)):

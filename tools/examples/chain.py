@@ -128,6 +128,6 @@ BRAZIL = {
     "1_convert": ("convert", _brazil_converted),
     "2_supply_use": ("supply-use", _brazil_projected),
     "3_input_output": ("input-output", _brazil_analysed),
-    "4_regionalise": ("regionalise", lambda: regions(_UNIT, 2016, NAMES, fixed_uses="inventories")),
+    "4_regionalise": ("regionalise", lambda: _with_names(regions(_UNIT, 2016, NAMES, fixed_uses="inventories"))),
     "6_budget": ("budget", lambda: budget(2016)),
 }

@@ -1,12 +1,18 @@
 """The examples of multiregional and regionalise. All are synthetic."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from omodels.models import find_model
-from omodels.workbook.shared_sheets.regional_synthetic import Outline, sheets_for
+from omodels.workbook.shared_sheets.regional_synthetic import UNIT, Outline, sheets_for
 from omodels.workbook.writer import Draft
 
 REGIONS = {"CFD": 35, "NWFD": 10, "SoFD": 6, "NCFD": 2.5, "VFD": 16, "UFD-T": 5.5, "Tyu": 8, "SiFD": 11, "FEFD": 5.5}
+_DISTRICTS = (
+    *("Central", "North-Western", "Southern", "North Caucasian", "Volga", "Urals without Tyumen", "Tyumen"),
+    *("Siberian", "Far Eastern"),
+)
 _MINED, _MADE, _POWER = "Industrial output+extraction", "Industrial output+manufacturing", "Industrial output"
 # The paper's sectors, with invented sizes, exports and imports as shares of use at home, and favoured regions.
 SECTORS = [
@@ -85,12 +91,13 @@ def multiregional_russia() -> Draft:
         ["gdp", None, ">=", 0.035, 0.03],
         ["investment", None, ">=", 0.06, 0.05],
     ]
+    sheets["names"] = [["code", "name"], *map(list, zip(REGIONS, _DISTRICTS, strict=True))]
     about = (
         "Synthetic data. The 9 regions and 40 sectors are those of Ershov, Ibragimov, Melnikova and Suslov (2012), "
         "Urgent problems of constructing input-output tables and their use in forecast calculations, whose own data "
         "are unpublished. Every number here is invented, and says nothing about Russia."
     )
-    return Draft(about, {"base_year": 2010, "periods": "2020, 2030", "inertia": 1}, sheets)
+    return Draft(about, {"base_year": 2010, "periods": "2020, 2030", "inertia": 1, "unit": UNIT}, sheets)
 
 
 def multiregional_small() -> Draft:
@@ -131,8 +138,15 @@ def multiregional_small() -> Draft:
         ],
         "premises": [["indicator", "region", "sense", 2020, 2030], ["investment", None, ">=", 0.02, 0.02]],
     }
-    return Draft("Synthetic data: two regions and four sectors.", {"base_year": 2010, "periods": "2020, 2030"}, sheets)
+    settings = {"base_year": 2010, "periods": "2020, 2030", "unit": "billion roubles"}
+    return Draft("Synthetic data: two regions and four sectors.", settings, sheets)
 
 
 def regionalise_small() -> Draft:
-    return find_model("regionalise").generate([3, 6], 0)
+    draft = find_model("regionalise").generate([3, 6], 0)
+    names = {
+        "region": ("Highlands", "Lowlands", "Coast"),
+        "sector": ("Farming", "Mining", "Manufacturing", "Services", "Machinery", "Transport"),
+    }
+    rows = [[f"{kind} {n + 1}", name] for kind, own in names.items() for n, name in enumerate(own)]
+    return replace(draft, sheets={**draft.sheets, "names": [["code", "name"], *rows]})

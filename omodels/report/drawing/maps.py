@@ -112,7 +112,7 @@ def _cells(sketch: Sketch, sizes: Any) -> Drawing:
             written[place] += f" ({writer('.0%', [share], signed=True)(share)})"
     names = [[sketch.name(trace["y"][i], sketch.y), sketch.name(trace["x"][j], sketch.x)] for i, j in cells]
     unit = sketch.findings.unit or "in the unit of the data"
-    measure = unit if _in_amounts(sketch) else "share" if form.endswith("%") else "value"
+    measure = unit if _in_amounts(sketch) else "share" if form.endswith("%") else sketch.view.get("measure", "value")
     made = level_bars(names, values, written, measure, " / ".join(filter(None, (sketch.y, sketch.x))))
     if form.endswith("%"):
         made.layout["xaxis"] |= {"tickformat": ",.5~%"}

@@ -12,6 +12,7 @@ from omodels.kernels.margins import Vector
 from omodels.workbook.writer import Draft, sheet_of
 
 SIZE_HELP = "Give REGIONSxSECTORS, such as 30x60, with at most 300 regions and from 4 to 300 sectors."
+UNIT = "million roubles"
 COLUMNS = ("consumption", "investment", "exports", "imports", "output", "labour")
 
 
@@ -34,7 +35,14 @@ class Outline:
 
 def draft_of(outline: Outline, seed: int, sheets: dict[str, list[list[Any]]]) -> Draft:
     about = f"Synthetic data of size {len(outline.regions)}x{len(outline.sectors)}, from the seed {seed}."
-    return Draft(about, {"base_year": 2010, "periods": "2020, 2030"}, sheets)
+    names = [["code", "name"], *([line[0], f"{_noun(line)} {n + 1}"] for n, line in enumerate(outline.sectors))]
+    return Draft(about, {"base_year": 2010, "periods": "2020, 2030", "unit": UNIT}, sheets | {"names": names})
+
+
+def _noun(sector: Sequence[Any]) -> str:
+    _, kind, transportable, *_ = sector
+    ordinary = "Goods" if transportable == "yes" else "Local services"
+    return {"capital": "Capital goods", "transport": "Transport"}.get(kind, ordinary)
 
 
 def random_outline(size: Sequence[int], seed: int) -> Outline:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from omodels._basics.names import Names
 from omodels._basics.text import fold, listing, plain_name, suggest
 from omodels.kernels.margins import Mask, Vector
 from omodels.workbook.files.grid import span
@@ -101,6 +102,13 @@ def sector_groups(reader: Reader, table: Table, places: dict[str, int], sectors:
     reader.sets["goods"] = LabelSet([*sectors, *groups], "sector or group", "this instance")
     reader.sets["indicators"] = LabelSet([*INDICATORS, *groups, *sectors], "indicator", "this instance")
     return groups
+
+
+def regional_names(names: Names) -> Names:
+    """A sector and its product are one label, and the two ends of a shipment are regions."""
+    sectors = {**names.by_kind.get("sector", {}), **names.by_kind.get("product", {})}
+    merged = Names(names.common, {**names.by_kind, "product": sectors})
+    return merged.with_kinds({"sector": "product", "from": "region", "to": "region"})
 
 
 def regional_frame(

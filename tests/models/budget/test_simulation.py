@@ -52,7 +52,7 @@ def test_what_the_funds_need_comes_out_of_the_budget():
     to_funds = past.pension_spending + past.other_funds_spending - past.funds_social_tax - past.other_funds_revenue
     to_others = (past.transfer_spending - to_funds) / past.spending * usual.spending
     assert usual.transfer_spending == pytest.approx(usual.funds_transfer + to_others)
-    assert any("other: other_spending is negative" in each for each in result.warnings) == (
+    assert any('"other", other spending is negative' in each for each in result.warnings) == (
         usual.other_spending < moves.funds_transfer
     )
 
@@ -65,7 +65,9 @@ def test_a_transfer_with_no_known_share_is_pointed_out():
 def test_empty_reserve_funds_are_pointed_out():
     """They hold 6,600, and gain about 600 a year."""
     result = solved(example(scenarios=scenario("oil_gas_transfer", "value", 3000, 3000, 3000)), blocks="reserve_funds")
-    assert [each.split(",")[0] for each in result.warnings] == ["other: the reserve funds are empty in 2011"]
+    (warning,) = result.warnings
+    assert warning.startswith('In the scenario "other", the reserve funds are empty in 2011, and fall to -')
+    assert "billion roubles" in warning
 
 
 def test_duties_follow_their_rate_where_one_is_given():

@@ -38,7 +38,10 @@ def check(system: System, rows: Sequence[Equation], decided: ComponentSet, warni
             faults["objective", row.name] = Fault(row.name, "this objective has no variable that the forecast decides.")
     for scenario, changes in data.scenarios.items():
         if idle := dict.fromkeys(name for name, t, _, _ in changes if element(name, t) not in used):
-            warnings.append(f"{scenario}: no equation uses {listing(list(idle))}, so that change moves nothing else.")
+            warnings.append(
+                f'In the scenario "{scenario}", no equation uses {listing(list(idle))}, '
+                "so that change moves nothing else."
+            )
         for name, t, how, _ in changes:
             variable = element(name, t)
             if variable is None or (variable.value is None and variable not in decided):

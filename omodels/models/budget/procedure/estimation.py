@@ -19,7 +19,7 @@ from omodels.models.budget.procedure.history import UNDEFINED
 from omodels.models.budget.procedure.samples import Sample, samples_of, term_of
 from omodels.models.budget.procedure.staging import only, refuse_gaps
 from omodels.models.budget.procedure.system import System
-from omodels.models.budget.results import Regression
+from omodels.models.budget.results.solved import Regression
 from omodels.stages.steps import Steps
 
 

@@ -7,7 +7,7 @@ from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.common.gc_manager import PauseGC
 from pyomo.environ import value
 
-from omodels._basics.text import listing, number
+from omodels._basics.text import listing
 from omodels.algebra.types import Component
 from omodels.errors import Fault, InputError
 from omodels.models.budget import results
@@ -19,7 +19,7 @@ from omodels.models.budget.procedure.estimation import estimate
 from omodels.models.budget.procedure.samples import term_of
 from omodels.models.budget.procedure.steering import steer
 from omodels.models.budget.procedure.system import System
-from omodels.models.budget.results import Run
+from omodels.models.budget.results.solved import Run
 from omodels.report.content import Findings
 from omodels.stages.steps import Steps
 
@@ -71,6 +71,8 @@ def _run(system: System, steps: Steps, findings: Findings) -> None:
             raise InputError("the tables", [Fault("inputs", "there is nothing to estimate or to simulate.")])
         _refuse_idle_edits(system)
     finally:
+        for name in (each for each in runs if each != "history"):
+            steps.warnings += _shortages(system, findings, name, runs[name])
         observed = {(name_of(each), each.index()): level for each, level in system.observed.items()}
         results.add_findings(findings, data, observed, _coefficients(system), regressions, runs)
 
@@ -131,9 +133,7 @@ def _forecast(
         change()
         steps.solve(system.m, data.sources, stage)
         steps.keep_added_values()
-        run = _read_run(system, data.future, rows, decided)
-    steps.warnings += _shortages(system, stage, run)
-    return run
+        return _read_run(system, data.future, rows, decided)
 
 
 def _free(system: System, variables: Iterable[Component], start: Run | None) -> None:
@@ -170,22 +170,24 @@ def _misses(rows: Sequence[Equation]) -> dict[str, float]:
     return misses
 
 
-def _shortages(system: System, stage: str, run: Run) -> Iterable[str]:
+def _shortages(system: System, findings: Findings, stage: str, run: Run) -> Iterable[str]:
+    which = {"baseline": "baseline", "steered": "steered run"}.get(stage)
+    where = f"In the {which}" if which else f"In the scenario {findings.quoted(stage, 'scenario')}"
     funds = {t: run.values["reserve_funds", t] for t in run.years if ("reserve_funds", t) in run.decided}
     for t, level in funds.items():
         drawn = run.values["oil_gas_transfer", t] or 0.0
         if level is not None and (level < -1e-9 * abs(drawn) or level <= 1e-9 * drawn > 0):
             lowest = min(each for each in funds.values() if each is not None)
-            deficit = f", and fall to {number(lowest)}. The transfer from them cannot be paid" * (
+            deficit = f", and fall to {findings.amount(lowest)}. The transfer from them cannot be paid" * (
                 lowest < -1e-9 * drawn
             )
-            yield f"{stage}: the reserve funds are empty in {t}{deficit}."
+            yield f"{where}, the reserve funds are empty in {t}{deficit}."
             break
     rest = [
         t for t in run.years if (run.values["other_spending", t] or 0) < -1e-9 * abs(run.values["spending", t] or 0)
     ]
     if rest and system.data.pays_funds:
-        yield f"{stage}: other_spending is negative in {rest[0]}, since the transfer to the funds takes too much."
+        yield f"{where}, other spending is negative in {rest[0]}, since the transfer to the funds takes too much."
 
 
 def _refuse_idle_edits(system: System) -> None:

@@ -29,7 +29,7 @@ def steer(m: Model, data: Data, steps: Steps) -> None:
             terms.append(data.steering[name][2] * (m.component(name)[t] - target) ** 2)
     if terms and (own := [each.name for each in m.component_objects(Objective, active=True)]):
         steps.warnings.append(
-            f"steered: your objective {listing(own)} replaces the weights and the targets that have one."
+            f"In the steered run, your objective {listing(own)} replaces the weights and the targets that have one."
         )
     elif terms:
         m.distance = Objective(expr=sum(terms), doc="The weighted squared distance from the targets and the inputs.")

@@ -1,6 +1,6 @@
 """The data of a multiregional instance, read and checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,11 @@ from omodels.models.multiregional.data.economy import Economy, read_economy
 from omodels.models.multiregional.data.periods import expected_periods, transport_coefficients
 from omodels.models.multiregional.data.scenario import Scenario, period_ends, read_premises
 from omodels.models.multiregional.data.tables import Routes, Tables, read_base
+from omodels.workbook.names import names_so_far
 from omodels.workbook.reader import Reader
 from omodels.workbook.shared_sheets import regional as sheets
 from omodels.workbook.shared_sheets import regional_parameters as parameters
+from omodels.workbook.shared_sheets.regional_tables import regional_names
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ def read(reader: Reader, settings: sheets.MultiregionalSettings) -> Data:
     rates, overrides, premises = map(reader.table, sheets.SCENARIO_SHEETS[2:])
     for table in (rates, overrides, premises):
         check_years(reader, table, ends, table is rates)
+    economy = replace(economy, names=regional_names(names_so_far(reader)))
     if national:
         economy, tables = economy.as_one(), tables.summed()
     scenario = Scenario(

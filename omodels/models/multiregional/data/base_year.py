@@ -22,12 +22,12 @@ def balanced_nationally(economy: Economy, tables: Tables, warnings: list[str]) -
     gaps, sizes = tables.net_shipments.sum(axis=0), tables.output + np.abs(tables.imports)
     sizes = np.where(sizes.any(axis=0), sizes, 1.0)
     if far := np.flatnonzero(np.abs(gaps) > _NOTABLE * sizes.sum(axis=0)).tolist():
-        named = [f'"{economy.sectors[i]}" ({number(gaps[i])})' for i in far]
+        named = [f"{economy.quoted('sector', i)} ({number(gaps[i])})" for i in far]
         warnings.append(f"In the base year, supply differs from use for {listing(named)}. That counts as fixed demand.")
     moved = gaps * sizes / sizes.sum(axis=0)
     tables = replace(tables, fixed_demand=tables.fixed_demand + moved, net_shipments=tables.net_shipments - moved)
     shipped = np.abs(tables.net_shipments).sum(axis=0) > 10 * _NOTABLE * sizes.sum(axis=0)
-    if named := [f'"{economy.sectors[i]}"' for i in np.flatnonzero(shipped & ~economy.transportable).tolist()]:
+    if named := [economy.quoted("sector", i) for i in np.flatnonzero(shipped & ~economy.transportable).tolist()]:
         warnings.append(
             f"The base year has net shipments of {listing(named)}. Not being transportable, they stay fixed."
         )
@@ -52,7 +52,9 @@ def routed(
     used = tables.intermediate.sum(axis=2)
     taken = 0 * needed if in_tables else np.clip(needed, 0, np.maximum(used, 0))
     rest = needed - taken - tables.shipping
-    short = [f'"{economy.regions[r]}"' for r in np.flatnonzero((rest > _NOTABLE * tables.output).any(axis=1)).tolist()]
+    short = [
+        economy.quoted("region", r) for r in np.flatnonzero((rest > _NOTABLE * tables.output).any(axis=1)).tolist()
+    ]
     if short:
         warnings.append(
             f"In the base year, shipments need more transport than {listing(short)} used. See transport_cost."
@@ -93,7 +95,7 @@ def _check_connected(economy: Economy, tables: Tables, warnings: list[str]) -> N
     main, at_border = np.bincount(parts).argmax(), {parts[region] for region, _ in economy.borders}
     for part in sorted(set(parts.tolist()) - {main}):
         inside = parts == part
-        names = listing([f'"{economy.regions[region]}"' for region in np.flatnonzero(inside).tolist()])
+        names = listing([economy.quoted("region", region) for region in np.flatnonzero(inside).tolist()])
         flows = [tables.net_shipments, *([] if part in at_border else [tables.exports, tables.imports])]
         crossing = sum(np.abs(each[inside].sum(axis=0))[economy.transportable].sum() for each in flows)
         if crossing > 1e-9 * tables.output[inside].sum():

@@ -48,11 +48,12 @@ def check_period(reader: Reader, scenario: Scenario, period: Period, base: Table
             where = cells[0] if cells else reader.sets["sectors"].sheet
             reader.fault(where, f"in {year}, the nation's inputs on {age} capacity are unproductive: {culprits}")
             break
-        for region, matrix in zip(economy.regions, inputs, strict=True):
+        for place, matrix in enumerate(inputs):
             if culprits := _unproductive(economy, matrix):
-                reader.warnings.append(f'In {year}, the inputs of "{region}" are unproductive: {culprits}')
+                whose = economy.quoted("region", place)
+                reader.warnings.append(f"In {year}, the inputs of {whose} are unproductive: {culprits}")
     unmade = ~base.output.any(axis=0) & (values["new_capacity"] > 0).any(axis=0) & ~values["new_input"].any(axis=(0, 1))
-    if names := [f'"{economy.sectors[j]}"' for j in np.flatnonzero(unmade).tolist()]:
+    if names := [economy.quoted("sector", j) for j in np.flatnonzero(unmade).tolist()]:
         reader.warnings.append(f"No region makes {listing(names)}, so new capacity needs no inputs. Give new_input.")
 
 
@@ -66,5 +67,5 @@ def _unproductive(economy: Economy, inputs: Vector) -> str:
         return ""
     left_roots, left = np.linalg.eig(inputs.T)
     parts = np.abs(right[:, roots.real.argmax()] * left[:, left_roots.real.argmax()])
-    names = [f'"{economy.sectors[j]}"' for j in np.argsort(-parts).tolist() if parts[j] >= 0.2 * parts.max()]
+    names = [economy.quoted("sector", j) for j in np.argsort(-parts).tolist() if parts[j] >= 0.2 * parts.max()]
     return f"{listing(names, most=5)} use up {number(largest, 3)} for each unit that they make."

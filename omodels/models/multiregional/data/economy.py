@@ -1,12 +1,13 @@
 """The labels of an economy, its kinds of sector and its network."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import permutations
 
 import numpy as np
 
+from omodels._basics.names import Names
 from omodels.kernels.margins import Mask, Vector
 from omodels.workbook.reader import Reader
 from omodels.workbook.shared_sheets import regional as sheets
@@ -30,6 +31,7 @@ class Economy:
     groups: Mapping[str, list[int]]
     links: Mapping[tuple[int, int], float]
     borders: Mapping[tuple[int, int], float]
+    names: Names = field(default_factory=Names)
 
     @cached_property
     def axes(self) -> dict[str, Sequence[str]]:
@@ -46,6 +48,12 @@ class Economy:
         if name in self.sectors:
             return [self.sectors.index(name)]
         return self.groups.get(name, list(range(len(self.sectors))))
+
+    def quoted(self, kind: str, place: int) -> str:
+        """A region or a sector, as a warning about the data has it: by its name, and the code that finds it there."""
+        code = self.axes[kind][place]
+        name = self.names.of(code, kind).removesuffix(f" ({code})")
+        return f'"{code}"' if name == code else f'"{name}" [{code}]'
 
     def as_one(self) -> "Economy":
         by_direction = [[far for (_, h), far in self.borders.items() if h == n] for n in range(len(self.directions))]

@@ -18,6 +18,7 @@ from omodels.models.multiregional.results.limits import left_behind
 from omodels.report.content import Figure, Findings
 from omodels.solvers.auxiliary import AuxiliaryLp
 from omodels.stages.steps import Steps
+from omodels.workbook.shared_sheets.regional_tables import regional_names
 
 
 def build_first(data: Data) -> Model:
@@ -25,6 +26,7 @@ def build_first(data: Data) -> Model:
 
 
 def forecast(data: Data, steps: Steps, findings: Findings) -> None:
+    findings.names = regional_names(findings.names)
     # Each period's model is kept to the end, so the collector would go through millions of terms for nothing.
     with PauseGC():
         _period_by_period(data, steps, findings)

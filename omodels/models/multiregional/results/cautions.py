@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from omodels._basics.text import listing, number
+from omodels._basics.text import listing
 from omodels.models.multiregional.data.economy import Economy
 from omodels.models.multiregional.results.forecast import BALANCES, Forecast
+from omodels.report.content import Findings
 from omodels.stages.edit_effects import Effect
 
 # An industry with less than this share of its last output is closed.
@@ -28,34 +29,38 @@ def of_edits(effects: Sequence[Effect]) -> Iterator[str]:
         )
 
 
-def of_plan(economy: Economy, done: Sequence[Forecast], inertia: float) -> Iterator[str]:
+def of_plan(findings: Findings, economy: Economy, done: Sequence[Forecast], inertia: float) -> Iterator[str]:
     outputs = [done[0].period.before.output, *(each.levels.output for each in done)]
     for each, before, after in zip(done, outputs, outputs[1:], strict=False):
         year = each.period.year
         if closed := np.argwhere((before > 0) & (after < _CLOSED * before)).tolist():
-            names = [f'"{economy.sectors[j]}" in "{economy.regions[r]}"' for r, j in closed]
+            names = [
+                f"{findings.quoted(economy.sectors[j], 'sector')} in {findings.quoted(economy.regions[r], 'region')}"
+                for r, j in closed
+            ]
             advice = "Raise inertia" if inertia else "An LP specialises as far as it may. Set inertia to 1"
             yield (
                 f"By {year} the plan closes {len(closed)} of {np.count_nonzero(before)} industries: "
                 f"{listing(names, most=4)}. {advice}, or give least_output_growth in scenario."
             )
         products = zip(economy.regions, each.levels.indicators["gdp"].tolist(), after.sum(axis=1).tolist(), strict=True)
-        if names := [f'"{r}" ({number(level)})' for r, level, made in products if level < -1e-6 * made]:
+        negative = [(r, level) for r, level, made in products if level < -1e-6 * made]
+        if names := [f"{findings.quoted(r, 'region')} ({findings.amount(level)})" for r, level in negative]:
             yield (
                 f"In {year} the gross regional product is negative in {listing(names, most=4)}, where production and "
                 "shipping use up more than they make. Check the input coefficients and transport_cost."
             )
-        if names := list(_idle_labour(each)):
+        if names := list(_idle_labour(findings, each)):
             causes = "Lengthen the period, lower inertia" if inertia else "Lengthen the period"
             yield (
                 f"In {year} the plan leaves labour idle in {listing(names, most=4)}, so growth falls short of the "
-                f"scenario's. {causes}, or see binding_limits for what holds output back."
+                f"scenario's. {causes}, or see the table of binding limits for what holds output back."
             )
 
 
-def _idle_labour(forecast: Forecast) -> Iterator[str]:
+def _idle_labour(findings: Findings, forecast: Forecast) -> Iterator[str]:
     point = forecast.point
     for key, _, row in forecast.rows("labour_suffices"):
         supply = abs(point.translation.problem.row_upper[row])
         if 0 < _IDLE * supply < point.slacks[row]:
-            yield f'"{key[0]}" ({point.slacks[row] / supply:.0%})'
+            yield f"{findings.quoted(key[0], 'region')} ({point.slacks[row] / supply:.0%})"

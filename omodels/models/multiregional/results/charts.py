@@ -23,7 +23,8 @@ def of_forecast(
         name: bars({period: (frame.loc[name] / 100 - 1).to_dict() for period, frame in growth.items()}, ".1%")
         for name in [*rows[:1], *rows[2:], rows[1]]
     }
-    charts = [Chart("Growth by region", "The mean yearly rate.", views, ("region", "{}, growth a year"))]
+    caption = f"The mean yearly rate in {next(iter(growth)) if len(growth) == 1 else 'each period'}."
+    charts = [Chart("Growth by region", caption, views, ("region", "{}, growth a year"))]
     tables = {**base, **{each.period.year: each.tables for each in done}}
     if len(economy.regions) == 1:
         outputs = {
@@ -53,7 +54,7 @@ def _specialisation(economy: Economy, tables: Tables) -> dict[str, Any]:
     quotients = ratio(ratio(output, output.sum(axis=1, keepdims=True)), output.sum(axis=0) / output.sum())
     view = heat_map(economy.sectors, economy.regions, quotients.T.tolist(), ".1f", signed=True)
     view["data"][0] |= {"zmid": 1, "zmin": 0, "zmax": 2}
-    return view
+    return view | {"measure": "share in the region, over that in the nation"}
 
 
 def _shipments(economy: Economy, forecast: Forecast) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from omodels.report.content import Figure, Findings
 
 def add_law_error(findings: Findings, data: Data, done: Sequence[Forecast], warnings: list[str]) -> None:
     allowed = data.scenario.settings.investment_error
-    errors = list(_law_errors(done, allowed))
+    errors = list(_law_errors(findings, done, allowed))
     about = "The largest share by which the LP understates a period's investment."
     findings.figures.append(Figure("investment_error", max((e for _, e in errors), default=0.0), about, share=True))
     if far := [name for name, error in errors if error > allowed + 1e-9]:
@@ -24,7 +24,7 @@ def add_law_error(findings: Findings, data: Data, done: Sequence[Forecast], warn
         )
 
 
-def _law_errors(done: Sequence[Forecast], error: float) -> Iterator[tuple[str, float]]:
+def _law_errors(findings: Findings, done: Sequence[Forecast], error: float) -> Iterator[tuple[str, float]]:
     for each in done:
         m, t = each.model, each.period.year
         for (r, g), equation, row in each.rows("investment_suffices"):
@@ -34,4 +34,5 @@ def _law_errors(done: Sequence[Forecast], error: float) -> Iterator[tuple[str, f
             if chords and each.point.binding[row] and last > 1e-6 * before > 0:
                 exact = exponential_total(before, last, each.period.length)
                 pieces = before * piecewise_total(last / before, each.period.length, error)
-                yield f"{g} in {r} up to {t}", max(1 - pieces / exact, 0)
+                where = f"{findings.quoted(g, 'sector')} in {findings.quoted(r, 'region')} up to {t}"
+                yield where, max(1 - pieces / exact, 0)

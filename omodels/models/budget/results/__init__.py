@@ -1,8 +1,7 @@
 """The estimates and the runs, as figures, tables and charts."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,9 @@ from omodels.algebra.types import Component
 from omodels.kernels.margins import Vector
 from omodels.models.budget.data import Data, Key
 from omodels.models.budget.model.variables import ACCOUNT_LINES, PRINTED, VARIABLES
+from omodels.models.budget.results.answer import answer
+from omodels.models.budget.results.solved import Regression, Run, over_gdp
+from omodels.models.budget.results.words import Words, is_amount, is_share
 from omodels.report.charts import lines, lines_over
 from omodels.report.content import Chart, Figure, Findings, ResultTable, crossed
 
@@ -21,50 +23,6 @@ _HEADLINES = (
     *("oil_gas_transfer", "reserve_funds", "funds_revenue", "funds_spending", "funds_transfer", "consumption"),
 )
 _STATISTICS = ("r2", "adjusted_r2", "durbin_watson", "rho", "standard_error")
-
-
-@dataclass(frozen=True)
-class Run:
-    years: Sequence[int]
-    values: Mapping[Key, float | None]
-    add_factors: Mapping[Key, float]
-    misses: Mapping[str, float]
-    decided: Collection[Key]
-
-    @property
-    def names(self) -> list[str]:
-        """The variables that have a value."""
-        return list(dict.fromkeys(name for (name, _), level in self.values.items() if level is not None))
-
-    def table(self, names: Sequence[str]) -> Vector:
-        return np.array([[self.values[name, t] for t in self.years] for name in names], float).reshape(len(names), -1)
-
-
-@dataclass(frozen=True)
-class Regression:
-    """`observed` is the explained side as it is written, such as a logarithm, and `misses` is that less its fit.
-
-    `count` is the number of coefficients, less the bounds and restrictions that bind. `errors` are the standard
-    errors of those that can move.
-    """
-
-    years: list[int]
-    observed: Vector
-    misses: Vector
-    residuals: Vector
-    count: int
-    estimated: list[Component]
-    errors: ComponentMap
-
-    def statistics(self) -> list[float]:
-        """R2 about the mean, adjusted R2, Durbin-Watson, RHO and the residuals' standard error."""
-        count, squares = len(self.years), self.residuals @ self.residuals
-        freedom = count - self.count
-        with np.errstate(all="ignore"):
-            unexplained = self.misses @ self.misses / (count * self.observed.var())
-            watson = (np.diff(self.residuals) ** 2).sum() / squares
-        adjusted = 1 - unexplained * (count - 1) / freedom
-        return list(map(float, (1 - unexplained, adjusted, watson, 1 - watson / 2, np.sqrt(squares / freedom))))
 
 
 def add_findings(
@@ -97,6 +55,8 @@ def add_findings(
         findings.figures.append(
             Figure("largest_residual", max(worst.values()), "Of any identity, over its largest term.")
         )
+    findings.answer += answer(Words(findings), data, observed, runs)
+    findings.names = Words(findings).with_titles()
 
 
 def _add_forecast(findings: Findings, data: Data, observed: Mapping[Key, float], runs: Mapping[str, Run]) -> None:
@@ -106,13 +66,13 @@ def _add_forecast(findings: Findings, data: Data, observed: Mapping[Key, float],
     shown = shown if set(shown) & set(data.unknowns) else list(data.unknowns)
     rows: list[tuple[Any, ...]] = []
     for scenario, run in runs.items():
-        units = {"level": run.table(shown)} | ({"% of GDP": 100 * _to_gdp(run, shown)} if "gdp" in present else {})
+        units = {"level": run.table(shown)} | ({"% of GDP": 100 * over_gdp(run, shown)} if "gdp" in present else {})
         rows += [
             (scenario, unit, name, *line)
             for unit, table in units.items()
             for name, line in zip(shown, table.tolist(), strict=True)
         ]
-    about = "The main lines, in money and in percent of GDP, as in the slides' forecast."
+    about = "The main lines of each run, as levels and in percent of GDP."
     findings.add_rows("forecast", about, ["scenario", "unit", "variable", *years], rows, 3)
 
     def by_scenario(name: str, about: str, names: Sequence[str], tables: Mapping[str, Vector]) -> None:
@@ -149,22 +109,16 @@ def _add_forecast(findings: Findings, data: Data, observed: Mapping[Key, float],
             findings.figures.append(
                 Figure(name, baseline.table([name])[0, -1], f"In {years[-1]}, in the baseline.", share=True)
             )
-    findings.charts += _charts(data, observed, runs, shown, "gdp" in present)
-
-
-def _to_gdp(run: Run, names: Sequence[str]) -> Vector:
-    """The model's own ratio, where it has one."""
-    own = [f"{name}_to_gdp" if (f"{name}_to_gdp", run.years[0]) in run.decided else "" for name in names]
-    return np.vstack(
-        [
-            run.table([shown]) if shown else run.table([name]) / run.table(["gdp"])
-            for name, shown in zip(names, own, strict=True)
-        ]
-    )
+    findings.charts += _charts(Words(findings), data, observed, runs, shown, "gdp" in present)
 
 
 def _charts(
-    data: Data, observed: Mapping[Key, float], runs: Mapping[str, Run], names: Sequence[str], with_gdp: bool
+    words: Words,
+    data: Data,
+    observed: Mapping[Key, float],
+    runs: Mapping[str, Run],
+    names: Sequence[str],
+    with_gdp: bool,
 ) -> Iterator[Chart]:
     def view(name: str, relative: bool) -> dict[str, Any]:
         sources: dict[str, tuple[Sequence[int], Mapping[Key, Any]]] = {"history": (data.past, observed)}
@@ -177,15 +131,21 @@ def _charts(
             }
             for label, (years, values) in sources.items()
         }
-        return lines({label: points for label, points in series.items() if points}, ".0%" if relative else ",~r")
+        form = ".1~%" if relative or is_share(name) else ",~r"
+        axes = "year", f"{words.title(name)}, share of GDP" if relative else words.axis(name)
+        return lines({label: points for label, points in series.items() if points}, form) | {"axes": axes}
 
-    order = [name for name in reversed(names) if name != "balance"] + ["balance"] * ("balance" in names)
-    about = "History and each run."
-    if with_gdp:
-        yield Chart(
-            "In percent of GDP", about, {name: view(name, True) for name in order}, ("year", "{}, share of GDP")
-        )
-    yield Chart("In money", about, {name: view(name, False) for name in reversed(names)}, ("year", "{}, <unit>"))
+    about = "History, and the forecast of each run."
+    first = sorted(names, key=lambda name: name != "balance")
+    if with_gdp and (shares := {words.title(name): view(name, True) for name in first[::-1] if _is_money(name)}):
+        yield Chart("In percent of GDP", about, shares)
+    title = "In money" if all(map(is_amount, names)) else "The forecast"
+    yield Chart(title, about, {words.title(name): view(name, False) for name in reversed(names)})
+
+
+def _is_money(name: str) -> bool:
+    """A series of the user's own may be."""
+    return name not in VARIABLES or VARIABLES[name].dimension == "money"
 
 
 def _add_estimates(
@@ -227,16 +187,24 @@ def _add_fit(findings: Findings, data: Data, history: Mapping[Key, float], run: 
         ratio(np.nansum(np.abs(simulated - observed)[:, span], axis=1), np.nansum(np.abs(observed)[:, span], axis=1))
         for span in spans.values()
     ]
-    about = f"A dynamic simulation from {run.years[0]}: the sum of absolute errors over that of observed values."
+    about = f"The model is run from {run.years[0]}. This is the sum of absolute errors over that of observed values."
     findings.tables += [
         ResultTable("fit", about, crossed(np.array(errors).T, names, list(spans), "variable"), "percent"),
         ResultTable(
-            "simulated_history", "That simulation.", crossed(simulated, names, run.years, "variable"), "general"
+            "simulated_history",
+            "The model, run over history.",
+            crossed(simulated, names, run.years, "variable"),
+            "general",
         ),
     ]
+    words = Words(findings)
     views = {
-        name: lines_over(run.years, {"observed": observed[n], "simulated": simulated[n]})
+        words.title(name): lines_over(run.years, {"observed": observed[n], "simulated": simulated[n]})
+        | {"axes": ("year", words.axis(name))}
         for n, name in reversed(list(enumerate(names)))
         if (name, run.years[0]) in run.add_factors or name in _HEADLINES
     }
-    findings.charts += [Chart("The fit", "A dynamic simulation over history.", views, ("year", "{}"))] if views else []
+    caption = f"The model is run from {run.years[0]} on the observed inputs, with its own results as lags."
+    if later.any():
+        caption += f" The years after {data.settings.estimate_until} are held out of the estimation."
+    findings.charts += [Chart("The fit to history", caption, views)] if views else []
