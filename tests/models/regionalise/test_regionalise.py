@@ -77,7 +77,8 @@ def test_the_results_are_an_instance_of_multiregional(source, command):
     result.write("regions", report=False)
     code, record, _ = command("solve", "regions/results.xlsx", "--json", "--no-report")
     assert (code, record["model"], record["status"]) == (0, "multiregional", "optimal")
-    assert record["figures"]["final_demand_2020"] >= result.tables["regional_tables"].consumption.sum()
+    # With no growth the two are equal, but for the rounding of a sum.
+    assert record["figures"]["final_demand_2020"] >= (1 - 1e-14) * result.tables["regional_tables"].consumption.sum()
 
 
 def test_regional_figures_that_miss_the_national_one_are_scaled_only_on_request():
