@@ -52,6 +52,9 @@ def names_so_far(reader: Reader) -> Names:
         if not declared.among:
             homes[declared.name].add(group)
         labels[group] |= own
+        if declared.among in reader.sets:
+            # A model may have cut these from joined labels, such as region.sector.
+            labels[group] |= {each for each in reader.sets[declared.among].labels if isinstance(each, str)}
         named[group] = _matched(beside, own) | named[group]
     on_sheets = _on_sheets(reader, list(kinds))
     for kind, given in sorted(on_sheets.items()):

@@ -64,3 +64,17 @@ def test_a_warning_about_the_data_has_the_name_and_the_code():
     sheets = two_regions(names=NAMES)
     sheets["regional_tables"][1][4] = 50
     assert any('differs from use for "All goods" [Goods] (10)' in each for each in omodels.load(sheets).warnings)
+
+
+def test_regions_and_sectors_of_an_interregional_table_may_share_their_codes():
+    sheets = {
+        "settings": {"model": "multiregional", "base_year": 2010},
+        "interregional": [
+            ["from", "1.1", "2.1", "1.consumption", "2.consumption"],
+            ["1.1", 20, 0, 80, 0],
+            ["2.1", 0, 10, 0, 40],
+        ],
+        "scenario": [["name", "region", 2020], ["labour_growth", "2", 0.01]],
+        "names": [["code", "name", "kind"], ["1", "Alps", "region"], ["2", "Bay", "region"], ["1", "Corn", "product"]],
+    }
+    assert solved(sheets).answer[2].endswith('from 0% a year in "Alps" to 1% in "Bay".')

@@ -160,7 +160,7 @@ def _fit(words: Words, data: Data, observed: Mapping[Key, float], run: Run, fit:
         held = f"the held-out year{'s' * (len(years) > 1)} " * later
         parts.append(f"by {percent(round(error, 7))} in {held}{_span(years)}")
     kind = "regression" if regressed else "series"
-    worst = f"; no other {kind} does worse{' in those' * (len(parts) > 1)}" * (len(names) > 1)
+    worst = f"; no other {kind} does worse{' out of sample' * (len(parts) > 1)}" * (len(names) > 1)
     return f"Run over history, the model misses {words.phrase(name)} on average {', and '.join(parts)}{worst}."
 
 
