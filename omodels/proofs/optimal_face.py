@@ -17,6 +17,8 @@ from omodels.proofs.auxiliary import LpSolver
 # In units of a variable's typical size: the least move that counts, and the move that stands for "no limit".
 _MOVED = 1e-4
 _FAR = 1e6
+# A move that is only rounding.
+_STILL = 1e-10
 
 
 class FaceUnknown(Exception):
@@ -51,10 +53,10 @@ class OptimalFace:
             (np.concatenate([row_lower, flat, [-np.inf]]), np.concatenate([row_upper, flat, [0.0]])),
         )
 
-    def undetermined(self, variables: Sequence[Component]) -> list[bool]:
-        """Which variables differ between optimal solutions. One that no equation uses does."""
+    def undetermined(self, variables: Sequence[Component], by: float = _MOVED) -> list[bool]:
+        """Which differ between optimal solutions, `by` this share of their size. One that no equation uses does."""
         columns = self._columns(variables)
-        moving = moving_columns(self._steps, columns[columns >= 0], self._lp)
+        moving = self._moving(columns, by)
         return [moving[c] if c >= 0 else not v.fixed for v, c in zip(variables, columns.tolist(), strict=True)]
 
     def ranges(self, variables: Sequence[Component], screened: bool = True) -> list[tuple[float, float]]:
@@ -63,11 +65,9 @@ class OptimalFace:
         `screened` first finds those that cannot move, whose ends are then equal. For one or two, that costs more.
         """
         columns = self._columns(variables)
+        moving = self._moving(columns) if screened else np.isin(np.arange(self._steps.shape[1]), columns)
         steps = self._steps
         lowest, highest = np.zeros(steps.shape[1]), np.zeros(steps.shape[1])
-        moving = np.isin(np.arange(steps.shape[1]), columns)
-        if screened:
-            moving = moving_columns(self._steps, columns[columns >= 0], self._lp)
         extreme = self._lp.extremes(steps)
         for column in np.flatnonzero(moving):
             for sign, reached, bound in ((1.0, lowest, steps.lower), (-1.0, highest, steps.upper)):
@@ -83,12 +83,27 @@ class OptimalFace:
             for variable, column in zip(variables, columns.tolist(), strict=True)
         ]
 
+    def _moving(self, columns: Indices, by: float = _MOVED) -> np.ndarray:
+        """Those that cannot move at all are held from now on, which makes the later LPs small."""
+        moving, rigid = _screened(self._steps, columns[columns >= 0], self._lp, by)
+        lower, upper = self._steps.lower.copy(), self._steps.upper.copy()
+        lower[rigid] = upper[rigid] = 0.0
+        self._steps = replace(self._steps, lower=lower, upper=upper)
+        return moving
+
     def _columns(self, variables: Sequence[Component]) -> Indices:
         return np.array([self._column.get(id(variable), -1) for variable in variables], np.intp)
 
 
 def moving_columns(steps: Problem, columns: Indices, lp: LpSolver) -> np.ndarray:
-    """A random objective moves some of the variables if any of them can move, so few LPs decide for all."""
+    return _screened(steps, columns, lp, _MOVED)[0]
+
+
+def _screened(steps: Problem, columns: Indices, lp: LpSolver, by: float) -> tuple[np.ndarray, Indices]:
+    """Which of the columns move, and a list of those that do not move at all.
+
+    A random objective moves some of the variables if any of them can move, so few LPs decide for all.
+    """
     random = np.random.default_rng(0)
     moving = np.zeros(steps.shape[1], bool)
     while len(still := columns[~moving[columns]]):
@@ -98,11 +113,11 @@ def moving_columns(steps: Problem, columns: Indices, lp: LpSolver) -> np.ndarray
             _reached(lp.solve(replace(steps, functions=replace(steps.matrices, cost=sign * cost)), True))
             for sign in (1, -1)
         ]
-        moved = still[np.ptp([*ends, np.zeros(len(cost))], axis=0)[still] > _MOVED]
-        if not len(moved):
-            break
-        moving[moved] = True
-    return moving
+        moves = np.ptp([*ends, np.zeros(len(cost))], axis=0)[still]
+        if moves.max() <= by:
+            return moving, still if moves.max() <= _STILL else still[:0]
+        moving[still[moves > by]] = True
+    return moving, still
 
 
 def _reached(answer: Answer) -> Vector:

@@ -1,8 +1,9 @@
 """Estimates the model on the years of the data, finds what these determine, and forecasts."""
 
 import math
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 from pyomo.common.collections import ComponentSet
@@ -17,11 +18,12 @@ from omodels.models.quadrant_iv.procedure.coefficients import Evidence, coeffici
 from omodels.models.quadrant_iv.procedure.forecast import forecast
 from omodels.models.quadrant_iv.procedure.timeline import Timeline
 from omodels.models.quadrant_iv.results import answer, charts, estimates
-from omodels.problem.point import Point
 from omodels.proofs.optimal_face import FaceUnknown, OptimalFace
 from omodels.report.content import Findings
 from omodels.solvers.auxiliary import AuxiliaryLp
 from omodels.stages.steps import Steps
+
+_Face = Callable[[], OptimalFace]
 
 
 def estimate(data: Data, steps: Steps, findings: Findings) -> None:
@@ -40,8 +42,11 @@ def estimate(data: Data, steps: Steps, findings: Findings) -> None:
     own = [each for added in steps.stages[-1].added for each in added.values() if not timeline.year_of(each)]
     with steps.timed("solve", "Finding what the data determine"):
         evidence = Evidence(m, timeline.past)
-        unidentified = _unidentified([*coefficients_of(m), *own], evidence, point, steps)
-        ranges = _flow_ranges(flows, point, steps) if data.settings.flow_ranges else None
+        face = cache(partial(OptimalFace, point, AuxiliaryLp(steps.request.deadline)))
+        unidentified = _unidentified([*coefficients_of(m), *own], evidence, face, steps)
+        ranges = _flow_ranges(flows, face, steps) if data.settings.flow_ranges else None
+        if not data.settings.flow_ranges:
+            _warn_of_open_flows(flows, face, steps)
     errors = _errors(m, data, evidence, steps)
     findings.settings["lambda"] = value(m.weight)
     findings.figures += estimates.figures(errors)
@@ -53,25 +58,25 @@ def estimate(data: Data, steps: Steps, findings: Findings) -> None:
     findings.charts += charts.charts(m, data, {table.name: table.frame for table in findings.tables})
     with steps.timed("solve", "Finding what the data determine"):
         known = None if ranges is None else dict(zip((each.index() for each in flows), ranges, strict=True))
-        findings.answer += answer.answer(findings, data, partial(_ranges_of, m, point, steps, known))
+        findings.answer += answer.answer(findings, data, partial(_ranges_of, m, face, known))
 
 
 def _ranges_of(
-    m: Model, point: Point, steps: Steps, known: Any, cells: Sequence[tuple[str, str]], year: int
+    m: Model, face: _Face, known: Any, cells: Sequence[tuple[str, str]], year: int
 ) -> list[tuple[float, float]] | None:
     if known is not None:
         return [known[*cell, year] for cell in cells]
     flows = [m.flow[*cell, year] for cell in cells]
     try:
-        return OptimalFace(point, AuxiliaryLp(steps.request.deadline)).ranges(flows, screened=False)
+        return face().ranges(flows, screened=False)
     except FaceUnknown:
         return None
 
 
-def _unidentified(coefficients: list[Component], evidence: Evidence, point: Point, steps: Steps) -> ComponentSet:
+def _unidentified(coefficients: list[Component], evidence: Evidence, face: _Face, steps: Steps) -> ComponentSet:
     """Those that differ between optimal solutions."""
     try:
-        marks = OptimalFace(point, AuxiliaryLp(steps.request.deadline)).undetermined(coefficients)
+        marks = face().undetermined(coefficients)
     except FaceUnknown as reason:
         steps.warnings.append(
             f"Only the coefficients that no year's data touch are marked as not identified, since {reason}."
@@ -80,12 +85,22 @@ def _unidentified(coefficients: list[Component], evidence: Evidence, point: Poin
     return ComponentSet(each for each, mark in zip(coefficients, marks, strict=True) if mark)
 
 
-def _flow_ranges(flows: list[Component], point: Point, steps: Steps) -> list[tuple[float, float]] | None:
+def _flow_ranges(flows: list[Component], face: _Face, steps: Steps) -> list[tuple[float, float]] | None:
     try:
-        return OptimalFace(point, AuxiliaryLp(steps.request.deadline)).ranges(flows)
+        return face().ranges(flows)
     except FaceUnknown as reason:
         steps.warnings.append(f"The ranges of the flows are left out, since {reason}.")
         return None
+
+
+def _warn_of_open_flows(flows: list[Component], face: _Face, steps: Steps) -> None:
+    with suppress(FaceUnknown):
+        if count := sum(face().undetermined(flows, by=0.01)):
+            steps.warnings.append(
+                f"The data leave at least {count:,} of the {len(flows):,} flows open by over 1% of their income or "
+                "use: other values fit as well, and another solver may give those. Set flow_ranges to yes to see each "
+                "flow's range, and add limits to narrow it."
+            )
 
 
 def _errors(m: Model, data: Data, evidence: Evidence, steps: Steps) -> Any:
