@@ -32,7 +32,13 @@ _INTERRUPTED = 130
 )
 @click.version_option(__version__, prog_name="omodels")
 def _commands() -> None:
-    """Economic optimisation models in Pyomo: Excel in, certified answers out."""
+    """Economic optimisation models in Pyomo: Excel in, certified answers out.
+
+    \b
+    To begin, write an example and solve it:
+      omodels new balance my.xlsx
+      omodels solve my.xlsx
+    """
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

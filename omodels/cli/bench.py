@@ -34,7 +34,7 @@ def _levels(context: click.Context, option: click.Parameter, given: tuple[str, .
         raise click.BadParameter("give numbers, such as 1e-3,1e-6,1e-9.") from None
 
 
-@click.command()
+@click.command(short_help="Compare solvers.")
 @click.argument("instances", nargs=-1, type=options.PATH)
 @click.option(
     "--suite", type=click.Choice(["quick", "full", "ladders"]), help="quick is the default with no instances."

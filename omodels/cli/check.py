@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _MOST_LABELS = 8
 
 
-@click.command()
+@click.command(short_help="Check the data and the equations, without solving.")
 @options.instance_options
 @options.out
 @click.option("--no-report", is_flag=True, help="Leave out check.html, which draws a model's flows.")

@@ -9,7 +9,7 @@ from omodels._basics.text import number, with_sign
 from omodels.cli import options, terminal
 
 
-@click.command()
+@click.command(short_help="Say what differs between two folders of results.")
 @click.argument("old", type=options.PATH)
 @click.argument("new", type=options.PATH)
 @click.option(

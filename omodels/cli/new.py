@@ -12,13 +12,14 @@ from omodels.errors import UsageError
 from omodels.models import find_model
 
 
-@click.command()
+@click.command(short_help="Write an example workbook to fill with your own data.")
 @click.argument("model")
 @click.argument("file", type=click.Path(path_type=Path, readable=False))
 @click.option("--size", metavar="N[xN...]", help="Generate synthetic data of this size; see `omodels models MODEL`.")
 @click.option("--seed", type=click.IntRange(min=0), help="Generate synthetic data from this seed.")
 def new(model: str, file: Path, size: str | None, seed: int | None) -> None:
-    """Write FILE, a filled-in example of MODEL to edit."""
+    """Write FILE, a filled-in example of MODEL to edit. `omodels models` lists the models."""
+    from omodels.workbook.files.books import open_book
     from omodels.workbook.writer import write_instance
 
     spec = find_model(model)
@@ -40,4 +41,11 @@ def new(model: str, file: Path, size: str | None, seed: int | None) -> None:
         # An instance is the user's, so one that has come to be there meanwhile is refused too.
         with replacing(file) as scratch:
             shutil.copyfile(source, scratch)
-    click.echo(f"Wrote {file}. Solve it with: python -m omodels.solve {file}")
+        sheets = [name for name in open_book(source).sheets if name not in ("about", "settings")]
+    quoted = f'"{file}"' if " " in str(file) else file
+    click.echo(f"Wrote {file}. Solve it with: omodels solve {quoted}")
+    advice = (
+        f"The example's data are on the sheets {', '.join(sheets)}. To use your own, replace each of these or delete "
+        "it, since whatever stays is used. The sheet about says which are optional. Look over the sheet settings too."
+    )
+    click.echo("\n" + click.wrap_text(advice))

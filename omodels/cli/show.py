@@ -8,7 +8,7 @@ from omodels.cli import options
 from omodels.models import BUILT_IN, find_model
 
 
-@click.command()
+@click.command(short_help="Print a model's equations.")
 @options.instance_options
 @click.argument("equation", required=False)
 @click.option("--latex", is_flag=True, help="Print a LaTeX document.")

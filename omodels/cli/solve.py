@@ -16,7 +16,7 @@ from omodels.result import Result, failure_in_words
 _MOST_EDITS = 10
 
 
-@click.command()
+@click.command(short_help="Solve a workbook, and write its results and a report.")
 @options.instance_options
 @options.solver_options
 @click.option("--export", type=options.PATH, metavar="FILE", help="Also write the model as .lp, .mps or .nl.")

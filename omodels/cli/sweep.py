@@ -11,7 +11,7 @@ from omodels._basics.text import number
 from omodels.cli import options, terminal
 
 
-@click.command()
+@click.command(short_help="Solve for several settings or scenarios.")
 @options.instance_options
 @click.option(
     "--vary", multiple=True, callback=options.pairs, metavar="KEY=VALUES", help="As FIRST:LAST:STEP or a,b,c."

@@ -9,7 +9,7 @@ import yaml
 from pydantic import ValidationError
 
 from omodels._basics.files import shipped
-from omodels._basics.text import listing, suggest
+from omodels._basics.text import listing, nearest, suggest
 from omodels.errors import BadRequest, Fault, InputError, SolverRefuses, UnknownOption, UsageError
 from omodels.problem.problem import ProblemClass
 from omodels.solvers import backends
@@ -26,6 +26,16 @@ CLASS_NAMES = {
     "MIQP": "a convex quadratic problem with integer variables (MIQP)",
     "MINLP": "a nonlinear problem with integer variables (MINLP)",
 }
+
+_COMMERCIAL = ("gurobi", "cplex", "xpress", "mosek")
+
+
+def _advice(name: str, known: list[str]) -> str:
+    maker = next((each for each in _COMMERCIAL if each in name.lower()), None)
+    if maker and not any(maker in each.lower() for each in known):
+        entry = f"{{backend: pyomo, interface: {maker}_direct, classes: [LP, QP, MILP, MIQP]}}"
+        return f"To add it, write these lines in a file solvers.yaml in this folder:\n  solvers:\n    {name}: {entry}"
+    return suggest(name, known) if nearest(name, known) else f"Choose from: {', '.join(known)}."
 
 
 class Catalogue:
@@ -59,7 +69,7 @@ class Catalogue:
 
     def backend(self, name: str) -> Backend:
         if name not in self._file.solvers:
-            raise UsageError(f'There is no solver "{name}". {suggest(name, [AUTO, *self.names])}')
+            raise UsageError(f'There is no solver "{name}". {_advice(name, [AUTO, *self.names])}')
         entry = self._file.solvers[name]
         return backends.backend_class(entry.backend)(name, entry)
 

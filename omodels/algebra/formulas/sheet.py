@@ -261,7 +261,10 @@ def _dropped(edits: SheetEdits, scope: Scope, progress: Progress, faults: list[F
     for wanted in _DROPPED.finditer(edits.drop):
         name, component = wanted[1], scope.component(wanted[1])
         if component is None or component.ctype.__name__ not in ("Constraint", "Objective", "Complementarity"):
-            faults.append(Fault(edits.drop_cell, f'"{name}" is not an equation. {scope.advice(name, equations=True)}'))
+            message = f'"{name}" is not an equation. {scope.advice(name, equations=True)}'
+            if own := next((line for line in edits.lines if line.name == name), None):
+                message = f'"{name}" is your own formula, at {own.cells[2]}. To switch it off, delete that line.'
+            faults.append(Fault(edits.drop_cell, message))
             continue
         elements = elements_named(component, wanted[2] or "")
         advice = suggest(wanted[0], map(title, component.values())) if wanted[2] and not elements else ""

@@ -26,17 +26,18 @@ def tabulate(
     """Another form is taken only if it has no fault in its layout or labels, where the plain one has."""
     plain = chosen = Tabulation(grid, sheet, sets, is_label, doubts)
     if plain.misfits:
-        forms = _other_forms(grid, sheet, plain.corner)
+        forms = _other_forms(grid, sheet, plain)
         others = (Tabulation(form, sheet, sets, is_label, doubts, long) for form, long in forms)
         chosen = next((each for each in others if len(each.table) and not each.misfits), plain)
     doubts.add(chosen.account.doubts)
     return chosen
 
 
-def _other_forms(grid: Grid, sheet: Sheet, corner: str) -> Iterator[tuple[Grid, bool]]:
+def _other_forms(grid: Grid, sheet: Sheet, plain: "Tabulation") -> Iterator[tuple[Grid, bool]]:
     declared = [each for each in (*sheet.labels, sheet.across) if each]
-    tells = any(each.years or each.among or each.examples for each in declared) or corner == fold(declared[-1].name)
-    if tells and sheet.numbers and grid.header is None:
+    tells = any(each.years or each.among or each.examples for each in declared)
+    tells = tells or plain.corner == fold(declared[-1].name)
+    if tells and sheet.numbers and grid.header is None and not plain.is_upright:
         yield grid.turned(), False
     if sheet.across:
         yield grid, True
@@ -56,6 +57,7 @@ class Tabulation:
     ) -> None:
         self.table, self.misfits, self.corner = Table(Grid(sheet.name, [])), 0, ""
         self.account = account = Account()
+        self.is_upright = False
         self.faults, self.warnings = account.faults, account.warnings
         self.defined: dict[str, LabelSet] = {}
         self._sheet, self._sets, self._doubts = sheet, sets, doubts
@@ -65,6 +67,9 @@ class Tabulation:
         if layout is None or not self.found:
             return
         self._grid, self._layout = layout.grid, layout
+        # Two declared headings side by side show which way up the table is, whatever is wrong with its labels.
+        headings = {fold(as_text(cell)) for cell in layout.grid.rows[layout.header]}
+        self.is_upright = sum(fold(each.name) in headings for each in sheet.named) > 1
         self.faults += layout.faults
         self.misfits = len(layout.faults) + (long and layout.guessed and bool(layout.beside))
         if long or grid.transposed:
