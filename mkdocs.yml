@@ -37,6 +37,7 @@ nav:
       - equations.md
       - results.md
       - solvers.md
+      - python.md
   - Background:
       - statuses.md
       - performance.md

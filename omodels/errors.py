@@ -42,7 +42,7 @@ class ClusterLost(ClusterError):
 
 
 class OutputError(OmodelsError):
-    """A file could not be written."""
+    """A file could not be written, or may not be: see docs/results.md#what-is-replaced."""
 
 
 class InfeasibleError(OmodelsError):
@@ -63,7 +63,7 @@ class NotSolvedError(OmodelsError):
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input, and where it is, such as `incomes!B3`."""
+    """One thing wrong with the input. `where` is its place, such as `incomes!B3`, and `message` says what it is."""
 
     where: str
     message: str
@@ -73,7 +73,7 @@ class Fault:
 
 
 class InputError(OmodelsError):
-    """Bad input. `faults` holds every fault that was found."""
+    """Bad input. `source` names it, and `faults` holds every `Fault` that was found."""
 
     def __init__(self, source: str, faults: Iterable[Fault]) -> None:
         self.source = source

@@ -35,9 +35,18 @@ _MOST_ROWS_EXPANDED = 50
 
 @dataclass(kw_only=True)
 class Checks:
-    """Made by `check`. `ran` names the checks that the model's declarations allowed.
+    """What `check` found.
 
-    `input_files` and `input_tables` say what was read and how, as they do in run.json.
+    Attributes:
+        model: The name of the model, or None for a plain Pyomo model.
+        problem_class: The kind of problem, such as LP or NLP.
+        size: The counts of variables and constraints, and the degrees of freedom.
+        ran: The names of the checks that the model's declarations allowed.
+        findings: Each has its `check`, a `severity` of error or warning, the `names` at fault, and a `message`.
+        flows: The flows between the agents whose accounts are declared.
+        growth: For each quantity with a dimension, the weight of each unit in its balanced growth.
+        input_files: The files that were read, as in run.json.
+        input_tables: How each table was read, as in run.json.
     """
 
     model: str | None = None
@@ -52,17 +61,20 @@ class Checks:
 
     @property
     def passed(self) -> bool:
+        """Whether no finding is an error."""
         return not self.messages("error")
 
     def messages(self, severity: str) -> list[str]:
+        """The findings whose `severity` is "error", or "warning", as texts."""
         return [f"{each.check}: {each.message}" for each in self.findings if each.severity == severity]
 
     def to_dict(self) -> dict[str, Any]:
+        """The checks as plain lists and dicts, ready for JSON."""
         verdict = {"status": "valid" if self.passed else "invalid"}
         return verdict | asdict(self) | {"errors": self.messages("error"), "warnings": self.messages("warning")}
 
     def write(self, directory: str | os.PathLike[str]) -> Path:
-        """Writes check.html, which shows how the tables were read, and draws the flows."""
+        """Writes check.html into `directory`. It shows how the tables were read, and draws the flows."""
         from omodels.report.check_page import write_check_page
 
         write_check_page(path := Path(directory, "check.html"), self.to_dict())
@@ -70,9 +82,13 @@ class Checks:
 
 
 def check(instance: Any, *, extend: Extension | Sequence[Extension] = ()) -> Checks:
-    """Checks an instance, a path to one, or a Pyomo model.
+    """Checks the data and the equations, and returns `Checks`. docs/editing.md#omodels-check lists what it looks for.
 
     It solves nothing, unless an edited instance takes several solves: each of those needs the answer before it.
+
+    Args:
+        instance: An `Instance`, a path to one, or a Pyomo model.
+        extend: Edits to make first, as for `run`.
     """
     given = next(each for each in reversed(instance_and_model(instance)) if each is not None)
     with PauseGC():
@@ -157,9 +173,14 @@ def _check_stages(source: Instance, extend: Extension | Sequence[Extension], pas
 def equations(
     instance: Any, name: str | None = None, *, extend: Extension | Sequence[Extension] = ()
 ) -> list[Equation]:
-    """The equations of an instance, a path to one, or a Pyomo model, as text, LaTeX and MathML.
+    """Lists a model's equations, after the edits.
 
-    `name` chooses a block or an equation. With labels, as in `income_is_spent[W, 1998]`, rows come with their numbers.
+    Each has a `name`, a `meaning`, its `loops` and its `formulas`, and each formula has `text`, `latex` and `mathml`.
+
+    Args:
+        instance: An `Instance`, a path to one, or a Pyomo model.
+        name: One block or equation. With labels, as in `income_is_spent[W, 1998]`, rows come with their numbers.
+        extend: Edits to make first, as for `run`.
     """
     source, model, changes, _ = _edited(instance, extend)
     found = equations_of(model, changed={id(each.element) for each in changes if each.kind == "replaced"})

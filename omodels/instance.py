@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from omodels._basics.names import Names
-from omodels._basics.text import listing, plain_name
+from omodels._basics.text import plain_name
 from omodels.algebra.editor import Editor, origin_of
 from omodels.algebra.formulas.sheet import SheetEdits
 from omodels.errors import InputError, UsageError
@@ -42,7 +42,16 @@ from omodels.workbook.tables.totals.doubts import NOT_TOTALS
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Made by `load`. `model` is the model's name, and `path` is None for tables that were given in Python."""
+    """An input that has been read and checked. `load` makes it.
+
+    Attributes:
+        model: The name of the model.
+        name: The name of the input, as messages give it.
+        path: Where the input lies, or None for tables that were given in Python.
+        sha256: A hash of the input, by which run.json identifies it.
+        settings: The value of each setting, by name.
+        warnings: What was doubtful in the input.
+    """
 
     model: str
     name: str
@@ -61,7 +70,7 @@ class Instance:
     _names: Names = field(default_factory=Names)
 
     def build(self) -> Any:
-        """A fresh, plain Pyomo model, with the workbook's edits. Change it, and pass it to `omodels.run`."""
+        """Returns a fresh, plain Pyomo model, with the workbook's edits. Change it, and pass it to `omodels.run`."""
         from pyomo.common.gc_manager import PauseGC
 
         with PauseGC():
@@ -80,10 +89,14 @@ class Instance:
 def load(
     source: Source, model: str | ModelSpec | None = None, *, settings: Mapping[str, Any] | None = None
 ) -> Instance:
-    """Reads a workbook, a folder of CSV files, a dict of tables by sheet name, or a problem from elsewhere.
+    """Reads an input and checks its data. Returns an `Instance`, or raises `InputError` with every fault.
 
-    That is an .mps, .qps, .lp or .nl file, plain or gzipped, or a .py file with a Pyomo `model`, which is run.
-    `model` and `settings` are laid over the sheet `settings`. Bad input raises `InputError` with every fault.
+    Args:
+        source: The path of a workbook, of a folder of CSV files, or of a problem from elsewhere: an .mps, .qps, .lp or
+            .nl file, plain or gzipped, or a .py file with a Pyomo `model`, which is run. Or a dict of tables by sheet
+            name, each a DataFrame, a Series, a dict or a list of rows.
+        model: The name of a model, or a `ModelSpec` of your own. It overrules the sheet `settings`.
+        settings: Values by name, which overrule those of the sheet `settings`.
     """
     began = time.perf_counter()
     if not isinstance(source, Mapping) and _is_problem_file(Path(source)):
@@ -217,7 +230,8 @@ def _named_model(reader: Reader, named: Given | None) -> ModelSpec:
         for spec in map(find_model, BUILT_IN):
             if spec.recognise(reader):
                 return spec
-        advice = f'Give the sheet "settings" the columns name and value, and set model to: {listing(model_names())}.'
+        names = ", ".join(model_names())
+        advice = f'Give the sheet "settings" the columns name and value, and set model to one of: {names}.'
         advice += ' To balance a lone table, give it a row or a column "target".' * (len(reader.book.sheets) == 1)
         reader.fault("settings", f"no model is named. {advice}")
     else:

@@ -40,9 +40,18 @@ _FAILURES = {
 
 @dataclass(kw_only=True, repr=False)
 class Result:
-    """Made by `run`. Its public fields are the keys of run.json, which docs/results.md describes.
+    """What a run found. `run` makes it, and it shows itself in a notebook.
 
-    `answer` says in sentences what was found, or what went wrong. `edit_effects` says what each edit came to.
+    Each key of run.json is an attribute, and docs/results.md#runjson describes them all. These are the main ones.
+
+    Attributes:
+        status: How the run ended, such as `optimal` or `infeasible`.
+        answer: Sentences that say what was found, or what went wrong.
+        edit_effects: Sentences that say what each edit came to.
+        objective: The value of the objective, or None.
+        figures: The headline numbers, by name.
+        warnings: What you should know before you use the answer.
+        errors: Why there is no certified answer.
     """
 
     model: str | None = None
@@ -93,15 +102,17 @@ class Result:
 
     @property
     def certified(self) -> bool:
+        """Whether the run has an answer that passed its checks."""
         return self.exit_code == 0
 
     @property
     def exit_code(self) -> int:
+        """The code with which `omodels solve` would end: 0 for a certified answer, and else 2, 3 or 4."""
         return _EXIT_CODES[self.status]
 
     @property
     def tables(self) -> "dict[str, pd.DataFrame]":
-        """The sheets of results.xlsx, with their labels as the index. After a failure, those of certified stages."""
+        """The sheets of results.xlsx as DataFrames, indexed by label. After a failure, those of certified stages."""
         return {table.name: table.frame for table in self._findings.tables}
 
     def to_dict(self) -> dict[str, Any]:
@@ -110,10 +121,10 @@ class Result:
         return {key: for_json(value) for key, value in (public | {"format": FORMAT}).items()}
 
     def write(self, directory: str | os.PathLike[str], *, report: bool = True) -> list[Path]:
-        """Writes results.xlsx, report.html and run.json, and returns their paths.
+        """Writes results.xlsx, run.json and, if `report`, report.html into `directory`. Returns their paths.
 
-        Without a certified answer, earlier results move to `previous/`, and certified stages go to `partial/`.
-        A file that the run has read, or that omodels did not write, is never replaced: that raises `OutputError`.
+        Without a certified answer, earlier results move to `previous/`, and certified stages go to `partial/`. A file
+        that the run has read, or that omodels did not write, is never replaced: that raises `OutputError`.
         """
         from omodels.report.folder import write_folder
 

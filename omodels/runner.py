@@ -57,9 +57,23 @@ def run(
     cluster: str | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> Result:
-    """Solves an instance, a path to one, a model from `Instance.build`, or any other concrete Pyomo model.
+    """Solves a model, checks the answer, and returns a `Result`. It writes no results until you call `Result.write`.
 
-    An infeasible or unsolved problem is a result with that status. Only a bad request raises an error.
+    An infeasible or unsolved problem is a result with that status. Only a bad input or request raises an error.
+
+    Args:
+        instance: An `Instance`, a path to one, a model from `Instance.build`, or any other concrete Pyomo model.
+        solver: A name from `omodels solvers`. `auto` tries several in turn, and one that you name is never swapped.
+        options: The solver's own options, by name. `auto` passes over solvers that lack one of them.
+        time_limit: The seconds that all solves may take together.
+        extend: A function that edits the built model, the path of a file that defines `extend(model)`, or a list of
+            these.
+        export: A path that ends in .lp, .mps or .nl, to which the edited model is also written.
+        solvers_file: A file to lay over solvers.yaml.
+        verbose: Whether to print the solver's log.
+        workers: How many processes a search from many starts uses. The default is one a core.
+        cluster: The address of a Dask scheduler, whose workers are used in their place.
+        progress: A function that is called with a short text whenever the work moves on.
     """
     if time_limit is not None and not 0 < time_limit < float("inf"):
         raise UsageError(f"The time limit must be a positive number of seconds, not {time_limit}.")

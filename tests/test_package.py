@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
+import omodels
 from tests.support import ROOT, sheets_of
-from tools import make_instances, make_reference
+from tools import make_instances, make_python_reference, make_reference
 
 
 def test_the_wheel_works_in_an_empty_folder(tmp_path):
@@ -42,6 +43,20 @@ def test_the_examples_are_current(tmp_path):
 
 def test_the_reference_is_current():
     assert make_reference.PATH.read_text(encoding="utf-8") == make_reference.text()
+
+
+def test_the_python_reference_is_current_and_has_every_name():
+    page = make_python_reference.PATH.read_text(encoding="utf-8")
+    assert page == make_python_reference.text()
+    assert [name for name in omodels.__all__ if f"### {name}\n" not in page] == ["__version__"]
+
+
+def test_the_python_reference_refuses_an_argument_that_is_not_explained():
+    def area(width, height):
+        """Multiplies the `width` by the other side."""
+
+    with pytest.raises(ValueError, match="does not explain height"):
+        make_python_reference.described(area, ["width", "height"])
 
 
 def project_of(path):

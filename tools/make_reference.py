@@ -1,4 +1,4 @@
-"""Writes docs/reference.md and docs/equations.md from the models."""
+"""Writes docs/reference.md and docs/equations.md from the models, and docs/python.md from the docstrings."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -10,6 +10,7 @@ from omodels.algebra.printing.documents import as_text
 from omodels.algebra.printing.equations import Equation
 from omodels.models import BUILT_IN, find_model, source_edits
 from omodels.workbook.reference import setting_rows, sheet_rows
+from tools import make_python_reference
 
 PATH = Path(__file__).parent.parent / "docs" / "reference.md"
 EQUATIONS = PATH.with_name("equations.md")
@@ -103,3 +104,4 @@ if __name__ == "__main__":
     source_edits.RECORD.write_text(shipped_equations(), encoding="utf-8")
     PATH.write_text(text(), encoding="utf-8")
     EQUATIONS.write_text(equations_text(), encoding="utf-8")
+    make_python_reference.PATH.write_text(make_python_reference.text(), encoding="utf-8")

@@ -60,15 +60,23 @@ def _declared(model: Model, name: str) -> Component:
 
 
 def declare_dimension(component: Component, dimension: str) -> None:
-    """Declares the dimension of a variable or parameter, such as "money/product", or "1" for a pure number."""
+    """Declares what a quantity is measured in, so that `check` can find an equation that mixes dimensions.
+
+    Args:
+        component: A variable, a mutable parameter, or one element of these.
+        dimension: A text such as "money/product", "money/(labour*time)" or "money^2", or "1" for a pure number.
+    """
     powers_of(dimension)
     _declared(component.model(), "declared_dimension").set_value(component, dimension, expand=False)
 
 
 def declare_agent(block: Component, signals: Iterable[Component] = (), members: Iterable[Component] = ()) -> None:
-    """Declares that a block is an agent, whose equations use only its own variables and these signals.
+    """Declares that a block is an agent, whose equations use only its own variables and what it is told.
 
-    `members` are variables and equations of its own that lie outside the block.
+    Args:
+        block: The Pyomo block with the agent's variables and equations.
+        signals: The variables that it takes as given, such as prices.
+        members: Variables and equations of its own that lie outside the block.
     """
     _declared(block.model(), "declared_agent").set_value(
         block, Agent(block, list(signals), list(members)), expand=False
@@ -82,9 +90,18 @@ def declare_account(
     flows: Mapping[str, tuple[str, Callable[..., Term]]],
     change: Callable[..., Term] | None = None,
 ) -> Callable[..., Term]:
-    """Declares an agent's flows of an asset: by name, the other party and the inflow as a function of time.
+    """Declares an agent's flows of one asset, so that `check` can find each in the other party's account.
 
-    Adds the expressions `<asset>_flow` and `<asset>_change`, and returns the function that is 0 when they balance.
+    It adds the expressions `<asset>_flow` and `<asset>_change`, and returns the function of time that is 0 when they
+    balance.
+
+    Args:
+        block: The agent's block.
+        asset: What flows, such as money.
+        times: The set of periods.
+        flows: For each flow by name, the other party and a function of time, which is positive for what comes in. The
+            party is an agent's name or `OUTSIDE`.
+        change: The growth of the agent's stock, as a function of time. Without it, the flows add up to 0.
     """
     if block not in _declared(block.model(), "declared_agent"):
         declare_agent(block)
@@ -155,9 +172,12 @@ def dimensions_of(model: Model) -> list[tuple[Component, str]]:
 
 
 def balanced_growth(model: Model, rates: Mapping[str, float] | None = None) -> dict[str, Any]:
-    """How fast each variable and parameter grows on a balanced path, from its declared dimension.
+    """Returns how fast each variable and parameter grows on a balanced path, by name, from its declared dimension.
 
-    `rates` gives the growth of each unit, in logarithms. Without it, the answer is each unit's weight in the growth.
+    Args:
+        model: A model with declared dimensions.
+        rates: The growth of each unit, in logarithms, as in `{"money": 0.02, "product": 0.01}`. Without it, the answer
+            is each unit's weight in the growth.
     """
     weights = {each.name: without_time(powers_of(dimension)) for each, dimension in dimensions_of(model)}
     if rates is None:

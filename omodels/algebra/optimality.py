@@ -27,14 +27,17 @@ class Conditions:
 def optimality_conditions(
     block: Component, *, plans: Iterable[Component] | None = None, constraints: Iterable[Component] | None = None
 ) -> Conditions:
-    """The block's free variables are its plans. It takes all others, such as prices, as given.
+    """Replaces an agent's problem by the conditions of its optimum, so that several agents can be solved together.
 
-    Each constraint gains the variable `<name>_multiplier`: the change in the objective per unit of its right-hand
-    side. An inequality becomes the pair `<name>_binds`, each plan gains the pair `<name>_is_optimal`, and the
-    objective is switched off. The conditions are sufficient where the agent's problem is convex.
+    Each constraint gains the variable `<name>_multiplier`: the change in the objective per unit of its right-hand side.
+    An inequality becomes the pair `<name>_binds`, each plan gains the pair `<name>_is_optimal`, and the objective is
+    switched off. The conditions are sufficient where the agent's problem is convex.
 
-    `plans` and `constraints` list single elements, of any block, in place of the block's own. Such a plan gets its
-    condition even if it is fixed or a mutable parameter, as when a price must make the agent want a given amount.
+    Args:
+        block: The agent. Its free variables are its plans, and it takes all others, such as prices, as given.
+        plans: Single elements, of any block, in place of the block's own variables. Such a plan gets its condition even
+            if it is fixed or a mutable parameter, as when a price must make the agent want a given amount.
+        constraints: Single elements, of any block, in place of the block's own constraints.
     """
     owned = next((agent.owned() for agent in agents_of(block.model()) if agent.block is block), None)
     owned = list(block.component_objects()) if owned is None else owned

@@ -10,7 +10,12 @@ from omodels.errors import UsageError
 
 
 def declare_size(component: Component, size: float | Callable[..., float]) -> None:
-    """Declares the typical size of a variable or objective: one number, or a function of the index."""
+    """Declares how large a variable or objective typically is. docs/statuses.md#typical-sizes says why that matters.
+
+    Args:
+        component: A variable or an objective of a model.
+        size: A positive number, or a function of the index that gives one.
+    """
     model = component.model()
     if model.component("scaling_factor") is None:
         model.scaling_factor = Suffix(direction=Suffix.LOCAL)

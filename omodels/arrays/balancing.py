@@ -36,15 +36,29 @@ def balance(
     tolerance: float = TOLERANCE,
     solver: str = "auto",
 ) -> Any:
-    """The table nearest to `prior` that has these totals: an array, sparse matrix or DataFrame, as `prior` is.
+    """Returns the table nearest to `prior` that has the given totals. docs/balance.md explains the methods.
 
-    A total of None is not given. `fixed` has (row, column) keys. `bounds` is a pair (lower, upper) of tables like the
-    prior, or a dict of pairs. `reliability` is such a table, of what a change costs. Each of `sums` is (rows, columns,
-    total), by label for a frame and else by position, where the total may be (least, most). No argument is changed.
-    With `rows_equal_columns` each row adds up to the same as the column of its label, and totals are optional.
-    With `round_to`, each cell goes to a neighbouring multiple of it, and the totals still add up.
+    It raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals. No
+    argument is changed.
 
-    Raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals.
+    Args:
+        prior: The table to adjust: an array, a sparse matrix or a DataFrame. The same kind comes back.
+        row_totals, column_totals: A sequence, or a Series or dict that is joined by label. None is "not given", for one
+            total or a whole side.
+        method: How nearness is measured: `gras`, `ras`, `least_squares` or `least_absolute`.
+        fixed: The cells that are known, as a dict from (row, column) to a value.
+        bounds: A pair (lower, upper) of tables like the prior, or a dict from (row, column) to a pair of numbers.
+        reliability: What a change of each cell costs, as a table like the prior or a dict. The default is 1.
+        sums: Totals of blocks, each as (rows, columns, total), by label for a frame and else by position. The total may
+            be a pair (least, most).
+        rows_equal_columns: Whether each row must add up to the same as the column of its label. Totals are then
+            optional.
+        round_to: Each cell goes to a neighbouring multiple of this, and the totals still add up.
+        signs: `keep`, or `free` to let cells change sign under `least_squares` and `least_absolute`.
+        reconcile: What to do if the two sides' totals have different sums: `refuse`, `scale_rows`, `scale_columns` or
+            `scale_both`.
+        tolerance: The share of a total by which the solver `scaling` may miss it.
+        solver: A name from `omodels solvers`.
     """
     check_options(method, signs, reconcile, tolerance)
     if not rows_equal_columns and (row_totals is ... or column_totals is ...):

@@ -29,7 +29,14 @@ _SOURCE = "omodels.balance_intervals"
 
 @dataclass(frozen=True)
 class Intervals:
-    """The first three are of the prior's kind. The others are frames, like the result sheets of the same names."""
+    """What `balance_intervals` found. Each attribute is like the result sheet of the same name.
+
+    Attributes:
+        balanced: The balanced table, of the prior's kind.
+        lower, upper: The two ends of each cell's interval, of the same kind.
+        worth_measuring: A DataFrame of the cells that it would help most to measure.
+        back_tests: A DataFrame that shows how the method fared on the past tables.
+    """
 
     balanced: Any
     lower: Any
@@ -56,10 +63,18 @@ def balance_intervals(
     signs: Signs = "keep",
     reconcile: Reconcile = "refuse",
 ) -> Intervals:
-    """The table of `omodels.balance`, with intervals that are to hold the share `coverage` of its cells.
+    """Balances a table, and says how far each cell can be trusted. Returns `Intervals`.
 
-    `past` has two or more tables that are earlier than the prior, by year, each in any unit. Frames are joined by
-    label. By default the prior follows the last of them by one step, and the totals follow it by another.
+    docs/uncertainty.md has the method and its limits.
+
+    Args:
+        prior, row_totals, column_totals: As for `balance`.
+        past: Two or more tables that are earlier than the prior, by year, each in any unit. Frames are joined by label.
+        coverage: The share of the cells that the intervals are to hold.
+        prior_year: The year of the prior. The default is one step after the last past table, where a step is the
+            shortest gap between them.
+        years_ahead: The years from the prior to the totals. The default is one step.
+        method, fixed, bounds, reliability, sums, rows_equal_columns, signs, reconcile: As for `balance`.
     """
     _check_numbers(past, coverage, prior_year, years_ahead)
     given, sums = as_operand(prior), None if sums is None else list(sums)

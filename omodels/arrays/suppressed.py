@@ -27,10 +27,14 @@ _SOURCE = "omodels.estimate_suppressed"
 
 @dataclass(frozen=True)
 class Estimates:
-    """Tables of the kind that was given. A published cell has its own value in all three, and inf is no limit.
+    """What `estimate_suppressed` found, in tables of the kind that it was given.
 
-    `exact` marks the suppressed cells that follow from the published figures. `row_totals` and `column_totals` have a
-    line for each total, with its estimate, its least and its greatest value.
+    Attributes:
+        estimate: The table with its suppressed cells filled in.
+        least, greatest: The range of each cell, where inf is no limit. A published cell has its own value in both.
+        suppressed: True for each cell that held a mark.
+        exact: True for each suppressed cell that follows from the published figures.
+        row_totals, column_totals: A line for each total, with its estimate, its least and its greatest value.
     """
 
     estimate: Any
@@ -52,10 +56,16 @@ def estimate_suppressed(
     sums: Iterable[tuple[Any, Any, Any]] | None = None,
     published_to: float | None = None,
 ) -> Estimates:
-    """Estimates the cells of an array or DataFrame that hold one of the `marks`, such as "(D)" or NaN, by RAS.
+    """Estimates the cells that an office has withheld, by RAS, and finds their ranges. Returns `Estimates`.
 
-    A total may be a mark too, or None. `bounds` and `sums` are as for `balance`. With `published_to`, the totals may
-    miss by as much as rounding to that unit explains. Raises `InputError`, `InfeasibleError` or `NotSolvedError`.
+    It raises `InputError`, `InfeasibleError` or `NotSolvedError`. docs/publishing.md has the method.
+
+    Args:
+        table: The published array or DataFrame, with marks in place of the suppressed cells.
+        row_totals, column_totals: The published totals. A total may be a mark too, or None.
+        marks: What stands in a suppressed cell, such as "(D)" or NaN.
+        bounds, sums: As for `balance`.
+        published_to: The unit to which the table was rounded. The totals may then miss by as much as that explains.
     """
     if published_to is not None and not (is_finite(published_to) and published_to > 0):
         raise UsageError(f"published_to must be a number above 0, not {published_to!r}.")

@@ -89,10 +89,31 @@ def benchmark(
     summary: Location | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> "pd.DataFrame":
-    """Compares solvers on files and folders, or on a suite, and returns a row for each run.
+    """Compares solvers, and returns a DataFrame with a row for each run. docs/benchmarks.md has the method.
 
-    The arguments are the flags of `omodels bench`. An option with a list of values gives a grid. Without `out`, no
-    report is written and nothing can be resumed.
+    Args:
+        instances: Paths of instances, or of folders of problem files. With none, a built-in suite is run.
+        solvers: Names of solvers. The default is `auto` and each installed one that takes the problem.
+        options: Solvers' options, as `key` or `solver.key`. A list of values gives a run for each.
+        optima: A table of known optima, or a .solu file, to judge the answers against.
+        accuracy: One or more levels, such as 1e-6, to each of which the solvers run bare.
+        bare: Whether each solver gets just one try, with no scaling or polishing by omodels.
+        include, skip: Patterns such as `pilot*`, for the files or cases to take and to leave out.
+        settings: Settings for the instances that you name.
+        suite: `quick`, `ladders` or `full`.
+        only: The models to take from the suite, or `peers`.
+        seeds: How many synthetic problems are drawn for each size in the ladders.
+        repeats: How often each run is made. The default is 2 in the quick suite, and else 3.
+        time_limit: The seconds for each run. The default is 20 in the quick suite, 60 in the others, and else 300.
+        cutoff: A run is stopped at this multiple of the best time so far on its case.
+        memory_limit, threads: The megabytes and the threads for each run.
+        solvers_file, progress: As for `run`.
+        workers: How many runs are made at a time. The default is one a core.
+        cluster: The address of a Dask scheduler, whose workers make the runs.
+        out: A folder for the reports. Without it, nothing can be resumed.
+        fresh: Whether to begin again, in place of resuming an interrupted benchmark.
+        trace: The path of a GAMS trace file to write.
+        summary: A folder for a second set of reports, with no objective or size of any one problem.
     """
     places = {"optima": optima, "solvers_file": solvers_file, "out": out, "trace": trace, "summary": summary}
     paths: dict[str, Any] = {name: Path(each) for name, each in places.items() if each is not None}

@@ -28,9 +28,12 @@ _MOST_IN_A_SHEET, _MOST_IN_THE_RECORD = 1000, 10
 def compare(
     old: Result | str | os.PathLike[str], new: Result | str | os.PathLike[str], *, tolerance: float = TOLERANCE
 ) -> "Comparison":
-    """What differs between two runs, each a results folder or a `Result`.
+    """Finds what differs between two runs, and returns a `Comparison`.
 
-    Two results that agree to the share `tolerance` of their size are the same. With 0, every digit counts.
+    Args:
+        old: The earlier run, as a `Result` or a folder of results.
+        new: The later run, likewise.
+        tolerance: Two numbers that agree to this share of their size are the same. With 0, every digit counts.
     """
     if not 0 <= tolerance < 1:
         raise UsageError(f"The tolerance must be at least 0 and less than 1, not {tolerance}.")
@@ -39,7 +42,7 @@ def compare(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison:
-    """Made by `compare`. docs/compare.md describes its tables."""
+    """What `compare` found. docs/compare.md#the-workbook describes its tables."""
 
     _found: Differences
 
@@ -50,6 +53,7 @@ class Comparison:
 
     @property
     def warnings(self) -> list[str]:
+        """What you should know before you rely on the comparison."""
         return wording.warnings(self._found)
 
     @property
@@ -72,7 +76,7 @@ class Comparison:
         return dict(for_json(record | {"warnings": self.warnings, "errors": [], "format": 1}))
 
     def write(self, directory: str | os.PathLike[str], *, report: bool = True) -> list[Path]:
-        """Writes comparison.xlsx, comparison.html and comparison.json, and returns their paths."""
+        """Writes comparison.xlsx, .json and, if `report`, .html into `directory`. Returns their paths."""
         folder, found = Path(directory), self._found
         with writing(folder):
             _refuse_to_overwrite(folder, found)

@@ -18,16 +18,30 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ModelSpec:
-    """`read` turns sheets and settings into the model's data, and `build` turns those into a Pyomo model.
+    """Describes a model to omodels. Only the first seven arguments are needed: see docs/editing.md#a-new-model.
 
-    `procedure` solves through the steps that it is handed, and adds to the findings as it goes, so that they hold
-    the certified stages if a later one fails. `generate` takes the numbers of `--size`, if any, and a seed.
-    `recognise` tells the model's instance in a book that names no model. `names` lists, for the reference, the names
-    that a sheet takes: each with its labels, default and meaning. With no `procedure`, the model is solved once and
-    each variable is a table. `in_parts` tells from the data whether each solve has only some of the elements. `pose`
-    turns the built model into that of the main solve, for the checks, where the two differ. `staged` has them look at
-    every solve of an edited instance, as they do for one in parts. `later_models` builds tiny models with the
-    equations of any further solves, so that they are printed too.
+    Args:
+        name: What the setting `model` calls it.
+        title: One line that says what it is.
+        source: The paper that it follows, for the report.
+        settings: `Settings`, or your subclass of it.
+        sheets: The `Sheet` of each table that it reads.
+        read: A function of a `Reader` and the settings. It returns the data, in any form that you like.
+        build: A function of the data. It returns the Pyomo model.
+        procedure: A function of the data, `Steps` and `Findings`. It solves through the steps, and adds to the findings
+            as it goes, so that they hold the certified stages if a later one fails. Without it, the model is solved
+            once and each variable is a table.
+        example: The workbook that `omodels new` copies.
+        generate: A function of the numbers of `--size`, if any, and a seed. It returns a `Draft`.
+        size_help: What the numbers of `--size` mean.
+        recognise: A function of a `Reader`. It tells whether a workbook that names no model is for this one.
+        names: For the reference, the names that a sheet takes, each with its labels, default and meaning.
+        in_parts: A function of the data. It tells whether each solve has only some of the elements, as one year's.
+        pose: A function of the data and the built model. It turns that into the model of the main solve, for the
+            checks, where the two differ.
+        staged: Whether the checks look at every solve of an edited instance, as they do for one in parts.
+        later_models: A function of the data. It builds tiny models with the equations of any further solves, so that
+            they are printed too.
     """
 
     name: str

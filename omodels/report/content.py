@@ -69,10 +69,19 @@ class Chart:
 
 @dataclass
 class Findings:
-    """What a procedure fills in. `names` and `unit` come from the workbook, and are there before it starts.
+    """What a model's procedure fills in. The results and the report are made from it.
 
-    `answer` holds whole sentences in plain text. `settings` are those that the model holds as parameters, with the
-    values that were used after the edits.
+    Attributes:
+        title: The heading of the report.
+        source: The paper that the model follows.
+        answer: Whole sentences in plain text, which say what was found. Append yours.
+        figures: The headline numbers. Append `Figure(name, value, meaning)`, from `omodels.report.content`.
+        tables: The result tables. `add_rows` adds one.
+        charts: Append `Chart(title, caption, views)`, from the same module, where each view is a plotly figure as a
+            dict.
+        equations: The equations that the report prints. omodels fills them in.
+        settings: The settings that the model holds as parameters, with the values that were used after the edits.
+        names, unit: The workbook's names for its codes, and its unit. They are there before the procedure starts.
     """
 
     title: str = "A Pyomo model"
@@ -87,7 +96,7 @@ class Findings:
     unit: str = ""
 
     def name(self, label: object, kind: str = "") -> str:
-        """The name of a code, or else the code as text. A year is never renamed.
+        """The name of the code `label`, or else the code as text. A year is never renamed.
 
         `kind` is the heading that the model declares for such labels, such as row, column or product. It matters only
         where one code has two meanings, and an unknown kind does no harm.
@@ -95,21 +104,31 @@ class Findings:
         return self.names.of(label, kind)
 
     def quoted(self, label: object, kind: str = "") -> str:
-        """The name as a sentence has it: in quotes, since it may hold commas or be a bare code."""
+        """The name of a `label` of this `kind` in quotes, since it may hold commas or be a bare code."""
         return f'"{self.name(label, kind)}"'
 
     def listing(self, labels: Iterable[object], kind: str = "", most: int = 4) -> str:
-        """Such as `"Mining", "Trade" and "Services"`, cut short after `most`."""
+        """The names of `labels` of this `kind`, as in `"Mining", "Trade" and "Services"`, cut short after `most`."""
         return wording.series((self.quoted(label, kind) for label in labels), most)
 
     def amount(self, value: float) -> str:
-        """With sensible digits at any scale, and the setting `unit` if there is one."""
+        """A `value` with sensible digits at any scale, and the setting `unit` if there is one."""
         return wording.amount(value, self.unit)
 
     def add_rows(
         self, name: str, meaning: str, header: Sequence[Any], rows: Rows, labels: int, style: Styles = "amount"
     ) -> None:
-        """Adds a table whose first `labels` columns name its rows."""
+        """Adds a table to the results and the report.
+
+        Args:
+            name: The name of its sheet.
+            meaning: A sentence that says what it holds.
+            header: The headings of its columns.
+            rows: A list of rows.
+            labels: How many of the first columns name the rows.
+            style: How the report shows numbers: `amount`, `share`, `percent`, `index` or `general`, or a dict by
+                column.
+        """
         self.tables.append(ResultTable(name, meaning, listed(header, rows, labels), style))
 
 

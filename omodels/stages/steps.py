@@ -65,23 +65,21 @@ class Shortcut:
 
 @dataclass
 class Steps:
-    """A procedure needs four methods: `solve`, `prepare` to solve one model twice, `timed` and `stop`.
-
-    `prebuilt` is a model that the user built and changed. It stands in for the first one that is asked for.
-    `equations`, unless it is None, gathers the formulas for the report. In a `built_in` model a solve with no objective
-    is a simulation, which has one answer unless an edit, perhaps among the `source_edits`, leaves it open.
-    """
+    """What a model's procedure is handed. It needs four methods: `solve`, `prepare`, `timed` and `stop`."""
 
     request: Request
     editor: Editor = field(default_factory=Editor)
     export: Path | None = None
+    # A model that the user built and changed. It stands in for the first one that is asked for.
     prebuilt: Model | None = None
     progress: Callable[[str], object] = lambda _: None
     stages: list[Stage] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     exported: list[Path] = field(default_factory=list)
     seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    # Unless it is None, this gathers the formulas for the report.
     equations: list[Equation] | None = None
+    # In a built-in model a solve with no objective is a simulation. It has one answer, unless an edit leaves it open.
     built_in: bool = False
     source_edits: Sequence[str] = ()
     _edited: Edited = field(default_factory=Edited)
@@ -97,9 +95,12 @@ class Steps:
         preliminary: bool = False,
         start: Start = "plain",
     ) -> Solution:
-        """Solves the model that `build` makes, with the user's edits, or a model from `prepare` as it stands.
+        """Builds, edits and solves a model. The run ends here unless the answer is certified.
 
-        Raises `Stopped` unless the answer is certified. A `preliminary` solve only prepares a later one.
+        `build` is a function that makes the model, or a model from `prepare`. The `model` and the `objective` come back
+        as attributes. `sources` gives the cells behind a component's name and labels, for messages. `stage` names this
+        solve among several. A `preliminary` solve only prepares a later one. `start` is `plain`, `warm` if the values
+        are nearly an answer, or `search` for one of many starts.
         """
         model = self.prepare(build, stage) if callable(build) else build
         with self.timed("solve", f"Solving {stage}"):
@@ -108,7 +109,7 @@ class Steps:
         return self._record(self._stage(stage, solution, preliminary))
 
     def prepare(self, build: Callable[[], Model], stage: str = "") -> Model:
-        """The model with the user's edits, for a procedure that solves it more than once."""
+        """Calls `build` and makes the user's edits, for a `stage` whose model is solved more than once."""
         with self.timed("build", f"Building {stage}"), PauseGC():
             prebuilt, self.prebuilt = self.prebuilt, None
             model = build() if prebuilt is None else prebuilt
@@ -126,6 +127,7 @@ class Steps:
 
     @contextmanager
     def timed(self, phase: str, doing: str) -> Iterator[None]:
+        """In a `with` block, counts your own work to a `phase`, such as solve, and shows `doing` as progress."""
         self.progress(doing.strip())
         began = time.perf_counter()
         try:
@@ -134,7 +136,7 @@ class Steps:
             self.seconds[phase] += time.perf_counter() - began
 
     def stop(self, status: Status, text: str, stage: str = "") -> NoReturn:
-        """Ends the run for a reason that the procedure has found by itself."""
+        """Ends the run at this `stage` with a `status`, such as inadmissible, and a `text` that says why."""
         self.stages.append(Stage(stage, Solution(status, explanation=Explanation(text))))
         raise Stopped
 

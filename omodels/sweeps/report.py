@@ -27,7 +27,13 @@ _MOST_FIGURES_PAIRED, _MOST_FIGURES_TOLD, _MOST_MARKS_WRITTEN = 6, 4, 8
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """Made by `sweep`. `results` has a `Result` for each of the `points`, without its tables."""
+    """What `sweep` found.
+
+    Attributes:
+        name: The name of the input.
+        points: For each point, a dict of what was varied.
+        results: For each point, a `Result` without its tables.
+    """
 
     name: str
     points: list[dict[str, Any]]
@@ -42,10 +48,12 @@ class Sweep:
 
     @property
     def figures(self) -> list[str]:
+        """The names of the figures that any point has."""
         return list(dict.fromkeys(name for each in self.results for name in _levels(each)))
 
     @property
     def table(self) -> "pd.DataFrame":
+        """A DataFrame with a row for each point: its status, figures, solver and messages."""
         names, rows = self.figures, []
         for point, result in zip(self.points, self.results, strict=True):
             message = " ".join(" ".join([*result.errors, *result.warnings]).split())
@@ -59,11 +67,12 @@ class Sweep:
         return 4 if self._cut_short else min(each.exit_code for each in self.results)
 
     def to_dict(self) -> dict[str, Any]:
+        """The content of sweep.json."""
         pairs = zip(self.points, self.results, strict=True)
         return {"format": 1, "input": self.name, "points": [{"point": point} | each.to_dict() for point, each in pairs]}
 
     def write(self, directory: str | os.PathLike[str]) -> list[Path]:
-        """Writes sweep.xlsx, sweep.html and sweep.json."""
+        """Writes sweep.xlsx, sweep.html and sweep.json into `directory`. Returns their paths."""
         return _write(Path(directory), self)
 
 

@@ -48,10 +48,21 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     fresh: bool = False,
 ) -> Sweep:
-    """`vary` gives each setting's values. `scenarios` names a sheet, and is the usual one if nothing varies.
+    """Solves one input for several settings or scenarios, and returns a `Sweep`. Each solve is a point.
 
-    A point that is infeasible or invalid has that status, and the others go on. `time_limit` is for each point.
-    With `out`, the sweep is written to that folder, and one that was interrupted there is resumed unless `fresh`.
+    A point that is infeasible or invalid has that status, and the others go on.
+
+    Args:
+        source: The input, as for `load`.
+        vary: The values to try, by setting, as in `{"lambda": [0.1, 0.9]}`. Several settings give every combination.
+        scenarios: The name of a sheet of scenarios. If nothing varies, the model's usual one is read.
+        model, settings: As for `load`.
+        solver, options, extend, solvers_file, progress: As for `run`.
+        time_limit: The seconds that each point may take.
+        workers: How many points are solved at a time. The default is one a core.
+        cluster: The address of a Dask scheduler, whose workers solve the points.
+        out: A folder to write the sweep to. A sweep that was interrupted there is resumed.
+        fresh: Whether to solve every point again, in place of resuming.
     """
     catalogue, pool = Catalogue(solvers_file), Workers(workers, cluster, apart=out is not None)
     if solver != AUTO:

@@ -9,13 +9,22 @@ Blank: TypeAlias = Literal["zero", "not given", "error"]
 
 @dataclass(frozen=True)
 class Labels:
-    """A column of labels, or the header of a table with a column for each label.
+    """Declares a column of labels, or the header of a table with a column for each label.
 
-    `defines` names the set of labels that these make up. `among` names the set that they must come from, and
-    `complete` asks for all of it. `choices` maps each word that is allowed to its other spellings. `examples` are
-    labels by which this side of a table is known, where no set is. An `expected` label that is absent is "not given",
-    with a warning. `reserved` labels, in plain form, have a meaning of their own and are never left out as totals, and
-    lines that are `picked` by name are never added together. A label on several levels is `joined_by` this text.
+    Args:
+        name: The heading of the column, such as `product`.
+        defines: The name of the set that these labels make up, for later sheets to refer to.
+        among: The name of the set that they must come from.
+        complete: Whether every label of that set must be here.
+        years: Whether the labels are years, which are read as whole numbers.
+        choices: The words that are allowed, each with its other spellings.
+        several: Whether a cell may hold several labels, joined by +.
+        optional: Whether the column may be absent, and its cells empty.
+        examples: Labels by which this side of a table is known, where no set is.
+        expected: Whether a label of the set that is absent is "not given", with a warning.
+        reserved: Labels, in plain form, that have a meaning of their own and are never left out as totals.
+        picked: Whether the model picks lines by name, so that they are never added together.
+        joined_by: The text that joins the parts of a label on several levels.
     """
 
     name: str
@@ -35,7 +44,15 @@ class Labels:
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column of numbers. Nothing below `least` is allowed, and `why_least` says why."""
+    """Declares a column of numbers.
+
+    Args:
+        name: The heading of the column.
+        blank: What an empty cell is: `zero`, `not given`, which is read as NaN, or an `error`.
+        optional: Whether the column may be absent.
+        least: The smallest number that is allowed.
+        why_least: The reason, for the message about a smaller one.
+    """
 
     name: str
     blank: Blank = "error"
@@ -51,11 +68,19 @@ def optional_numbers(*names: str) -> tuple[Numbers, ...]:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Label columns, then either the columns `numbers`, or one column of `numbers[0]` for each label of `across`.
+    """Declares one input table: columns of labels, and then columns of numbers.
 
-    A row or a column with one of the labels `margins` holds totals to meet, which may be "not given".
-    Columns with the headings `spare` are expected, and are left unread without a warning.
-    A `markable` sheet may hold the reader's marks in place of numbers.
+    Args:
+        name: The name of the sheet in the workbook.
+        meaning: A sentence for the template and the reference.
+        labels: The `Labels` of each column that names the rows.
+        numbers: The `Numbers` of each column after those.
+        across: For a matrix, the `Labels` of its header. It then has one column of `numbers[0]` for each label.
+        required: Whether it is a fault if the sheet is absent.
+        unique: Whether it is a fault if two rows have the same labels.
+        margins: The labels of a row or a column that holds totals to meet, which may be "not given".
+        spare: The headings of columns that are expected, and are left unread without a warning.
+        markable: Whether cells may hold the reader's marks, such as (D), in place of numbers.
     """
 
     name: str

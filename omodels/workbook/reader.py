@@ -24,9 +24,13 @@ _GROUPED = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.\d{3}(?!\d)")
 
 
 class Reader:
-    """A sheet that defines labels must be read before the sheets that use them. `change` makes a scenario."""
+    """What a model's `read` is handed. It reads the sheets, and gathers faults so that all are reported at once.
+
+    A sheet that defines labels must be read before the sheets that use them.
+    """
 
     def __init__(self, book: Book, change: Callable[[Sheet, Table, list[Fault]], Table] | None = None) -> None:
+        # `change` makes a scenario.
         self.book, self._change = book, change
         self.tables: dict[str, Table] = {}
         self.declared: dict[str, Sheet] = {}
@@ -47,15 +51,18 @@ class Reader:
         self.load.cache_clear()
 
     def fault(self, where: str, message: str) -> None:
+        """Records a fault: `where` is a cell such as `costs!B3`, and `message` says what is wrong and what to do."""
         self.faults.append(Fault(where, message))
 
     def has_fault(self, where: str) -> bool:
         return any(fault.where == where for fault in self.faults)
 
     def setting_fault(self, name: str, message: str) -> None:
+        """Records a fault with this `message` at the cell of the setting `name`."""
         self.fault(self.setting_cells.get(name, "settings"), message)
 
     def stop_if_faults(self) -> None:
+        """Raises `InputError` if there is any fault so far. Call it before work that needs sound tables."""
         if self.faults:
             raise self.error()
 
@@ -89,9 +96,10 @@ class Reader:
         return parse_one(text, "." if stored else self.decimal_mark)
 
     def table(self, sheet: Sheet, is_label: Callable[[str], bool] | None = None) -> Table:
-        """The sheet's table without its faulty rows. It is empty where the sheet is absent or cannot be read.
+        """Reads a `sheet`, without its faulty rows. The table is empty where the sheet is absent or cannot be read.
 
-        `is_label` tells a lone text that is a row of the table from a note under it.
+        It has the rows' `labels`, the `columns`, an array of `values`, `by_label()` for a dict of them, and `cell(row,
+        column)` for an address. `is_label` tells a lone text that is a row from a note under the table.
         """
         grid = self.grid(sheet.name)
         grid = with_marks(grid, self.marks) if grid and sheet.markable and self.marks else grid

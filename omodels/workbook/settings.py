@@ -22,7 +22,10 @@ DROP, UNIT, ENCODING = "drop", "unit", "encoding"
 
 
 class Settings(BaseModel):
-    """The base of each model's settings. A field's description is its reference text."""
+    """The base of each model's settings, which is a pydantic model.
+
+    Subclass it, and give it a field for each setting. A field's description is its text in the reference.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 

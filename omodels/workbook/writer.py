@@ -13,7 +13,13 @@ from omodels.workbook.settings import Settings
 
 @dataclass(frozen=True)
 class Draft:
-    """An instance to write. Each sheet is a list of rows, header first. `about` says where the data come from."""
+    """An example workbook, as a model's `generate` returns it.
+
+    Args:
+        about: Where the data come from.
+        settings: The values that differ from the defaults, by name.
+        sheets: Each sheet by name, as a list of rows with the header first.
+    """
 
     about: str
     settings: Mapping[str, Any]

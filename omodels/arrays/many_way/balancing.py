@@ -29,13 +29,19 @@ def balance_margins(
     tolerance: float = TOLERANCE,
     solver: str = "auto",
 ) -> Any:
-    """The table nearest to `prior` that has these margins: an array, a Series or a DataFrame, as `prior` is.
+    """Balances a table of any number of dimensions to its margins, which are sums over some of the dimensions.
 
-    Each key of `margins` lists the axes that its totals keep, in their order: by position, or by the names of the
-    levels. A total of None is not given. `fixed` is a dict by cell. `reliability`, and each side of the pair `bounds`,
-    is a number, a table like the prior or such a dict. No argument is changed.
+    It raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals. No
+    argument is changed.
 
-    Raises `InputError`, `InfeasibleError` or `NotSolvedError`, and never returns a table that misses its totals.
+    Args:
+        prior: The table to adjust: an array, a Series or a DataFrame. The same kind comes back.
+        margins: A dict of totals. Each key lists the axes that its totals keep, in their order: by position, or by the
+            names of the levels. A total of None is not given.
+        fixed: The cells that are known, as a dict from a cell's labels to its value.
+        bounds: A pair (lower, upper). Each is a number, a table like the prior or a dict by cell.
+        reliability: What a change of each cell costs: a number, a table like the prior or a dict by cell.
+        method, signs, tolerance, solver: As for `balance`.
     """
     check_options(method, signs, "refuse", tolerance)
     cube, faults = as_cube(prior), list[Fault]()
