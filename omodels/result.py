@@ -85,6 +85,7 @@ class Result:
     input_tables: list[dict[str, Any]] = field(default_factory=list)
     input_sheets: dict[str, dict[str, Any]] | None = None
     names: dict[str, str] = field(default_factory=dict)
+    captions: dict[str, dict[str, dict[str, str]]] = field(default_factory=dict)
     _findings: Findings = field(default_factory=Findings)
     _read: tuple[Path, ...] = ()
 

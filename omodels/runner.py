@@ -27,6 +27,7 @@ from omodels.models import BUILT_IN
 from omodels.models.source_edits import source_edits
 from omodels.parallel import Workers
 from omodels.problem.deadline import Deadline
+from omodels.report.captions import captions_of
 from omodels.report.content import Findings
 from omodels.result import Result, failure_in_words
 from omodels.solvers.catalogue import AUTO, Catalogue
@@ -130,6 +131,7 @@ def run(
     else:
         findings.answer = failure_in_words(result.status, result.errors)
     result.answer, result.names = list(findings.answer), dict(findings.names.common)
+    result.captions = captions_of(findings)
     result.edit_effects = [f"{each.name} is {each.change} in the source." for each in in_source]
     result.edit_effects += edits_in_words(kept, findings)
     result.solve_seconds, result.edit_code = solve_seconds, code

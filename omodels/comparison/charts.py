@@ -17,7 +17,8 @@ _PERIOD = re.compile(r"(19|20)\d\d(-?[QM]?\d\d?)?")
 _TIMES = ("t", "year", "quarter", "period")
 
 
-def charts_of(joined: Join) -> Iterator[Chart]:
+def charts_of(joined: Join, unit: str) -> Iterator[Chart]:
+    in_unit = f", in {unit}" * bool(unit)
     across = [place for place, heading in enumerate(joined.headings) if _PERIOD.fullmatch(heading)]
     level = next((place for place in range(len(joined.new.labels)) if _is_time(joined, place)), None)
     changes = [change for change in joined.largest(_MOST_CHANGES_SEEN) if change.change]
@@ -33,14 +34,14 @@ def charts_of(joined: Join) -> Iterator[Chart]:
             views[row_text(series)] = _old_and_new(periods, old, new)
     if views:
         caption = "One of the series that change most."
-        yield Chart("Old and new", caption, dict(reversed(views.items())), ("period", "{}"))
+        yield Chart("Old and new", caption, dict(reversed(views.items())), ("period", "{}" + in_unit))
     # Otherwise one series would fill the chart with its periods.
     ranked = (list(peaks.values()) if views else changes)[:_MOST_BARS]
     if len(ranked) > bool(views):
         places = [row_text((*joined.keys[each.row], joined.headings[each.column])) for each in ranked]
         view = ranked_bars(places, [each.change or 0.0 for each in ranked])
         caption = "Each series in the period in which it moves most. " * bool(views) + "Falls are hatched."
-        yield Chart("The largest changes", caption, {"": view}, ("new less old", ""))
+        yield Chart("The largest changes", caption, {"": view}, ("new less old" + in_unit, ""))
 
 
 def _through(joined: Join, change: Change, across: list[int], level: int | None) -> tuple[list[str], Any]:

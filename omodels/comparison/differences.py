@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from omodels._basics.names import Names
 from omodels.comparison.edits import EditChange, compare_edits
 from omodels.comparison.inputs import Inputs, compare_inputs
 from omodels.comparison.joining import Join, join
 from omodels.comparison.noise import Noise, noise_of
 from omodels.comparison.runs import Run
-from omodels.comparison.tables import Labelled
+from omodels.comparison.tables import Key, Labelled, row_text
+from omodels.report.captions import Caption, shared_caption
 from omodels.workbook.settings import DROP
 
 _MOST_REPEATS_SEEN = 20
@@ -77,6 +79,18 @@ class Differences:
     def joins(self) -> list[Join]:
         """Of the tables that changed."""
         return [pair.join for pair in self.tables if pair.join and pair.state == "changed"]
+
+    @cached_property
+    def names(self) -> Names:
+        """A code that the runs name differently stays a code."""
+        old, new = (run.record.get("names") or {} for run in (self.old, self.new))
+        return Names({code: name for code, name in (old | new).items() if old.get(code, name) == name})
+
+    def named(self, key: Key) -> str:
+        return row_text(tuple(map(self.names.of, key)))
+
+    def caption(self, kind: str, name: str) -> Caption:
+        return shared_caption((run.record.get("captions") for run in (self.old, self.new) if run.tables), kind, name)
 
     @cached_property
     def telling(self) -> list[TablePair]:

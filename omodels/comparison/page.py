@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from omodels._basics.names import Names
 from omodels._basics.text import number, with_sign
 from omodels.comparison import wording
 from omodels.comparison.charts import charts_of
@@ -47,14 +46,12 @@ def write_page(path: Path, found: Differences, workbook: str) -> None:
     titles = [run.meanings.get("model") for run in reversed(models.values())]
     unit = {run.record["settings"].get("unit") for run in (found.old, found.new) if run.record["settings"]}
     about = [*filter(None, titles), *(f"Amounts are in {each}" for each in unit if each and len(unit) == 1)]
-    findings = Findings(_title(found), "".join(f"{each}. " for each in about), names=_names(found))
+    findings = Findings(_title(found), "".join(f"{each}. " for each in about), names=found.names)
     others = defaultdict(list)
     for pair in found.tables:
         if pair.state in _OTHERS:
-            others[_OTHERS[pair.state]].append(pair.table.name)
-    figures = [
-        (wording.spoken(row[0]), *_sides(row[1], row[2], row[3], row[4], "none"), row[5]) for row in rows["figures"]
-    ]
+            others[_OTHERS[pair.state]].append(found.caption("tables", pair.table.name).title or pair.table.name)
+    figures = [_figure(found, row) for row in rows["figures"]]
     fill_template(
         path,
         "comparison.html",
@@ -73,10 +70,11 @@ def write_page(path: Path, found: Differences, workbook: str) -> None:
     )
 
 
-def _names(found: Differences) -> Names:
-    """A code that the runs name differently stays a code."""
-    old, new = (run.record.get("names") or {} for run in (found.old, found.new))
-    return Names({code: name for code, name in (old | new).items() if old.get(code, name) == name})
+def _figure(found: Differences, row: Row) -> tuple[str, ...]:
+    caption = found.caption("figures", row[0])
+    old, new, change = (None if each is None else caption.scaled(each) for each in row[1:4])
+    title = ", ".join(filter(None, (wording.figure_title(found, row[0]), caption.unit)))
+    return title, *_sides(old, new, change, row[4], "none"), row[5]
 
 
 def _title(found: Differences) -> str:
@@ -92,18 +90,19 @@ def _parts(found: Differences, rows: dict[str, list[Row]], findings: Findings) -
     parts: list[dict[str, Any]] = []
     for pair in (each for each in found.tables if each.state not in _OTHERS):
         name, first = pair.table.name, len(findings.charts)
+        caption = found.caption("tables", name)
         if pair.join and pair in found.telling[:_MOST_TABLES_CHARTED]:
-            findings.charts += charts_of(pair.join)
+            findings.charts += charts_of(pair.join, caption.unit)
         cells = [
             (*(shown(findings, label) for label in row[1:3]), *_sides(*row[3:]))
             for row in rows["changes"]
             if row[0] == name
         ]
         lone = [row[2:] for row in rows["unmatched"] if row[:2] == ("result", name)]
-        sentence = wording.table_sentence(pair)
+        sentence = wording.table_sentence(found, pair)
         parts.append(
             {
-                "name": name,
+                "name": caption.title or name,
                 "meaning": pair.table.meaning,
                 "sentence": sentence[0].upper() + sentence[1:],
                 "charts": list(range(first, len(findings.charts))),

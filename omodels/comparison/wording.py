@@ -8,7 +8,7 @@ from omodels.comparison.differences import Differences, Fact, TablePair
 from omodels.comparison.edits import UNTOLD
 from omodels.comparison.inputs import InputSheet
 from omodels.comparison.joining import Change, Join, relative
-from omodels.comparison.tables import row_text
+from omodels.report.captions import PERCENT, Caption
 
 _MOST_NAMED = 3
 _LONGEST_FORMULA = 100
@@ -34,16 +34,18 @@ def effects(found: Differences) -> list[str]:
     both = [each for each in found.figures if each.old is not None and each.new is not None]
     moved = [each for each in both if each.differs]
     for each in moved[:_MOST_NAMED]:
-        name = "the objective" if each.name == "objective" else spoken(each.name)
-        lines.append(f"{name[0].upper()}{name[1:]} {_movement(each.old, each.new)}.")
+        name = "the objective" if each.name == "objective" else figure_title(found, each.name)
+        lines.append(
+            f"{name[0].upper()}{name[1:]} {_movement(each.old, each.new, found.caption('figures', each.name))}."
+        )
     if both and not moved:
         lines.append("The figures are the same." if len(both) == len(found.figures) else "The shared figures agree.")
     main = [pair for pair in found.tables if not pair.technical]
     changed = [pair for pair in main if pair.state in ("changed", "labelled differently")]
-    lines += [f"In {pair.table.name}, {table_sentence(pair)}" for pair in found.telling[:_MOST_NAMED]]
+    lines += [f"In {_table_title(found, pair)}, {table_sentence(found, pair)}" for pair in found.telling[:_MOST_NAMED]]
     for noun, rest in (
-        ("figures", [spoken(each.name) for each in moved[_MOST_NAMED:]]),
-        ("tables", [pair.table.name for pair in changed if pair not in found.telling[:_MOST_NAMED]]),
+        ("figures", [figure_title(found, each.name) for each in moved[_MOST_NAMED:]]),
+        ("tables", [_table_title(found, pair) for pair in changed if pair not in found.telling[:_MOST_NAMED]]),
     ):
         lines += [f"Other {noun} that change: {listing(rest, 5)}."] * bool(rest)
     for side, other in (("old", found.new), ("new", found.old)):
@@ -81,11 +83,20 @@ def warnings(found: Differences) -> list[str]:
     return lines
 
 
-def table_sentence(pair: TablePair) -> str:
+def table_sentence(found: Differences, pair: TablePair) -> str:
     if pair.join is None:
         old, new = (listing(table.labels) for table in (pair.old, pair.new) if table)
         return f"the rows are labelled by {old} in the old run and by {new} in the new, and cannot be matched."
-    return _differences(pair.join, lambda _: "")
+    return _differences(found, pair.join, lambda _: "")
+
+
+def figure_title(found: Differences, name: str) -> str:
+    return found.caption("figures", name).title or spoken(name)
+
+
+def _table_title(found: Differences, pair: TablePair) -> str:
+    title = found.caption("tables", pair.table.name).title
+    return f'"{title}"' if title else pair.table.name
 
 
 def spoken(name: str) -> str:
@@ -140,7 +151,7 @@ def _inputs(found: Differences) -> list[str]:
         both = found.old.record["input"] and found.new.record["input"]
         differ = both and found.old.record["input"]["sha256"] != found.new.record["input"]["sha256"]
         return ["The input files differ."] if differ else []
-    lines = [_sheet(sheet) for sheet in inputs.sheets if sheet.state == "changed"]
+    lines = [_sheet(found, sheet) for sheet in inputs.sheets if sheet.state == "changed"]
     lines = _few(lines, _MOST_NAMED, "input sheets")
     for side in ("old", "new"):
         if names := [sheet.name for sheet in inputs.sheets if sheet.state == f"only in {side}"]:
@@ -150,41 +161,46 @@ def _inputs(found: Differences) -> list[str]:
     return lines
 
 
-def _sheet(sheet: InputSheet) -> str:
+def _sheet(found: Differences, sheet: InputSheet) -> str:
     if sheet.join is None:
         return f"The input sheet {sheet.name} differs."
-    where = _differences(sheet.join, lambda change: f" ({sheet.address(change.row, change.column)})")
+    where = _differences(found, sheet.join, lambda change: f" ({sheet.address(change.row, change.column)})")
     return f"In the input sheet {sheet.name}, {where}"
 
 
-def _differences(joined: Join, address: Callable[[Change], str]) -> str:
+def _differences(found: Differences, joined: Join, address: Callable[[Change], str]) -> str:
     """One or more sentences, of which the first begins in lower case."""
     sentences = []
     for top in joined.largest(1)[:1]:
-        place = row_text((*joined.keys[top.row], joined.headings[top.column]))
+        place = found.named((*joined.keys[top.row], joined.headings[top.column]))
         cell = f'"{place}"{address(top)} {_movement(top.old, top.new)}'
         lead = "For one," if top.change is None else "Most of all,"
         count = f"{joined.changed:,} of {joined.differs.size:,} cells differ"
         sentences.append(f"{cell}." if joined.changed == 1 else f"{count}. {lead} {cell}.")
-    if lone := ", and ".join(_lone(joined)):
+    if lone := ", and ".join(_lone(found, joined)):
         sentences.append(f"{lone[0].upper() if sentences else lone[0]}{lone[1:]}.")
     return " ".join(sentences)
 
 
-def _movement(old: Any, new: Any) -> str:
-    """A percentage would mislead where a number is negative."""
+def _movement(old: Any, new: Any, caption: Caption | None = None) -> str:
+    """A percentage would mislead where a number is negative, or is itself a share."""
     first, second = distinct_texts(old, new, 4)
     if not (isinstance(old, float) and isinstance(new, float)):
         return f"goes from {first} to {second}"
     share = relative(old, new) if min(old, new) >= 0 else None
+    if caption and caption.unit == PERCENT:
+        first, second = map(caption.with_unit, distinct_texts(caption.scaled(old), caption.scaled(new), 4))
+        share = None
+    elif caption:
+        second = caption.with_unit(second)
     return f"{'rises' if new > old else 'falls'} from {first} to {second}" + (f" ({percent(share)})" if share else "")
 
 
-def _lone(joined: Join) -> Iterator[str]:
+def _lone(found: Differences, joined: Join) -> Iterator[str]:
     for side, table in (("old", joined.old), ("new", joined.new)):
         for kind in ("row", "column"):
             if places := [place for *where, place in joined.lone if where == [side, kind]]:
-                first = row_text(table.keys[places[0]]) if kind == "row" else table.columns[places[0]]
+                first = found.named(table.keys[places[0]] if kind == "row" else (table.columns[places[0]],))
                 what = f'the {kind} "{first}" is' if len(places) == 1 else f"{counted(len(places), kind)} are"
                 yield f"{what} {'gone' if side == 'old' else 'new'}"
 

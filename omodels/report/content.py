@@ -33,18 +33,22 @@ Rows: TypeAlias = Sequence[Sequence[Any]]
 
 @dataclass(frozen=True)
 class Figure:
-    """The page shows a `share` in percent, and an `amount` with the setting unit."""
+    """The page shows a `share` in percent, and an `amount` with the setting unit. `title` replaces a symbol."""
 
     name: str
     value: float
     meaning: str
     share: bool = False
     amount: bool = False
+    title: str = ""
 
 
 @dataclass(frozen=True)
 class ResultTable:
-    """The frame's index holds the labels. `style` is for all columns, or by column. `blank` says what NaN means."""
+    """The frame's index holds the labels. `style` is for all columns, or by column. `blank` says what NaN means.
+
+    `title` heads it on the page, where its name would tell a reader nothing.
+    """
 
     name: str
     meaning: str
@@ -52,6 +56,7 @@ class ResultTable:
     style: Styles = "amount"
     blank: str = ""
     shown: bool = True
+    title: str = ""
 
 
 @dataclass(frozen=True)

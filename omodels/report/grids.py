@@ -76,7 +76,7 @@ def grid(table: ResultTable, findings: Findings, most_cells: int = _MOST_CELLS) 
     has_amounts = any(form.style == "amount" for form in formats) and table.name != "variables"
     return Grid(
         table.name,
-        labels.heading(table.name),
+        table.title or labels.heading(table.name),
         table.meaning,
         f"{counted(height, 'row')} by {counted(width, 'column')}",
         "".join(heads),

@@ -103,7 +103,7 @@ def rendered(template: str, **content: Any) -> str:
 def key_figures(record: Mapping[str, Any], findings: Findings) -> list[Fact]:
     """A run with no certified answer has none."""
     own = [each for each in findings.figures if each.name in record["figures"]]
-    return [(each.name, _written(each, findings.unit), each.meaning) for each in own]
+    return [(each.title or each.name, _written(each, findings.unit), each.meaning) for each in own]
 
 
 def _written(figure: Figure, unit: str) -> str:

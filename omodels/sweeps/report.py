@@ -4,13 +4,14 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from omodels._basics.files import changing
 from omodels._basics.text import number
+from omodels.report.captions import Caption, shared_caption
 from omodels.report.charts import bars, curves
 from omodels.report.content import Chart, Findings, ResultTable, listed
 from omodels.report.folder import as_json
@@ -99,9 +100,28 @@ def _write(folder: Path, sweep: Sweep) -> list[Path]:
     with changing(paths[2], sweep._read) as change:
         record, page, book = map(change.write, reversed(paths))
         write_tables(book, [("input", sweep.name, "The instance."), *facts], findings)
+        findings.tables[0] = replace(findings.tables[0], frame=_for_a_reader(sweep))
         render_page(page, findings, facts, (), failures[:10], (), sweep.name, paths[0].name)
         record.write_text(as_json(sweep.to_dict()), encoding="utf-8")
     return paths
+
+
+def _caption(sweep: Sweep, name: str) -> Caption:
+    found = shared_caption((each.captions for each in sweep.results if name in each.figures), "figures", name)
+    return replace(found, title=found.title or spoken(name))
+
+
+def _axis(caption: Caption) -> str:
+    return ", ".join(filter(None, (caption.title, caption.unit)))
+
+
+def _for_a_reader(sweep: Sweep) -> "pd.DataFrame":
+    """The table with each figure under its title, and in its unit."""
+    table, captions = sweep.table, {name: _caption(sweep, name) for name in sweep.figures}
+    table.columns = [_axis(captions[name]) if name in captions else name for name in table.columns]
+    for place, caption in enumerate(captions.values(), 1):
+        table.isetitem(place, table.iloc[:, place].map(caption.scaled).to_numpy())
+    return table
 
 
 def _range(sweep: Sweep, name: str) -> str:
@@ -110,9 +130,12 @@ def _range(sweep: Sweep, name: str) -> str:
     if not (levels := [each for each in levels if math.isfinite(each[0])]):
         return ""
     (least, here), (most, there) = (pick(levels, key=lambda each: each[0]) for pick in (min, max))
-    if number(least) == number(most):
-        return f"{heading(name)} is {number(least)} at every point that has it."
-    return f"{heading(name)} ranges from {number(least)}, with {here}, to {number(most)}, with {there}."
+    caption = _caption(sweep, name)
+    digits = 4 if number(least, 4) != number(most, 4) else 6
+    low, high = (caption.with_unit(number(caption.scaled(each), digits)) for each in (least, most))
+    if low == high:
+        return f"{heading(caption.title)} is {low} at every point that has it."
+    return f"{heading(caption.title)} ranges from {low}, with {here}, to {high}, with {there}."
 
 
 def _label(point: dict[str, Any]) -> str:
@@ -125,10 +148,12 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
     numeric = [name for name in sweep.points[0] if all(isinstance(each[name], int | float) for each in sweep.points)]
     along = next(iter(numeric or sweep.points[0]))
     groups: dict[str, list[tuple[dict[str, Any], Any]]] = defaultdict(list)
+    captions = {name: _caption(sweep, name) for name in sweep.figures}
     for point, result in zip(sweep.points, sweep.results, strict=True):
         if result.certified:
             others = _label({name: level for name, level in point.items() if name != along})
-            groups[others].append((_levels(result), point[along]))
+            scaled = {name: captions[name].scaled(level) for name, level in _levels(result).items()}
+            groups[others].append((scaled, point[along]))
 
     def view(y: str, x: str = "") -> dict[str, Any]:
         series = {
@@ -139,17 +164,18 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
             ]
             for name, own in groups.items()
         }
+        axes = _axis(captions[x]) if x else along, _axis(captions[y])
         if x or numeric:
-            return curves(series, x or along, y)
-        return bars({name: {str(place): level for place, level, _ in own} for name, own in series.items()})
+            return curves(series, *axes)
+        levels = {name: {str(place): level for place, level, _ in own} for name, own in series.items()}
+        return bars(levels) | {"axes": axes}
 
     if names := sweep.figures:
-        yield Chart(
-            "The figures", f"Over {spoken(along)}.", {name: view(name) for name in reversed(names)}, (along, "{}")
-        )
+        views = {captions[name].title: view(name) for name in reversed(names)}
+        yield Chart("The figures", f"Over {spoken(along)}.", views)
     own = [name for name in names if name != "objective"][:_MOST_FIGURES_PAIRED]
     if pairs := list(combinations(own, 2)):
-        views = {f"{spoken(y)} against {spoken(x)}": view(y, x) for x, y in reversed(pairs)}
+        views = {f"{captions[y].title} against {captions[x].title}": view(y, x) for x, y in reversed(pairs)}
         if len(sweep.points) <= _MOST_MARKS_WRITTEN:
             for trace in (trace for each in views.values() for trace in each["data"]):
                 trace |= {"textposition": "top center", "cliponaxis": False}

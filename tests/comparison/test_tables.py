@@ -137,3 +137,27 @@ def test_planted_changes_are_found_in_any_order_and_turn_round_with_the_runs(see
         planted = {("t", f"0{i}", f"c{j}"): sign * steps[i, j] for i, j in np.argwhere(steps)}
         assert found.to_dict() == pytest.approx(planted)
         assert found.astype(float).abs().round(6).is_monotonic_decreasing
+
+
+def _captioned(level, unit):
+    """A run with a named code, a share, and a table of amounts."""
+    rows = [["income", "use"], ["W", 10 * level], ["Pr", level]]
+    captions = {
+        "figures": {"mu": {"title": "largest error", "unit": "%"}},
+        "tables": {"flows": {"title": "", "unit": unit}},
+    }
+    return result(("flows", rows, 1), figures={"mu": level / 100}, names={"W": "Wages"}, captions=captions)
+
+
+def test_sentences_and_axes_have_the_runs_names_and_units():
+    comparison = omodels.compare(_captioned(2.0, "euros"), _captioned(3.0, "euros"))
+    assert "Largest error rises from 2% to 3%." in comparison.answer
+    assert 'In flows, 2 of 2 cells differ. Most of all, "Wages, use" rises from 20 to 30 (+50%).' in comparison.answer
+    assert comparison.to_dict()["changes"][0]["row"] == "W"
+    assert "new less old, in euros" in comparison.write("same")[1].read_text("utf-8")
+
+
+def test_an_axis_has_no_unit_unless_both_runs_state_the_same():
+    page = omodels.compare(_captioned(2.0, "euros"), _captioned(3.0, "yen")).write("other")[1].read_text("utf-8")
+    assert '"new less old"' in page
+    assert "new less old, in" not in page

@@ -44,7 +44,11 @@ def test_mu_is_traded_against_the_squared_errors_and_a_bad_point_stops_nothing(c
     assert good.objective.tolist() == pytest.approx(
         (good["lambda"] * good.mu**2 + (1 - good["lambda"]) * good.squared_errors).tolist()
     )
-    assert "squared errors against mu" in Path("reports/quadrant_iv_russia/sweep.html").read_text(encoding="utf-8")
+    page = Path("reports/quadrant_iv_russia/sweep.html").read_text(encoding="utf-8")
+    assert "squared errors against largest error" in page
+    assert "Largest error ranges from 11.68%, with lambda = 0.9" in page
+    assert ">largest error, %" in page
+    assert "<td>12.94" in page
     assert "sweep.json" in out
     assert command("sweep", RUSSIA, "--vary", "lamda=0:1:0.5")[0] == 2
 

@@ -20,6 +20,21 @@ NAMES = {
     "Inv_exp": "Rise in inventories",
     "PC_f": "Payments abroad",
     "Cr": "Lending",
+    "(8)": "Wages for household consumption",
+    "(10)": "Wages for government consumption",
+    "(11)": "Mixed income for government consumption",
+    "(12)": "Profit for household consumption",
+    "(13)": "Taxes for household consumption",
+    "(14)": "Profit for government consumption",
+    "(15)": "Household incomes for payments abroad",
+    "(16)": "Taxes for payments abroad",
+    "(18)": "Profit for lending",
+    "(19)": "Taxes for lending",
+    "(20)": "Household incomes for lending",
+    "(21)": "Household incomes for fixed capital",
+    "(22)": "Income from abroad for payments abroad",
+    "(22) #2": "Borrowing for lending",
+    "(25)": "Fall in inventories for lending",
 }
 
 

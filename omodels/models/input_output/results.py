@@ -15,6 +15,7 @@ from omodels.models.input_output.data.accounts import DISCREPANCY
 from omodels.models.input_output.declaration import BASE, JOBS
 from omodels.report.charts import heat_map, ranked_bars
 from omodels.report.content import Chart, Figure, Findings, ResultTable, Style, crossed, listed
+from omodels.report.labels import spoken
 
 _TRACE = 1e-10
 _MOST_BARS = 25
@@ -151,6 +152,13 @@ def _largest(sectors: Sequence[str], levels: Vector) -> dict[str, object]:
     return ranked_bars([sectors[place] for place in order], levels[order].tolist())
 
 
+def _per_unit(findings: Findings, measure: str) -> str:
+    """Money over money has no unit. Employment is counted as the user's sheet counts it."""
+    if measure != "employment":
+        return f"{spoken(measure)} in all sectors, for a unit of final demand"
+    return f"jobs or hours in all sectors, per {findings.unit or 'unit'} of final demand"
+
+
 def add_multipliers(
     findings: Findings,
     data: Data,
@@ -175,26 +183,22 @@ def add_multipliers(
             f"More demand for everything lowers the output of {listing(falling)}. Is the economy productive?"
         )
     about = "The output of each row that a unit more of final demand for each column calls for."
+    adds = "What a unit more of final demand for a sector adds in all sectors."
+    adds += f" Employment is the {_per_unit(findings, 'employment')}." * ("employment" in frame)
     findings.tables[:0] = [
-        ResultTable(
-            "multipliers", "What a unit more of final demand for a sector adds in all sectors.", frame, "share"
-        ),
+        ResultTable("multipliers", adds, frame, "share"),
         ResultTable("leontief_inverse", about, crossed(inverse, sectors, sectors, "sector"), "share"),
     ]
     findings.figures.insert(
         0, Figure("mean_multiplier", frame.output.mean(), "The plain mean of the output multipliers.")
     )
     views = {
-        name.replace("_", " "): _largest(list(frame.index), frame[name].to_numpy()) for name in frame.columns[::-1]
+        spoken(name): _largest(list(frame.index), frame[name].to_numpy()) | {"axes": (_per_unit(findings, name), "")}
+        for name in frame.columns[::-1]
     }
     indirect = heat_map(sectors, sectors, (inverse - np.eye(len(sectors))).tolist(), ".2f", bool((inverse < 0).any()))
     findings.charts[:0] = [
-        Chart(
-            "Multipliers",
-            "The largest, for a unit more of final demand.",
-            views,
-            ("{} in all sectors, for a unit of final demand", "sector"),
-        ),
+        Chart("Multipliers", "The largest, for a unit more of final demand.", views, ("", "sector")),
         Chart(
             "Who supplies whom",
             "The output of each row that a unit of final demand for each column calls for, beyond that unit itself.",

@@ -23,7 +23,7 @@ def answer(findings: Findings, data: Data, ranges: Ranges) -> list[str]:
         _who_pays(findings, flows, year, ranges),
         _at_the_margin(findings, data, flows, tables["alphas"]),
         _fit(findings, data),
-        _limits(tables["limits"]) if "limits" in tables else "",
+        _limits(findings, tables["limits"]) if "limits" in tables else "",
         _forecast(findings, data, flows, tables) if "forecast" in tables else "",
     ]
     return list(filter(None, sentences))
@@ -78,16 +78,16 @@ def _fit(findings: Findings, data: Data) -> str:
     )
 
 
-def _limits(limits: Any) -> str:
+def _limits(findings: Findings, limits: Any) -> str:
     """A limit with the sense = has no choice but to bind."""
     by_name = limits[limits["sense"] != "="].groupby(level=0, sort=False)["binding"].agg(["sum", "size"])
     binding = by_name[by_name["sum"] > 0].sort_values("sum", ascending=False, kind="stable")
     if not len(by_name):
         return ""
-    years = {f'"{name}"': some_of(count, total, "year") for name, (count, total) in binding.iterrows()}
+    years = {findings.quoted(name, "name"): some_of(*counts, "year") for name, counts in binding.iterrows()}
     if not years:
         return (
-            f'Your limit "{by_name.index[0]}" never binds.'
+            f"Your limit {findings.quoted(by_name.index[0], 'name')} never binds."
             if len(by_name) == 1
             else "No upper or lower limit of yours binds."
         )

@@ -20,11 +20,10 @@ def figures(table: Any) -> list[Figure]:
     errors = table.to_numpy()[table.notna().to_numpy()]
     if not errors.size:
         return []
+    about = "The largest error of a flow's equation, as a share of its driver."
     # At lambda = 0 nothing presses the variable mu down, so the errors themselves are measured.
     return [
-        Figure(
-            "mu", np.abs(errors).max(), "The largest error of a flow's equation, as a share of its driver.", share=True
-        ),
+        Figure("mu", np.abs(errors).max(), about, share=True, title="largest error"),
         Figure("mean_error", np.abs(errors).mean(), "The mean size of those errors.", share=True),
         Figure("squared_errors", (errors**2).sum(), "The sum of their squares."),
     ]
@@ -78,7 +77,8 @@ def _alphas(m: Model, data: Data, unidentified: Container[Component]) -> ResultT
         f"How a rise (alpha_up) and a fall (alpha_down) of each {noun} is shared out. "
         "An empty cell is not identified: other values fit the data as well."
     )
-    return ResultTable("alphas", about, listed([noun, "coefficient", *others], rows, 2), "share", _NOT_IDENTIFIED)
+    frame = listed([noun, "coefficient", *others], rows, 2)
+    return ResultTable("alphas", about, frame, "share", _NOT_IDENTIFIED, title=f"Shares of a change in each {noun}")
 
 
 def _betas(m: Model, data: Data, unidentified: Container[Component]) -> ResultTable:
@@ -88,7 +88,7 @@ def _betas(m: Model, data: Data, unidentified: Container[Component]) -> ResultTa
     ]
     frame = listed(["income", "use", "follows", "beta_downturn", "beta_upturn"], rows, 2)
     about = "The shift of a flow when the use that it follows turns down or up. An empty cell is not identified."
-    return ResultTable("betas", about, frame, blank=_NOT_IDENTIFIED)
+    return ResultTable("betas", about, frame, blank=_NOT_IDENTIFIED, title="Shifts when a use turns")
 
 
 def _error_tables(data: Data, errors: Any) -> list[ResultTable]:
