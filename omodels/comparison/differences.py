@@ -13,6 +13,7 @@ from omodels.comparison.noise import Noise, noise_of
 from omodels.comparison.runs import Run
 from omodels.comparison.tables import Key, Labelled, row_text
 from omodels.report.captions import Caption, shared_caption
+from omodels.report.labels import spoken
 from omodels.workbook.settings import DROP
 
 _MOST_REPEATS_SEEN = 20
@@ -87,7 +88,7 @@ class Differences:
         return Names({code: name for code, name in (old | new).items() if old.get(code, name) == name})
 
     def named(self, key: Key) -> str:
-        return row_text(tuple(map(self.names.of, key)))
+        return row_text(tuple(spoken(code) if (name := self.names.of(code)) == code else name for code in key))
 
     def caption(self, kind: str, name: str) -> Caption:
         return shared_caption((run.record.get("captions") for run in (self.old, self.new) if run.tables), kind, name)

@@ -96,7 +96,7 @@ def figure_title(found: Differences, name: str) -> str:
 
 def _table_title(found: Differences, pair: TablePair) -> str:
     title = found.caption("tables", pair.table.name).title
-    return f'"{title}"' if title else pair.table.name
+    return f'"{title}"' if title else spoken(pair.table.name)
 
 
 def spoken(name: str) -> str:

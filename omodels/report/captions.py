@@ -34,7 +34,12 @@ def captions_of(findings: Findings) -> dict[str, dict[str, dict[str, str]]]:
 
 
 def _is_amounts(table: ResultTable) -> bool:
-    return table.style == "amount" and table.name != "variables"
+    """Some tables of amounts have a line that counts people, which no one unit covers."""
+    if table.style != "amount" or table.name == "variables":
+        return False
+    index = table.frame.index
+    sides = table.frame.columns, *getattr(index, "levels", [index])
+    return not any(word in side for side in sides for word in ("employment", "labour"))
 
 
 def shared_caption(recorded: Iterable[Any], kind: str, name: str) -> Caption:

@@ -15,6 +15,10 @@ _WHOLE = {
     "moved_in_sd": "moved, in standard deviations",
     "adjusted_r2": "adjusted R²",
     "durbin_watson": "Durbin–Watson",
+    "alpha_up": "share of a rise",
+    "alpha_down": "share of a fall",
+    "beta_downturn": "shift at a downturn",
+    "beta_upturn": "shift at an upturn",
 }
 
 

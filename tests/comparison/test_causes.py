@@ -73,7 +73,7 @@ def test_a_large_sheet_is_known_only_by_its_hash(monkeypatch):
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_every_sheet_of_an_example_is_kept(model):
     path = find_model(model).example
-    assert set(omodels.load(path)._kept) == set(sheets_of(path)) - {"about", "settings"}
+    assert set(omodels.load(path)._kept) == set(sheets_of(path)) - {"about", "settings", "names"}
 
 
 def test_formulas_are_compared_by_what_they_say():
@@ -161,7 +161,8 @@ def test_an_edit_in_an_older_folder_is_the_same_only_if_its_workbook_is():
 
 def test_a_released_folder_is_compared_and_what_it_lacks_is_said():
     book = RELEASE / "instances" / "quadrant_iv_russia.xlsx"
-    again = omodels.compare(RELEASE / "result", omodels.run(book)).to_dict()
+    # Some flows are not determined, so only the release's own solver gives the same ones.
+    again = omodels.compare(RELEASE / "result", omodels.run(book, "clarabel")).to_dict()
     assert (again["same_inputs"], states(again)["flows"], states(again)["limits"]) == (True, "same", "same")
     sheets = sheets_of(book)
     sheets["future_incomes"][1][-1] *= 1.1
