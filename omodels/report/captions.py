@@ -34,8 +34,8 @@ def captions_of(findings: Findings) -> dict[str, dict[str, dict[str, str]]]:
 
 
 def _is_amounts(table: ResultTable) -> bool:
-    """Some tables of amounts have a line that counts people, which no one unit covers."""
-    if table.style != "amount" or table.name == "variables":
+    """Some tables of amounts have lines that count people or state their own unit, so that no one unit covers them."""
+    if table.style != "amount" or table.name == "variables" or "unit" in table.frame.index.names:
         return False
     index = table.frame.index
     sides = table.frame.columns, *getattr(index, "levels", [index])

@@ -166,6 +166,6 @@ def test_a_released_folder_is_compared_and_what_it_lacks_is_said():
     assert (again["same_inputs"], states(again)["flows"], states(again)["limits"]) == (True, "same", "same")
     sheets = sheets_of(book)
     sheets["future_incomes"][1][-1] *= 1.1
-    record = omodels.compare(RELEASE / "result", run(sheets)).to_dict()
+    record = omodels.compare(RELEASE / "result", run(sheets, "clarabel")).to_dict()
     assert (record["same_inputs"], states(record)["flows"], states(record)["forecast"]) == (None, "same", "changed")
     assert "the old run came from a release that kept no copy of the inputs" in record["warnings"][0]

@@ -84,7 +84,9 @@ def _limits(findings: Findings, limits: Any) -> str:
     binding = by_name[by_name["sum"] > 0].sort_values("sum", ascending=False, kind="stable")
     if not len(by_name):
         return ""
-    years = {findings.quoted(name, "name"): some_of(*counts, "year") for name, counts in binding.iterrows()}
+    years = {
+        findings.quoted(name, "name"): some_of(count, total, "year") for name, (count, total) in binding.iterrows()
+    }
     if not years:
         return (
             f"Your limit {findings.quoted(by_name.index[0], 'name')} never binds."

@@ -131,7 +131,7 @@ def _volume_indices(data: Data, tables: Mapping[tuple[str, int, bool], Vector]) 
         indices = chained(data, current, previous).tolist()
         rows += [(name, *line, *levels) for line, levels, kept in zip(lines, indices, used, strict=True) if kept]
     about = f"Chained Laspeyres volume indices, {data.settings.base_year} = 100. A sum that changes its sign has none."
-    return ResultTable("volume_indices", about, listed(["table", "axis", "label", *data.years], rows, 3))
+    return ResultTable("volume_indices", about, listed(["table", "axis", "label", *data.years], rows, 3), "index")
 
 
 def _deflators(data: Data, deflated: Mapping[int, Deflated]) -> ResultTable:
