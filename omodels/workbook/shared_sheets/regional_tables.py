@@ -111,6 +111,12 @@ def regional_names(names: Names) -> Names:
     return merged.with_kinds({"sector": "product", "from": "region", "to": "region"})
 
 
+def with_code(names: Names, code: str, kind: str) -> str:
+    """As a warning about the data has a label: by its name, and by the code that finds it in the sheets."""
+    name = names.of(code, kind).removesuffix(f" ({code})")
+    return f'"{code}"' if name == code else f'"{name}" [{code}]'
+
+
 def regional_frame(
     regions: Sequence[str], sectors: Sequence[str], uses: Sequence[str], flows: Vector, accounts: dict[str, Vector]
 ) -> Any:

@@ -11,7 +11,7 @@ from omodels._basics.names import Names
 from omodels.kernels.margins import Mask, Vector
 from omodels.workbook.reader import Reader
 from omodels.workbook.shared_sheets import regional as sheets
-from omodels.workbook.shared_sheets.regional_tables import sector_groups, transportable_sectors
+from omodels.workbook.shared_sheets.regional_tables import sector_groups, transportable_sectors, with_code
 from omodels.workbook.tables.labels import LabelSet
 
 NATION, ALL = "nation", "all"
@@ -50,10 +50,7 @@ class Economy:
         return self.groups.get(name, list(range(len(self.sectors))))
 
     def quoted(self, kind: str, place: int) -> str:
-        """A region or a sector, as a warning about the data has it: by its name, and the code that finds it there."""
-        code = self.axes[kind][place]
-        name = self.names.of(code, kind).removesuffix(f" ({code})")
-        return f'"{code}"' if name == code else f'"{name}" [{code}]'
+        return with_code(self.names, self.axes[kind][place], kind)
 
     def as_one(self) -> "Economy":
         by_direction = [[far for (_, h), far in self.borders.items() if h == n] for n in range(len(self.directions))]

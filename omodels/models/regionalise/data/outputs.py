@@ -10,7 +10,9 @@ from omodels._basics.text import listing
 from omodels.kernels.margins import Vector
 from omodels.kernels.scaling import scale_table
 from omodels.models.regionalise.data.national import Nation
+from omodels.workbook.names import names_so_far
 from omodels.workbook.reader import Reader
+from omodels.workbook.shared_sheets.regional_tables import regional_names, with_code
 from omodels.workbook.tables.table import Table
 
 # Regional accounts value their sum a little otherwise than a table does.
@@ -63,10 +65,12 @@ def estimated(reader: Reader, nation: Nation, given: Vector, value_added: Indica
     sectors, unlike = nation.table.labels, []
     for label, members, figures in value_added.lines():
         if (value_added.name, label) in found.origins.values():
-            unlike += [f'"{label}"'] * bool(abs(figures.sum() - added[members].sum()) > _NOTABLE * figures.sum())
+            unlike += [label] * bool(abs(figures.sum() - added[members].sum()) > _NOTABLE * figures.sum())
         elif label not in sectors:
             reader.warnings.append(f"{value_added.cell(label)}: no output is estimated from this line. It is not used.")
     if unlike:
+        names = regional_names(names_so_far(reader))
+        unlike = [with_code(names, label, "sector") for label in unlike]
         reader.warnings.append(
             f"{value_added.table.name} does not add up to the national table's output less inputs for "
             f"{listing(unlike)}. That includes net taxes on inputs. Only the regions' shares are used."
