@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -65,9 +66,8 @@ def write_table(
     book: Workbook, name: str, header: Sequence[Any], rows: Rows, formats: Sequence[str] = (), label_columns: int = 1
 ) -> None:
     """One table from A1. `formats` holds an Excel number format for each column."""
-    sheet, measured, wrapped = book.frame.add_worksheet(name), rows[:_ROWS_MEASURED], []
-    for column, heading in enumerate(header):
-        cells = [row[column] for row in measured if column < len(row)]
+    sheet, wrapped = book.frame.add_worksheet(name), []
+    for column, (heading, *cells) in enumerate(zip_longest(header, *rows[:_ROWS_MEASURED])):
         kinds = set(map(type, cells))
         width = max(_width(heading) + 1, *map(_width, _extremes(cells) if kinds == {float} else cells), 8)
         align = "left" if column < label_columns or any(issubclass(kind, str) for kind in kinds) else "right"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,12 @@ class NumberFormat:
             return blank
         if self.style == "general":
             return number(cell)
-        return format(
-            cell, {"amount": f"z,.{self.decimals}f", "share": "z.4f", "percent": "z.1%", "index": "z.1f"}[self.style]
-        )
+        return format(cell, self.pattern)
+
+    @cached_property
+    def pattern(self) -> str:
+        """For `format`, in any style but the general one."""
+        return {"amount": f"z,.{self.decimals}f", "share": "z.4f", "percent": "z.1%", "index": "z.1f"}[self.style]
 
 
 def header_of(table: ResultTable) -> list[Any]:

@@ -4,6 +4,8 @@ import html
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -56,12 +58,15 @@ def grid(table: ResultTable, findings: Findings, most_cells: int = _MOST_CELLS) 
     sides = [row[header.index("axis")] for row in rows] if "axis" in header[:count] else [""] * len(rows)
     lines, heads = [], []
     for place, (title, form) in enumerate(zip(header, formats, strict=True)):
-        cells = [row[place] for row in rows]
-        is_text = place < count or any(isinstance(cell, str) and cell for cell in cells)
+        cells = list(map(itemgetter(place), rows))
+        floats = set(map(type, cells)) == {float}
+        is_text = place < count or (not floats and any(isinstance(cell, str) and cell for cell in cells))
         start = "<th scope=row>" if place < count else "<td class=label>" if is_text else "<td>"
         if is_text and not (table.name == "edits" and title in _CODE):
             kinds = sides if title == "label" else [str(title)] * len(rows)
             texts = list(_labels(findings, cells, kinds, form, table.blank))
+        elif floats and form.style != "general" and not math.isnan(sum(cells)):
+            texts = list(map(format, cells, repeat(form.pattern)))
         else:
             texts = list(map(html.escape, _numbers(cells, form, table.blank)))
         lines.append([start + text for text in texts])

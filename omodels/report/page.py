@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +88,11 @@ def fill_template(path: Path, template: str, findings: Findings, **content: Any)
 
 
 def rendered(template: str, **content: Any) -> str:
+    return str(_templates().get_template(template).render(**content))
+
+
+@cache
+def _templates() -> Any:
     import jinja2
 
     templates = jinja2.Environment(
@@ -97,7 +103,7 @@ def rendered(template: str, **content: Any) -> str:
         lstrip_blocks=True,
     )
     templates.filters |= {"spoken": labels.spoken, "heading": labels.heading}
-    return templates.get_template(template).render(**content)
+    return templates
 
 
 def key_figures(record: Mapping[str, Any], findings: Findings) -> list[Fact]:

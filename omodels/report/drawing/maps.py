@@ -23,8 +23,8 @@ def maps(sketch: Sketch) -> list[Drawing]:
     if trace.get("showscale") is False:
         return [_map(sketch, rows, columns, written=False)]
     drawn = values[np.isfinite(values)]
-    write = writer(sketch.view["form"], drawn.tolist(), trace.get("zmid") == 0)
-    widest = max(len(write(float(each))) for each in (drawn.min(initial=0), drawn.max(initial=0)))
+    ends = float(drawn.min(initial=0)), float(drawn.max(initial=0))
+    widest = max(map(len, map(writer(sketch.view["form"], ends, trace.get("zmid") == 0), ends)))
     most_columns = min(int(_ROOM / (_DIGIT * widest + 4)), _MOST_COLUMNS)
     if len(rows) <= _MOST_ROWS and len(columns) <= most_columns:
         return [_map(sketch, rows, columns)]
