@@ -7,6 +7,7 @@ nav:
       - What omodels is for: index.md
       - installing.md
   - Tutorials:
+      - tutorial.md
       - editing.md
       - chain.md
   - Models:
@@ -21,18 +22,22 @@ nav:
       - iemcc.md
       - budget.md
   - How to:
-      - Read an office's file: ranges.md
+      - Read an office's file: offices-files.md
       - Copy an edit from the cookbook: cookbook.md
       - Add yes-or-no decisions: integers.md
+      - Mend an infeasible model: infeasible.md
       - Compare two runs: compare.md
       - Balance a SAM or a cube: accounts-and-margins.md
       - Put intervals on cells: uncertainty.md
       - Round a table, or fill suppressed cells: publishing.md
       - Solve an LP, MPS or NL file: problem-files.md
       - Sweep settings, or compare solvers: benchmarks.md
+      - Use Gurobi or CPLEX: commercial-solvers.md
+      - Run on a cluster: clusters.md
   - Reference:
       - usage.md
       - workbooks.md
+      - ranges.md
       - reference.md
       - equations.md
       - results.md
