@@ -27,8 +27,8 @@ class SetUp:
 # At prices of 1, each has a unit cost near 1.
 OTHER = {"f": Ces(2.105, 0.35, 3.0), "h": Ces(1.966, 0.35, -1.0), "g": Ces(1.604, 0.25, 0.4)}
 SET_UPS = {
-    "low": SetUp(0.002, 200),
-    "high": SetUp(0.01, 200),
+    "low": SetUp(0.002, 300),
+    "high": SetUp(0.01, 300),
     "exponents": SetUp(0.005, true=OTHER),
     "short": SetUp(0.005, quarters=20),
     "weight": SetUp(0.01, quarters=32, settings={"aggregation_weight": 100}),
