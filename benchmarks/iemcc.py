@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -38,10 +39,10 @@ def fit(sheets, *tables):
     return result
 
 
-def from_random_starts(count):
+def from_random_starts(count, installation):
     """Each quantity begins half a prior sd off, on average."""
     for seed in range(count):
-        sheets, random = russia.sheets(), np.random.default_rng(seed)
+        sheets, random = russia.sheets(installation=installation), np.random.default_rng(seed)
         sheets["settings"]["responses"] = False
         wanted = omodels.load(sheets)._data.estimation.quantities
         sheets["estimate"] = [["name", "mean", "log_sd", "start"]]
@@ -56,26 +57,31 @@ def from_random_starts(count):
 
 
 def quadratic_trend(result):
-    """Its errors over a straight line's, as the geometric mean, and the series on which it beats the model."""
-    ratios, wins = [], 0
-    for name, errors in result.tables["fit"].iterrows():
-        seen = result.tables["fitted"].observed[name].to_numpy()
-        seen, times = np.log(seen) if errors.error_in == "logarithm" else seen, np.arange(len(seen))
-        own = np.sqrt(np.mean((np.polyval(np.polyfit(times, seen, 2), times) - seen) ** 2))
-        ratios, wins = [*ratios, own / errors.trend], wins + (own < errors.model)
-    return float(np.exp(np.log(ratios).mean())), int(wins)
+    """By sample: the geometric mean of its errors over a straight line's, and the series where it beats the model."""
+    ratios, wins = defaultdict(list), defaultdict(int)
+    for (sample, name), errors in result.tables["errors"].iterrows():
+        own = result.tables["fitted"].loc[name]
+        seen, times = own.observed.to_numpy(), np.arange(len(own))
+        seen = np.log(seen) if result.tables["fit"].error_in[name] == "logarithm" else seen
+        fitted, judged = ((own["sample"] == each).to_numpy() for each in ("in sample", sample))
+        misses = np.polyval(np.polyfit(times[fitted], seen[fitted], 2), times) - seen
+        size = np.sqrt(np.mean(misses[judged] ** 2))
+        ratios[sample].append(size / errors.trend)
+        wins[sample] += int(size < errors.model)
+    return {sample: (round(float(np.exp(np.log(own).mean())), 3), wins[sample]) for sample, own in ratios.items()}
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", type=Path, metavar="FILE.xlsx", help="Write the Russian instance, and fit nothing.")
+    parser.add_argument("--installation", action="store_true", help="The set-up with a cost of installing capital.")
     parser.add_argument("--starts", type=int, default=0, help="Fit from this many random starts instead.")
     arguments = parser.parse_args()
     if arguments.write:
-        write(arguments.write, russia.sheets())
+        write(arguments.write, russia.sheets(installation=arguments.installation))
     elif arguments.starts:
-        from_random_starts(arguments.starts)
+        from_random_starts(arguments.starts, arguments.installation)
     else:
-        print("a quadratic trend:", quadratic_trend(fit(russia.sheets(), "errors", "estimates", "responses")))
-        for until in ("2008Q2", "2009Q2"):
-            fit(russia.sheets(until), "errors")
+        for until in ("2010Q2", "2008Q2", "2009Q2"):
+            shown = ("errors", "estimates", "responses") if until == "2010Q2" else ("errors",)
+            print("a quadratic trend:", quadratic_trend(fit(russia.sheets(until, arguments.installation), *shown)))

@@ -155,7 +155,7 @@ def example(path: Path, settings: Mapping[str, Any]) -> Facts:
         "certified": True,
         "settings read": {name: run.instance.settings[name] for name in run.reader.setting_cells},
         "cells read": {name: _cells_read(table) for name, table in run.reader.tables.items()},
-        "labels read": {name: len(each.labels) for name, each in run.reader.sets.items()},
+        "labels read": {name: _labels_read(each) for name, each in run.reader.sets.items()},
         "components": sorted(run.stages.components.union(_components(run.instance.build()))),
         "figures": list(run.result.figures),
         "tables": list(run.result.tables),
@@ -166,6 +166,11 @@ def example(path: Path, settings: Mapping[str, Any]) -> Facts:
 def _cells_read(table: Any) -> dict[str, int]:
     """What the sheet holds. The table's size would grow with each optional column that a later release offers."""
     return {"rows": len(table), "numbers": int((~table.empty).sum())}
+
+
+def _labels_read(labels: Any) -> int | list[str]:
+    """A workbook's labels are counted. The model's own are listed, since it may gain some and must lose none."""
+    return sorted(labels.labels) if labels.sheet == "this model" else len(labels.labels)
 
 
 class _Stages(list[Any]):

@@ -43,6 +43,8 @@ PRIORS = {
     "initial_ratio_Q_H": (1, 0.2),
     "initial_L": (None, 0.1),
 }
+# With an installation cost, capital may last, and the sign of investment's response need not be imposed by b_OJ.
+WITH_INSTALLATION = {"b_J": (2, 1), "b_OJ": (1, 1.5), "kappa": (0.1, 1)}
 
 
 def adjusted(table):
@@ -76,7 +78,7 @@ def accounts():
     return values / prices, prices
 
 
-def sheets(until="2010Q2"):
+def sheets(until="2010Q2", installation=False):
     """The fit ends with the quarter `until`, and so does the trend of prices that it is given."""
     volumes, prices = accounts()
     money = shared("ru-money/quarterly_2000_2020").loc[volumes.index]
@@ -90,7 +92,9 @@ def sheets(until="2010Q2"):
     known = np.log(prices.C.loc[START:until])
     imported, at_home = first.I / (first.C + first.G + first.J), 1 - first.E / first.Y
     parameters = {"b": 0.01, "infl": np.polyfit(range(len(known)), known, 1)[0]}
-    parameters |= {"delta": 0.07, "c_OJ": 1, "b_OJ": 0.015}
+    held = {"b_K": 0.05} if installation else {"b_OJ": 0.015}
+    priors = PRIORS | WITH_INSTALLATION if installation else PRIORS
+    parameters |= {"delta": 0.07, "c_OJ": 1, **held}
     for k, share, exponent in (("f", at_home, 6.0), ("g", imported, -0.3), ("h", imported, -0.5)):
         odds = (share / (1 - share)) ** (1 - exponent)
         scale = np.exp(Ces(1, odds / (1 + odds), exponent).log_unit_cost(1, 1))
@@ -139,5 +143,8 @@ def sheets(until="2010Q2"):
         "targets": targets,
         "paths": as_sheet(paths.loc["2004Q1":], "quarter"),
         "observed": as_sheet(observed.loc[FITTED], "quarter"),
-        "estimate": [["name", "mean", "log_sd"], *([name, *prior] for name, prior in PRIORS.items())],
+        "estimate": [
+            ["name", "mean", "log_sd"],
+            *([name, *prior] for name, prior in priors.items() if name not in held),
+        ],
     }

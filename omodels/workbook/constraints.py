@@ -28,6 +28,11 @@ def read_edits(reader: Reader, drop: str, drop_cell: str) -> SheetEdits:
     return SheetEdits(reader.book.name, lines, tables, drop, drop_cell, variables=variables)
 
 
+def own_variables(reader: Reader) -> list[OwnVariable]:
+    """For a model whose own sheets may name them."""
+    return list(_variables(reader, {}))
+
+
 def _variables(reader: Reader, taken: dict[str, str]) -> Iterator[OwnVariable]:
     table = reader.table(OWN_VARIABLES, is_label=str.isidentifier)
     for row, (typed, loops, kind, meaning) in enumerate(table.keys):

@@ -82,9 +82,9 @@ OBSERVED = _series(
 )
 ESTIMATE = Sheet(
     "estimate",
-    "What to estimate from observed: a parameter, a series' level, s_f, s_g or s_h, or a name after target_, initial_ "
-    "or initial_ratio_. A prior is a mean with sd, or with log_sd for the logarithm. Each begins from start, or else "
-    "its value on another sheet, or else its mean.",
+    "What to estimate from observed: a parameter, a series' level, s_f, s_g or s_h, a name after target_, initial_ "
+    "or initial_ratio_, or one of own_variables. A prior is a mean with sd, or with log_sd for the logarithm. Each "
+    "begins from start, or else its value on another sheet, or else its mean.",
     (Labels("name", among="estimable"),),
     optional_numbers("lower", "upper", "mean", "sd", "log_sd", "start"),
 )

@@ -390,3 +390,22 @@ def test_the_bank_borrows_until_an_edited_cost_is_0():
 
     assert solved().tables["detrended"].Lc_bor[2] == pytest.approx(0, abs=1e-6)
     assert solved(extend).tables["detrended"].Lc_bor[2] == pytest.approx(5)
+
+
+def test_an_installation_cost_damps_investment_and_keeps_the_balanced_path_and_the_identities():
+    costly = solved(source=instance(parameters={"b_J": 2}))
+    path, free = costly.tables["detrended"], solved().tables["detrended"]
+    premium = path.v_M / path.p_j - 1 - 0.06 * path.rho_J
+    assert premium.tolist() == pytest.approx((2 * (path.J / path.M - 1.25 + math.exp(-0.0094))).tolist(), abs=1e-9)
+    assert premium.abs().max() > 1e-3
+    assert path.J.std() < free.J.std()
+    assert costly.tables["symbols"].value["J"] == pytest.approx(699.212, rel=1e-5)
+    assert costly.tables["checks"].holds.all()
+    assert "your edits" not in " ".join(costly.answer)
+    assert_same(costly, solved(lambda m: m.parameters.installation_slope.set_value(2)))
+    assert_same(
+        costly,
+        omodels.run(
+            omodels.load(scenario(SHOCK, parameters={"b_J": 2}), settings={"horizon": T, "conditions": "derived"})
+        ),
+    )

@@ -62,6 +62,55 @@ def test_an_edited_equation_changes_the_fit():
     assert estimates(sheets)["kappa"] != pytest.approx(0.3, rel=0.05)
 
 
+def with_own_waste(*line, variable=("waste", None, None, 1)):
+    """The same edit on the sheets, with the share that is wasted left to the fit."""
+    sheets = to_fit(truth(wasted_investment), parameters={"kappa": 0.3}, targets={"L": 3100})
+    kept = "producer.fixed_capital[t - 1] / parameters.real_growth + (1 - waste) * producer.investment[t]"
+    formula = f"(1 + parameters.depreciation) * producer.fixed_capital[t] == {kept}"
+    sheets["settings"]["drop"] = "producer.capital_accumulates"
+    return sheets | {
+        "own_variables": [["name", "for", "kind", "upper"], list(variable)],
+        "constraints": [["name", "for", "formula"], ["producer.some_is_wasted", "t in quarters", formula]],
+        "estimate": [["name", "start"], ["initial_Q_H"], list(line)],
+    }
+
+
+def test_a_variable_of_the_users_is_estimated_and_the_answer_says_what_the_baseline_lacks():
+    result = solved(with_own_waste("waste", 0.05))
+    assert result.tables["estimates"].estimate.to_dict() == pytest.approx({"initial_Q_H": 1500, "waste": 0.1}, rel=1e-4)
+    assert "without your edits (producer.capital_accumulates" in result.answer[-1]
+    assert "nor meet the targets" in result.answer[-1]
+
+
+@pytest.mark.parametrize(
+    ("start", "variable", "words"),
+    [
+        (None, ("waste",), "no value to start from"),
+        (0.5, ("waste", None, None, 0.2), "outside these bounds"),
+        (0.1, ("waste", "t in quarters"), "has labels"),
+        (0.1, ("waste", None, "integer"), "is integer"),
+    ],
+)
+def test_a_variable_that_cannot_be_estimated_names_its_cell(start, variable, words):
+    assert words in faults(with_own_waste("waste", start, variable=variable))["estimate!A3"]
+
+
+@pytest.mark.parametrize(
+    ("row", "rule", "words"),
+    [
+        ("loans_is_on_target", lambda b: 3 * b.target_L == b.L, "no balanced path was found"),
+        ("output_is_on_target", lambda b: b.M == -10, "M = -10, which must be above 0"),
+    ],
+)
+def test_an_edit_that_leaves_no_calibration_ends_before_the_quarters_are_solved(row, rule, words):
+    sheets = to_fit(truth(), parameters={"c_OJ": 1}, targets={"L": 2500})
+    result = omodels.run(
+        sheets, solver="newton", extend=lambda m: m.balanced.component(row).set_value(rule(m.balanced))
+    )
+    assert not result.certified
+    assert words in result.errors[0]
+
+
 def test_quarters_that_are_held_out_do_not_move_the_estimates():
     observed = truth().copy()
     observed.loc[5:, "Y"] *= np.exp(0.1)

@@ -27,7 +27,19 @@ def calibrated(values: Mapping[str, float], targets: Mapping[str, float]) -> dic
         path = calibrate(values, {each.symbol: each.default for each in TARGETS} | dict(targets))
     except (ArithmeticError, ValueError, TypeError) as error:
         raise NoBalancedPath(f"no balanced path meets these targets ({error}).") from error
-    for symbol in _POSITIVE + (("Om_J",) if values["c_OJ"] == 0 else ()):
+    check_signs(path)
+    return path
+
+
+def missed_targets(calibration: Mapping[str, float], solved: Mapping[str, float]) -> list[str]:
+    """The calibration is in closed form, so it does not follow an edit to the source."""
+    aimed = [each.symbol for each in TARGETS if each.symbol in solved]
+    return [each for each in aimed if not math.isclose(solved[each], calibration[each], rel_tol=1e-5, abs_tol=1e-7)]
+
+
+def check_signs(path: Mapping[str, float]) -> None:
+    """Of a calibrated path, with its parameters."""
+    for symbol in _POSITIVE + (("Om_J",) if path["c_OJ"] == 0 else ()):
         if not path[symbol] > 0:
             meaning = next(
                 each.meaning for each in (*PARAMETERS, *(s for _, s in UNKNOWNS.values())) if each.symbol == symbol
@@ -35,7 +47,6 @@ def calibrated(values: Mapping[str, float], targets: Mapping[str, float]) -> dic
             raise NoBalancedPath(
                 f"these targets need {symbol} = {number(path[symbol])}, which must be above 0. ({meaning}.)"
             )
-    return path
 
 
 def balanced_path(values: Mapping[str, float], near: Mapping[str, float] | None) -> dict[str, float]:

@@ -8,13 +8,16 @@ import numpy as np
 
 from omodels._basics.arithmetic import root_mean_square
 from omodels._basics.text import number
+from omodels.algebra.formulas.additions import OwnVariable
 from omodels.blocks.ces import Ces
 from omodels.models.iemcc.data.checks import out_of_range
 from omodels.models.iemcc.model import STOCKS, UNKNOWNS, is_logged
 from omodels.models.iemcc.model.estimated import VALUE_SHARES, Estimated, Kind
 from omodels.models.iemcc.model.symbols import EXOGENOUS, EXPONENTS, NIL, PARAMETERS, TARGETS, Symbol
 from omodels.stages.fitting.baselines import trend_errors
+from omodels.workbook.constraints import own_variables
 from omodels.workbook.reader import Reader
+from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.table import Table
 
 _COLUMNS = ("lower", "upper", "mean", "sd", "log_sd", "start")
@@ -42,18 +45,26 @@ def _estimable() -> dict[str, tuple[Kind, str, Symbol]]:
     return {name: entry for entry in found for name in (entry[2].symbol, entry[2].name)}
 
 
-ESTIMABLE = _estimable()
+_ESTIMABLE = _estimable()
+
+
+def offer_quantities(reader: Reader) -> dict[str, OwnVariable]:
+    """Lets the sheet estimate name the model's quantities, and the user's own variables, which it returns."""
+    own = {each.name: each for each in own_variables(reader)}
+    reader.sets["estimable"] = LabelSet(_ESTIMABLE | own, "quantity that can be estimated", "this model")
+    return own
 
 
 @dataclass(frozen=True)
 class Line:
-    """A line of the sheet estimate. A number that is not given is NaN."""
+    """A line of the sheet estimate. A number that is not given is NaN. `bounds` are those of the user's variable."""
 
     table: Table
     row: int
     kind: Kind
     symbol: str
     quantity: Symbol
+    bounds: tuple[float | None, float | None] = (None, None)
 
     def __getitem__(self, column: str) -> float:
         return float(self.table.values[self.row, _COLUMNS.index(column)])
@@ -78,10 +89,10 @@ class Line:
         return own if self.has("log_sd") or (positive and not self.has("sd")) else None
 
 
-def read_lines(reader: Reader, table: Table) -> list[Line]:
+def read_lines(reader: Reader, table: Table, own: Mapping[str, OwnVariable]) -> list[Line]:
     lines: dict[tuple[str, str], Line] = {}
     for row, name in enumerate(table.labels):
-        line = Line(table, row, *ESTIMABLE[name])
+        line = _own_line(reader, table, row, own[name]) if name in own else Line(table, row, *_ESTIMABLE[name])
         other = lines.setdefault(("stock" if line.kind == "ratio" else line.kind, line.symbol), line)
         if other is not line and line.is_plain and other.is_plain:
             lines[line.kind, line.symbol] = line
@@ -90,6 +101,15 @@ def read_lines(reader: Reader, table: Table) -> list[Line]:
         for cell, text in _faults(line):
             reader.fault(cell, text)
     return list(lines.values())
+
+
+def _own_line(reader: Reader, table: Table, row: int, own: OwnVariable) -> Line:
+    if own.name in _ESTIMABLE:
+        reader.fault(own.cells[0], f"the model has a quantity {own.name} too. Choose another name, to estimate yours.")
+    elif own.loops or own.kind != "real":
+        what = f"{own.name} has labels" if own.loops else f"{own.name} is {own.kind}"
+        reader.fault(table.label_cell(row), f"only one real number can be estimated, and at {own.cells[0]} {what}.")
+    return Line(table, row, "own", own.name, Symbol(own.name, own.name, "", own.meaning), own.bounds)
 
 
 def _faults(line: Line) -> list[tuple[str, str]]:
@@ -149,6 +169,8 @@ def estimated(reader: Reader, line: Line, start: float, stepwise: bool) -> Estim
     else:
         least, most = each.above + 1e-4, each.below - 1e-4
     lower, upper = np.fmax(line["lower"], 0.0 if each.above == NIL else least), np.fmin(line["upper"], most)
+    own = np.array(line.bounds, float)
+    lower, upper = np.fmax(lower, own[0]), np.fmin(upper, own[1])
     mean, sd = line["mean"] if line.has("mean") else start, float(np.fmax(line["sd"], line["log_sd"]))
     if math.isnan(start):
         reader.fault(line.cell(), "this has no value to start from. Give a start or a mean.")

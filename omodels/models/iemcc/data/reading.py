@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from omodels._basics.text import listing
 from omodels.kernels.margins import Vector
 from omodels.models.iemcc import declaration as sheets
-from omodels.models.iemcc.data.balanced_path import NoBalancedPath, balanced_path, calibrated
+from omodels.models.iemcc.data.balanced_path import NoBalancedPath, balanced_path, calibrated, missed_targets
 from omodels.models.iemcc.data.calibration import CALIBRATED
 from omodels.models.iemcc.data.checks import check_curvature, check_paths, initial_state, read_numbers
-from omodels.models.iemcc.data.estimation import ESTIMABLE, Line, estimated, read_lines, read_weights, set_starts
+from omodels.models.iemcc.data.estimation import Line, estimated, offer_quantities, read_lines, read_weights, set_starts
 from omodels.models.iemcc.data.scenario import Calendar, Scenario, is_count, read_shocks, read_table
 from omodels.models.iemcc.model import STOCKS, UNKNOWNS, is_logged
 from omodels.models.iemcc.model.estimated import Estimation, Kind
@@ -64,7 +65,7 @@ def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
     known = _by_any_name(reader, "parameters", "parameter", PARAMETERS)
     known = known | _by_any_name(reader, "series", "exogenous series", EXOGENOUS)
     reader.sets["values"] = LabelSet(known, "parameter or series", "this model")
-    reader.sets["estimable"] = LabelSet(ESTIMABLE, "quantity that can be estimated", "this model")
+    own = offer_quantities(reader)
     wanted = _by_any_name(reader, "targets", "target", TARGETS)
     stocks = _by_any_name(reader, "stocks", "stock", _unknowns(STOCKS))
     unknowns = _by_any_name(reader, "unknowns", "unknown", _unknowns(UNKNOWNS))
@@ -79,14 +80,14 @@ def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
     if table and (len(shocks) or len(paths)):
         reader.fault(whole.name, "this sheet gives the paths whole, so shocks and paths cannot be used with it.")
     aims, (stated, stated_cells) = read_numbers(reader, targets, wanted)[0], read_numbers(reader, initial, stocks)
-    lines = read_lines(reader, estimate)
+    lines = read_lines(reader, estimate, own)
     stepwise = _is_stepwise(reader, settings, lines, weights)
     reader.stop_if_faults()
 
     assert isinstance(first, Period)
     levels = {symbol: values[symbol] for symbol, _ in table} | given
     starts: dict[Kind, dict[str, float]] = {"parameter": given, "level": levels, "target": aims, "stock": stated}
-    starts["share"], starts["ratio"] = {}, {}
+    starts["share"], starts["ratio"], starts["own"] = {}, {}, {}
     set_starts(lines, values, starts)
     aimed = targets.column_span(0) if len(targets) else estimate.name
     fitted, near = _calibrate(reader, aimed, values, aims, cells) if len(targets) or aims else ((), None)
@@ -107,6 +108,11 @@ def read(reader: Reader, settings: sheets.IemccSettings) -> Data:
     except NoBalancedPath as error:
         reader.fault(listed.name, str(error))
         raise reader.error() from None
+    if near and (missed := missed_targets(near, balanced)):
+        reader.warnings.append(
+            f"The balanced path misses the targets for {listing(missed)}, since the model's equations are no longer "
+            "those that the calibration solves."
+        )
     opening = {symbol: ratio * balanced[symbol] for symbol, ratio in starts["ratio"].items()} | stated
     state = initial_state(reader, balanced, opening, stated_cells, float(scenario.expected(1, horizon)["Df"][0]))
     levels_now = {**starts, "parameter": values, "level": values, "stock": state}

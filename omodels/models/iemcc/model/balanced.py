@@ -45,6 +45,8 @@ def links_in(m: Model) -> list[Link]:
 def variable_of(m: Model, each: Estimated) -> Component:
     if each.kind in ("parameter", "share"):
         return m.parameters.component(_NAMES[each.symbol])
+    if each.kind == "own":
+        return m.find_component(each.name)
     if each.kind == "stock":
         return unknown(m, each.symbol)[m.dates.first()]
     prefix = {"level": "", "target": "target_", "ratio": "initial_ratio_"}[each.kind]
@@ -62,7 +64,7 @@ def add(m: Model, steady: Model, estimation: Estimation) -> None:
             _rebuild_ces(m, each, wanted.start)
     _series(m, m.balanced, estimation.following)
     _opening_stocks(m, m.balanced, estimation.opening)
-    for wanted in estimation.quantities:
+    for wanted in estimation.built_in:
         variable_of(m, wanted).bounds = wanted.bounds
     # To the agents, what follows the balanced path is still data.
     data = [each for block in (m.parameters, m.given) for each in block.component_objects(Var)]
@@ -192,6 +194,18 @@ def at_rest(m: Model, estimation: Estimation, levels: Mapping[str, float]) -> li
     easy += [(variable_of(m, each), each.start) for each in estimation.of_kind("share").values()]
     easy += [(each, 0.0) for symbol in estimation.following for each in b.component(f"outright_{symbol}").values()]
     return easy + [(each, 1.0) for each in b.factor.values()]
+
+
+def hold_own_variables(m: Model, estimation: Estimation) -> None:
+    """A variable of the user's that is estimated is data to the agents, as a parameter is."""
+    for each in estimation.of_kind("own").values():
+        variable = variable_of(m, each)
+        if not variable.fixed:
+            variable.bounds = each.bounds
+            variable.fix(each.start)
+            declare_size(variable, abs(each.start) or 0.1)
+            for agent in agents_of(m):
+                agent.signals.append(variable)
 
 
 def edited_links(m: Model) -> list[Link]:

@@ -90,7 +90,8 @@ def _own_capital(c: Model, m: Model, clock: Clock) -> None:
         """The Producer's own capital grows by its return."""
         before = producer.net_worth(m, t - 1, t) if t == clock.first else firm.own_capital[t - 1]
         forgone = firm.liquidity_cost[t] * firm.spare_liquidity[t] + firm.borrowing_cost[t] * firm.new_loans[t]
-        gains = firm.capital_price[t] * m.given.public_investment[t] - forgone - firm.dividends[t]
+        installed = firm.installation_cost[t] * (firm.investment[t] - m.given.public_investment[t])
+        gains = firm.capital_price[t] * m.given.public_investment[t] + installed - forgone - firm.dividends[t]
         return windfall(firm, t, before, of_firm, gains)
 
     @c.Expression(m.quarters)

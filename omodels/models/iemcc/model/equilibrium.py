@@ -70,13 +70,13 @@ def build(inputs: Inputs) -> Model:
             levels = {each.symbol: np.full(3, inputs.parameters[each.symbol]) for each in EXOGENOUS}
             balanced.add(m, build(replace(inputs, clock=Clock(1, 1, balanced=True), exogenous=levels)), estimation)
             fit.add_penalties(m, bool(estimation.targets))
-        for each in estimation.quantities:
+        for each in estimation.built_in:
             # A formula then takes it for one that will be freed.
             balanced.variable_of(m, each).parent_component().admit = _no_new_element
     roles = {name: agent.ROLES for name, agent in AGENTS.items() if hasattr(agent, "ROLES")}
     built = [(each, each.name) for each in m.component_objects()]
     follow = partial(follow_edits, clock=clock, roles=roles, built=built, always=inputs.always_derive)
-    declare_sequel(m, partial(_after_edits, follow=follow))
+    declare_sequel(m, partial(_after_edits, follow=follow, estimation=estimation))
     return m
 
 
@@ -84,8 +84,15 @@ def _no_new_element(_: object) -> None:
     return None
 
 
-def _after_edits(m: Model, changes: Sequence[Change], follow: Callable[[Model, Sequence[Change]], None]) -> None:
+def _after_edits(
+    m: Model,
+    changes: Sequence[Change],
+    follow: Callable[[Model, Sequence[Change]], None],
+    estimation: Estimation | None,
+) -> None:
     """What would move with the estimates stays at a value that an edit gives it."""
+    if estimation is not None:
+        balanced.hold_own_variables(m, estimation)
     edited = balanced.edited_links(m)
     with balanced.as_data(m):
         follow(m, changes)

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from omodels.kernels.margins import Vector
 from omodels.models.iemcc.model.symbols import Symbol
 
-Kind: TypeAlias = Literal["parameter", "level", "target", "share", "stock", "ratio"]
+Kind: TypeAlias = Literal["parameter", "level", "target", "share", "stock", "ratio", "own"]
 VALUE_SHARES = tuple(
     Symbol(f"{name}_value_share", f"s_{letter}", "1", f"The share of {what}, at prices of 1", above=0, below=1)
     for name, letter, what in (
@@ -56,6 +56,11 @@ class Estimation:
 
     def of_kind(self, kind: Kind) -> dict[str, Estimated]:
         return {each.symbol: each for each in self.quantities if each.kind == kind}
+
+    @property
+    def built_in(self) -> list[Estimated]:
+        """Those that the model has before the user's edits."""
+        return [each for each in self.quantities if each.kind != "own"]
 
     @property
     def moving(self) -> list[str]:

@@ -63,6 +63,7 @@ PARAMETERS = (
     Symbol("capital_productivity", "A", RATE, "Output per unit of fixed capital (6.1)", 0.4835909, 0),
     Symbol("labour_productivity", "B", "product/(labour*time)", "Output per worker (6.1)", 32.78, 0),
     Symbol("depreciation", "kappa", RATE, "The depreciation of fixed capital (6.2)", 0.25, NIL),
+    Symbol("installation_slope", "b_J", "time", "How new capital grows dearer with J over M", 0.0, NIL),
     Symbol("write_offs", "sigma", RATE, "The share of loans that is written off (6.4)", 0.003, NIL),
     Symbol("investment_cover", "tau_j", "time", "The Producer's liquidity per unit of investment (6.5)", 0.06, NIL),
     Symbol("tax_cover", "tau_t", "time", "Its liquidity per unit of taxes (6.5)", 0.41, NIL),

@@ -17,6 +17,7 @@ from omodels.models.iemcc.model.clock import Clock
 from omodels.models.iemcc.model.edited import followed_in
 from omodels.models.iemcc.model.edited.utilities import flaws
 from omodels.models.iemcc.model.symbols import EXOGENOUS, PARAMETERS
+from omodels.models.iemcc.procedure.baseline import check_calibration, edits_off_the_baseline
 from omodels.models.iemcc.procedure.estimation import as_fitted, estimate, limits_of
 from omodels.models.iemcc.procedure.responses import responses
 from omodels.models.iemcc.results.path import TOLERANCE, Check, Path, checks, path_of
@@ -46,6 +47,7 @@ def _solve_and_report(data: Data, steps: Steps, findings: Findings) -> None:
     paths: list[Path] = []
     found: list[list[Check]] = []
     shocked: list[Response] = []
+    unfollowed: list[str] = []
     fitted = None
     try:
         for first in (1, *data.scenario.surprises):
@@ -56,7 +58,10 @@ def _solve_and_report(data: Data, steps: Steps, findings: Findings) -> None:
             _refuse_other_trends(data, m)
             if paths:
                 _restore_the_past(data, m, paths)
-            solve = partial(solve_by_homotopy, steps, m, _balanced_inputs(data, m), data.sources, stage)
+            easy = _balanced_inputs(data, m)
+            unfollowed += edits_off_the_baseline(m, steps.changes)
+            check_calibration(data, m, steps, easy)
+            solve = partial(solve_by_homotopy, steps, m, easy, data.sources, stage)
             if data.estimation is None:
                 solve()
             else:
@@ -67,7 +72,7 @@ def _solve_and_report(data: Data, steps: Steps, findings: Findings) -> None:
         shocked += responses(m, steps, limits_of(m, steps) if data.estimation else ()) if data.responses else ()
     finally:
         if paths:
-            results.add_findings(findings, data, paths, found, fitted, shocked)
+            results.add_findings(findings, data, paths, found, fitted, shocked, list(dict.fromkeys(unfollowed)))
             steps.warnings += results.cautions(data, paths)
 
 

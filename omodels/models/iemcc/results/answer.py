@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from omodels._basics.text import counted, number
+from omodels._basics.text import counted, listing, number
 from omodels.kernels.margins import Vector
 from omodels.models.iemcc.data import Data
 from omodels.models.iemcc.results.fit import HELD_OUT, IN_SAMPLE, Compared, against
@@ -34,6 +34,16 @@ def of_path(quarters: Sequence[str], gaps: Mapping[str, Vector]) -> list[str]:
         return [first, "Investment, household consumption, consumer prices and loans stay on their balanced paths."]
     moves = series(f"{name_of(symbol)} {farthest(symbol)}" for symbol in others)
     return [first, f"The other widest gaps from that path are {moves}."]
+
+
+def of_baseline(data: Data, unfollowed: Sequence[str]) -> list[str]:
+    if not unfollowed:
+        return []
+    targets = ", nor meet the targets" if data.calibrated else ""
+    return [
+        f"That balanced path is the one without your edits ({listing(unfollowed, most=3)}). The edited model need not "
+        f"stay on it{targets}, even with no shock."
+    ]
 
 
 def of_fit(data: Data, compared: Compared, fitted: Fitted | None) -> list[str]:

@@ -51,7 +51,9 @@ def add_findings(
     found: Sequence[list[Check]],
     fitted: Fitted | None,
     responses: Sequence[Response],
+    unfollowed: Sequence[str],
 ) -> None:
+    """`unfollowed` are the edits that the balanced path lacks."""
     series, times = _realised(data, paths), np.arange(1.0, data.quarters + 1)
     quarters = [data.calendar.label(t) for t in range(1, data.quarters + 1)]
     spans = _spans(data, paths)
@@ -83,7 +85,7 @@ def add_findings(
         add_estimates(findings, data, fitted, _estimates(data, paths[-1]))
     if data.observed:
         findings.answer += answer.of_fit(data, add_fit(findings, data, paths), fitted)
-    findings.answer += answer.of_path(quarters, gaps)
+    findings.answer += answer.of_path(quarters, gaps) + answer.of_baseline(data, unfollowed)
     if responses:
         add_responses(findings, data, paths[-1], responses)
     add("national_accounts", "GDP and its uses, at current and at base prices.", _national_accounts(spans), "amount")

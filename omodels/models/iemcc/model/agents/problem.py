@@ -29,6 +29,7 @@ class Problem:
 
     `costs` has each plan whose amount a line or a pair of its own decides, with what its last unit costs the agent.
     `open_prices` are the expressions, among these and in `carried`, that only the conditions as written pin down.
+    `given_prices` are expressions among these that stay as they are written, and that the agent takes as given.
     `net_worth` is that at the end of the horizon. `gains` are further terms of a quarter, in its roubles.
     """
 
@@ -40,6 +41,7 @@ class Problem:
     net_worth: Callable[[], Term]
     gains: Callable[[int], Term] = lambda _: 0
     utility: Utility | None = None
+    given_prices: Sequence[Component] = ()
 
 
 @dataclass(frozen=True)

@@ -107,10 +107,17 @@ def _optimality(b: Model, m: Model, clock: Clock) -> None:
         """A worker costs what a worker earns, after taxes: J7 (s6.2.3) [money/(labour*time)]."""
         return market.wage[t] * (1 + p.payroll_tax * (1 + p.tax_cover * rho[t])) == p.labour_productivity * net_price(t)
 
+    @b.Expression(m.quarters)
+    def installation_cost(b: Model, t: int) -> Term:
+        """What a unit of new capital costs beyond its price, while capital outgrows its trend [money/product]."""
+        upkeep = 1 + p.depreciation - 1 / p.real_growth
+        return market.investment_price[t] * p.installation_slope * (b.investment[t] / b.fixed_capital[t] - upkeep)
+
     @b.Constraint(m.quarters)
     def investment_pays(b: Model, t: int) -> Relation:
-        """New capital is worth its price and the liquidity that it ties up: J8 (s6.2.2) [money/product]."""
-        return b.capital_price[t] == market.investment_price[t] * (1 + p.investment_cover * rho[t])
+        """New capital is worth its price, the liquidity tied up and its installation: J8 (s6.2.2) [money/product]."""
+        bought = market.investment_price[t] * (1 + p.investment_cover * rho[t])
+        return b.capital_price[t] == bought + b.installation_cost[t]
 
     @b.Constraint(m.quarters)
     def capital_is_valued(b: Model, t: int) -> Relation:
@@ -172,8 +179,13 @@ def _problem(m: Model, clock: Clock) -> Problem:
     stocks = [b.fixed_capital, b.loans, b.current_account]
     return Problem(
         plans=[b.output, b.investment, b.new_loans, b.spare_liquidity, b.taxes, *stocks, m.given.employment],
-        costs=[(b.spare_liquidity, at(b.liquidity_cost)), (b.new_loans, at(b.borrowing_cost))],
+        costs=[
+            (b.spare_liquidity, at(b.liquidity_cost)),
+            (b.new_loans, at(b.borrowing_cost)),
+            (b.investment, lambda t: -b.installation_cost[t]),
+        ],
         open_prices=[b.liquidity_cost, b.borrowing_cost],
+        given_prices=[b.installation_cost],
         carried=[
             Carried(b.current_account, lambda _: 1),
             Carried(b.fixed_capital, lambda t: m.parameters.price_growth * b.capital_price[t]),

@@ -51,6 +51,8 @@ def derive(m: Model, posed: Posed) -> Conditions:
     )
     for price in problem.open_prices:
         _open(m, o, price)
+    for price in problem.given_prices:
+        _take_as_given(m, o, price)
     gains = [
         o.discount[t] * (problem.gains(t) + quicksum(cost(t) * plan[t] for plan, cost in problem.costs))
         for t in m.quarters
@@ -74,6 +76,14 @@ def _open(m: Model, o: Model, price: Component) -> None:
     declare_size(free, max(abs(free[m.quarters.first()].value), 0.03))
     for t in m.quarters:
         price[t].set_value(free[t])
+
+
+def _take_as_given(m: Model, o: Model, price: Component) -> None:
+    """Behind an unknown of its own, it has no slope in the agent's plans."""
+    written = {t: price[t].expr for t in m.quarters}
+    _open(m, o, price)
+    rows = Constraint(m.quarters, rule=lambda _, t: price[t] == written[t], doc=meaning(price))
+    o.add_component(f"{price.local_name}_is_given", rows)
 
 
 def _value_stocks(m: Model, posed: Posed, conditions: Conditions) -> None:

@@ -66,7 +66,7 @@ def follow_edits(
                 f"An edit to {listing(idle)} cannot take effect, since a shadow price follows from the agent's "
                 f"constraints. Edit {agent}.money_is_balanced."
             )
-        if inside - constraints - {f"{agent}.utility", f"{agent}.holding"}:
+        if inside - constraints - {f"{agent}.utility", f"{agent}.holding", "producer.installation_cost"}:
             followed.excused |= dict.fromkeys(own.identities, agent)
         if own.problem is None:
             continue
@@ -213,7 +213,7 @@ def _replace_conditions(m: Model, posed: Posed, own: Roles, edits: Sorted, follo
     identities = [
         name for name in (checks.CHECKS[each] for each in own.identities) if f"checks.{name}" not in edits.changed
     ]
-    for component in (*posed.problem.open_prices, *map(m.checks.component, identities)):
+    for component in (*posed.problem.open_prices, *posed.problem.given_prices, *map(m.checks.component, identities)):
         followed.undo += [partial(each.set_value, each.expr) for each in component.values()]
     conditions = derive(m, posed)
     limits = [row for row in posed.rows if not row.active]
