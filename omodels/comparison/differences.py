@@ -88,7 +88,8 @@ class Differences:
         return Names({code: name for code, name in (old | new).items() if old.get(code, name) == name})
 
     def named(self, key: Key) -> str:
-        return row_text(tuple(spoken(code) if (name := self.names.of(code)) == code else name for code in key))
+        text = row_text(tuple(spoken(code) if (name := self.names.of(code)) == code else name for code in key))
+        return " ".join(text.split())
 
     def caption(self, kind: str, name: str) -> Caption:
         return shared_caption((run.record.get("captions") for run in (self.old, self.new) if run.tables), kind, name)

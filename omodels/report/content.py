@@ -110,7 +110,7 @@ class Findings:
 
     def quoted(self, label: object, kind: str = "") -> str:
         """The name of a `label` of this `kind` in quotes, since it may hold commas or be a bare code."""
-        return f'"{self.name(label, kind)}"'
+        return '"' + " ".join(self.name(label, kind).split()) + '"'
 
     def listing(self, labels: Iterable[object], kind: str = "", most: int = 4) -> str:
         """The names of `labels` of this `kind`, as in `"Mining", "Trade" and "Services"`, cut short after `most`."""

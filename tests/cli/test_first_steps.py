@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+import pytest
+
+import omodels
 from omodels.models import BUILT_IN
 from omodels.solvers.catalogue import Catalogue
 from tests.support import faults, save
@@ -43,3 +46,30 @@ def test_an_unlisted_commercial_solver_comes_with_the_lines_that_add_it(command)
     assert code == 2
     Path("solvers.yaml").write_text("\n".join(line for line in err.splitlines() if line.startswith("  ")))
     assert Catalogue().backend("gurobi").entry.interface == "gurobi_direct"
+
+
+@pytest.mark.parametrize(
+    ("formula", "advice"),
+    [('cell["Farming"; "Food"] <= 1', "Put commas"), ('cell["Farming", "Food"] <= 30% * 5', "30% as 0.3")],
+)
+def test_excels_habits_in_a_formula_get_advice(formula, advice):
+    assert advice in faults({"prior": TABLE, "constraints": [["formula"], [formula]]})["constraints!A2"]
+
+
+@pytest.mark.parametrize(("sheets", "read"), [(("02", "12"), "02"), (("02", "2"), "2")])
+def test_a_sheet_is_found_when_excel_has_dropped_its_leading_zero(sheets, read):
+    save(dict.fromkeys(sheets, TABLE), "office.xlsx")
+    save({"ranges": [["table", "file", "sheet"], ["prior", "office.xlsx", 2]]}, "my.xlsx")
+    (table, *_) = (each for each in omodels.check(omodels.load("my.xlsx", "balance")).input_tables if each["sum"] == 10)
+    assert table["sheet"] == f"[office.xlsx]{read}"
+
+
+def test_a_heading_of_several_lines_stays_on_one_line_of_a_sentence():
+    def solved(target):
+        prior = [["", "Food and\ndrink", "Tools", "target"], ["Farming", 9, 1, target]]
+        return omodels.run(omodels.load({"prior": prior}))
+
+    old, new = solved(20), solved(30)
+    assert '"Food and drink"' in " ".join(old.answer)
+    assert "Food and drink" in " ".join(omodels.compare(old, new).answer)
+    assert "\n" not in "".join(omodels.compare(old, new).answer)

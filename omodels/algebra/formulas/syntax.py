@@ -124,7 +124,11 @@ def _as_python(text: str, in_loops: bool) -> Iterator[tuple[int, str]]:
             if not opened or opened.pop()[0] != _CLOSING[word]:
                 raise FormulaError(place, f'"{word}" closes no "{_CLOSING[word]}".')
             states.pop()
-        elif word in "#\\;{}":
+        elif word == ";":
+            raise FormulaError(place, '";" has no meaning in a formula. Put commas between labels or arguments.')
+        elif word == "%":
+            raise FormulaError(place, '"%" has no meaning in a formula. Write 30% as 0.3.')
+        elif word in "#\\{}":
             raise FormulaError(place, f'"{word}" has no meaning in a formula.')
         elif word == "for" or (word == "in" and states[-1] == "for"):
             states[-1] = word

@@ -94,7 +94,7 @@ def _range(line: _Line, sources: Sources, ranges: dict[str, Callable[[], Grid]])
     with line.at("file") as file:
         source = sources.open(file, encoding, line.cell("file"))
     with line.at("sheet") as text:
-        sheet = LabelSet(source.sheets, "sheet", source.name).match(text) if text else ""
+        sheet = _named_sheet(source, text) if text else ""
     with line.at("range") as text:
         sheet, area = located(source, sheet, text)
     with line.at("sheet"):
@@ -116,6 +116,13 @@ def _range(line: _Line, sources: Sources, ranges: dict[str, Callable[[], Grid]])
         shown, area, header, labels, skipped, wanted, sheet in source.hidden, sheet not in result_sheets(source)
     )
     return "" if file else sheet, partial(cut.of, source.sheets[sheet])
+
+
+def _named_sheet(source: Book, text: str) -> str:
+    names = LabelSet(source.sheets, "sheet", source.name)
+    # Excel turns a typed 02 into the number 2.
+    padded = [name for name in source.sheets if text.isdecimal() and name.lstrip("0") == text]
+    return padded[0] if len(padded) == 1 and not names.candidates(text) else str(names.match(text))
 
 
 def _only_sheet(source: Book, table: str) -> str:
