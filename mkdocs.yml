@@ -69,7 +69,7 @@ hooks: [tools/site/hooks.py]
 
 markdown_extensions:
   - tables
-  - pymdownx.highlight
+  - pymdownx.highlight: {pygments_lang_class: true, default_lang: output}
   - pymdownx.superfences
   - toc:
       permalink: true
