@@ -53,13 +53,7 @@ def call_of(name, thing):
 
 
 def _paragraph(text):
-    text = " ".join(text.split())
-
-    def link(found):
-        title = PATH.with_name(found[1]).read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
-        return f"[{title}]({found[1]}{found[2] or ''})"
-
-    return re.sub(r"docs/([\w-]+\.md)(#[\w-]+)?", link, text)
+    return re.sub(r"docs/([\w-]+\.md)(#[\w-]+)?", r"[docs/\1](\1\2)", " ".join(text.split()))
 
 
 def described(thing, names):
