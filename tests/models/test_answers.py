@@ -46,6 +46,8 @@ def test_quadrant_iv_gives_the_range_of_what_the_data_leave_open():
 def test_quadrant_iv_says_when_a_limit_binds():
     limits = [*small()["limits"], ["cap", "profit", "food", "<=", 10, 99, 99], ["loose", "wages", "food", ">=", 1]]
     assert 'Your limit "cap" binds in 1 of 3 years.' in solved(small(limits=limits)).answer
+    named = small(limits=limits, names=[["code", "name"], ["cap", "Profit for food"]])
+    assert 'Your limit "Profit for food" binds in 1 of 3 years.' in solved(named).answer
 
 
 @pytest.mark.parametrize(("scale", "total", "cell"), [(1, "140", "40 to 60"), (1e-6, "0.00014", "0.00004 to 0.00006")])
