@@ -43,8 +43,8 @@ PRIORS = {
     "initial_ratio_Q_H": (1, 0.2),
     "initial_L": (None, 0.1),
 }
-# With an installation cost, capital may last, and the sign of investment's response need not be imposed by b_OJ.
-WITH_INSTALLATION = {"b_J": (2, 1), "b_OJ": (1, 1.5), "kappa": (0.1, 1)}
+# With an installation cost, b_OJ need not be held. kappa and b_K are, or the fit makes loans swing with the return.
+WITH_INSTALLATION = {"b_J": (1, 1), "b_OJ": (0.3, 1.5)}
 
 
 def adjusted(table):
@@ -92,7 +92,7 @@ def sheets(until="2010Q2", installation=False):
     known = np.log(prices.C.loc[START:until])
     imported, at_home = first.I / (first.C + first.G + first.J), 1 - first.E / first.Y
     parameters = {"b": 0.01, "infl": np.polyfit(range(len(known)), known, 1)[0]}
-    held = {"b_K": 0.05} if installation else {"b_OJ": 0.015}
+    held = {"b_K": 0.05, "kappa": 1} if installation else {"b_OJ": 0.015}
     priors = PRIORS | WITH_INSTALLATION if installation else PRIORS
     parameters |= {"delta": 0.07, "c_OJ": 1, **held}
     for k, share, exponent in (("f", at_home, 6.0), ("g", imported, -0.3), ("h", imported, -0.5)):
@@ -137,7 +137,8 @@ def sheets(until="2010Q2", installation=False):
     )
     initial = {"S": 0.4 * stocks.rouble_deposits_in_m2, "A_H": observed.M0[START], "L": observed.L[START]}
     return {
-        "settings": {"model": "iemcc", "horizon": 50, "closure": "stationary", "estimate_until": until},
+        "settings": {"model": "iemcc", "horizon": 50, "closure": "stationary", "estimate_until": until}
+        | {"unit": "billion roubles"},
         "initial_state": initial,
         "parameters": parameters,
         "targets": targets,

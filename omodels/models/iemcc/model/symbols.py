@@ -38,15 +38,15 @@ NIL = -1e-300
 def _line(name: str, symbol: str, what: str, intercept: float, slope: float) -> tuple[Symbol, Symbol]:
     return (
         Symbol(f"{name}_intercept", f"a_{symbol}", "1", f"The intercept of the relaxed condition on {what}", intercept),
-        Symbol(f"{name}_slope", f"b_{symbol}", "1", "Its slope", slope, 0),
+        Symbol(f"{name}_slope", f"b_{symbol}", "1", f"The slope of the relaxed condition on {what}", slope, 0),
     )
 
 
 def _ces(name: str, letter: str, what: str, scale: float, share: float, exponent: float) -> tuple[Symbol, ...]:
     return (
         Symbol(f"{name}_scale", f"A_{letter}", "1", f"The scale of the CES function of {what} (4.21)", scale, 0),
-        Symbol(f"{name}_share", f"alpha_{letter}", "1", "The share of its first argument", share, 0, 1),
-        Symbol(f"{name}_exponent", f"e_{letter}", "1", "Its exponent", exponent),
+        Symbol(f"{name}_share", f"alpha_{letter}", "1", f"The first share in the CES function of {what}", share, 0, 1),
+        Symbol(f"{name}_exponent", f"e_{letter}", "1", f"The exponent of the CES function of {what}", exponent),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from omodels.kernels.margins import Vector
+from omodels.models.iemcc.results.names import units
 from omodels.report.charts import heat_map, lines_over
 from omodels.report.content import Chart
 
@@ -29,6 +30,7 @@ def of_path(
     gaps: Mapping[str, Vector],
     detrended: Mapping[str, Vector],
     binding: Any,
+    unit: str,
 ) -> list[Chart]:
     def view(series: Mapping[str, Vector], names: Mapping[str, str], form: str = ",~r") -> dict[str, Any]:
         return lines_over(quarters, {name: series[symbol] for symbol, name in names.items()}, form)
@@ -38,9 +40,9 @@ def of_path(
     rates, stocks = {"rates": view(levels, _RATES, ".1%")}, {"stocks": view(detrended, _STOCKS)}
     charts = [
         Chart("Against the baseline", "The share above the balanced path.", against, ("quarter", "above the baseline")),
-        Chart("In levels", "Products are at base prices.", in_levels, ("quarter", "{}")),
+        Chart("In levels", units(unit), in_levels, ("quarter", "{}")),
         Chart("Interest rates and returns", "Per quarter.", rates, ("quarter", "rate per quarter")),
-        Chart("Accounts at the Central Bank", "Detrended.", stocks, ("quarter", "money, detrended")),
+        Chart("Accounts at the Central Bank", "Detrended.", stocks, ("quarter", f"{unit or 'money'}, detrended")),
     ]
     ever = binding[binding.any(axis=1)]
     if len(ever):

@@ -9,7 +9,8 @@ import numpy as np
 from omodels._basics.text import listing
 from omodels.models.iemcc.data import Data
 from omodels.models.iemcc.model import UNKNOWNS, is_logged
-from omodels.models.iemcc.results.names import name_of
+from omodels.models.iemcc.model.symbols import RATE
+from omodels.models.iemcc.results.names import name_of, units
 from omodels.models.iemcc.results.path import Path, levels_of
 from omodels.report.charts import bars, lines, ranked_bars
 from omodels.report.content import Chart, Figure, Findings, Styles
@@ -46,13 +47,14 @@ def add_fit(findings: Findings, data: Data, paths: Sequence[Path]) -> Compared:
             "observed, held out": {row[1]: row[3] for row in own if row[2] == HELD_OUT},
         }
         rows += own
-        views[name_of(symbol)] = lines({name: points for name, points in curves.items() if points})
+        form = ".1%" if UNKNOWNS[symbol][1].dimension == RATE else ",~r"
+        views[name_of(symbol)] = lines({name: points for name, points in curves.items() if points}, form)
     compared = {name: sample for name, sample in compared.items() if sample}
     _add_errors(findings, compared)
     about = "Each observation and the model's value, in levels. The error is in logarithms, unless it is a rate's."
     header = ["series", "quarter", "sample", "observed", "model", "error"]
     findings.add_rows("fitted", about, header, rows, 2, "general")
-    findings.charts.insert(0, Chart("The fit", "In levels.", dict(reversed(views.items())), ("quarter", "{}")))
+    findings.charts.insert(0, Chart("The fit", units(findings.unit), dict(reversed(views.items())), ("quarter", "{}")))
     return compared
 
 
@@ -93,7 +95,7 @@ def _add_errors(findings: Findings, compared: Compared) -> None:
     header = ["sample", "series", "observations", "model", *baselines, *(f"over_{each}" for each in baselines)]
     findings.add_rows("errors", about, header, table, 2, "general")
     caption = "The model's error over a straight trend's, and held out over a random walk's too. Below 1, it wins."
-    findings.charts.insert(0, Chart("Against simple rules", caption, views, ("series", "ratio of the errors")))
+    findings.charts.insert(0, Chart("Against simple rules", caption, views, ("", "the model's error over the rule's")))
 
 
 def add_estimates(findings: Findings, data: Data, fitted: Fitted, levels: Mapping[str, float]) -> None:
@@ -114,8 +116,9 @@ def add_estimates(findings: Findings, data: Data, fitted: Fitted, levels: Mappin
         rows.append((each.name, each.start, levels[each.name], mean, *spreads, moved, narrowed, each.meaning))
         shares |= {} if math.isnan(narrowed) else {each.title: round(100 * narrowed)}
     about = (
-        "The estimates and their priors. moved is in prior sds. narrowed is the share of the prior's sd that the data "
-        "would remove if the errors were independent; they seldom are, so it ranks and is no standard error."
+        "The estimates and their priors. The column moved is in the prior's standard deviations. The column narrowed "
+        "is the share of that deviation which the data would remove if the errors were independent. They seldom are, "
+        "so it only ranks the estimates."
     )
     header = ["name", "start", "estimate", "mean", "sd", "log_sd", "moved", "narrowed", "meaning"]
     styles: Styles = {**dict.fromkeys(header, "general"), "narrowed": "share"}

@@ -16,6 +16,12 @@ _USUAL = {
 }
 
 
+def units(unit: str) -> str:
+    """For the caption of a chart in levels. `unit` is the workbook's setting, which may be empty."""
+    amounts = f"Amounts are in {unit}. " if unit else ""
+    return f"{amounts}Volumes are at base prices, and prices are indices. Flows and rates are per quarter."
+
+
 def name_of(symbol: str) -> str:
     block, each = UNKNOWNS[symbol]
     owner = "" if block in ("market", "trader") else f"{block.replace('_', ' ').title()}'s "

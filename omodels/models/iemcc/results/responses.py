@@ -36,5 +36,6 @@ def add_responses(findings: Findings, data: Data, path: Path, responses: Sequenc
     )
     styles: Styles = {**dict.fromkeys(_SHOWN, "share"), "admissible": "general"}
     findings.add_rows("responses", about, ["shock", *_SHOWN, "admissible"], rows, 1, styles)
-    caption = f"Each shock lasts from {quarters[0]} on. The lines are changes in the logarithm."
-    findings.charts.append(Chart("Responses to shocks", caption, dict(reversed(views.items())), ("quarter", "change")))
+    caption = f"Each shock lasts from {quarters[0]} on, and all agents foresee it."
+    axes = "quarter", "change in the logarithm"
+    findings.charts.append(Chart("Responses to shocks", caption, dict(reversed(views.items())), axes))

@@ -97,7 +97,7 @@ def add_findings(
     _add_accounts(findings, data, paths, quarters)
     _add_checks(findings, data, paths, found)
     _add_symbols(findings, data, paths[-1])
-    findings.charts += charts.of_path(quarters, levels, gaps, series, binding.frame)
+    findings.charts += charts.of_path(quarters, levels, gaps, series, binding.frame, findings.unit)
     worst = max(float(each.misses.max()) for listed_ in found for each in listed_ if each.name.startswith("W"))
     findings.figures += [
         Figure("least_gdp_gap", gaps["Y"].min(), "GDP against the balanced path, at its lowest.", share=True),
