@@ -29,11 +29,15 @@ class Affine:
 
 @dataclass(frozen=True)
 class Piece:
-    """Around a point. Each error is squared, and each penalty where it is above 0. It ends where a wall is below 0."""
+    """Around a point. Each error is squared, and each penalty where it is above 0. It ends where a wall is below 0.
+
+    `rounding` is the length of what rounding can leave in the errors.
+    """
 
     errors: Affine
     penalties: Affine
     walls: Affine
+    rounding: float
 
     def total(self, step: Vector) -> float:
         return sum_of_squares(self.errors.after(step), self.penalties.after(step))
@@ -76,7 +80,7 @@ def descend(point: Point, lower: Vector, upper: Vector, must_end: Callable[[], b
     """
     if (piece := point.piece()) is None:
         return
-    held, damping = np.zeros(len(point.sides), bool), max(0.01 * point.total, 1e-12)
+    held, damping = np.zeros(len(point.sides), bool), max(0.01 * point.total, 1e-300)
     while True:
         room = lower - point.coordinates, upper - point.coordinates
         held &= piece.walls.levels < 1e-2
@@ -127,10 +131,10 @@ def _promise(point: Point, piece: Piece, room: tuple[Vector, Vector], held: Any)
     """The slight damping keeps a direction that the errors do not depend on from promising anything."""
     steepest = float((piece.errors.slopes**2).sum(axis=0).max(initial=0.0))
     step = _best_step(piece, 1e-3 * point.total + 1e-14 * steepest + 1e-300, room, held)
-    if np.abs(step).max(initial=0.0) < 1e-9:
-        # An exact fit: all that is left of the sum is rounding.
-        return Progress(point, piece, 0.0, step)
-    return Progress(point, piece, abs(piece.total(0 * step) - piece.total(step)) / point.total, step)
+    gain = abs(piece.total(0 * step) - piece.total(step))
+    # In an exact fit, or one that is nearly so, the gain is lost in the rounding of the sum.
+    lost = gain <= piece.rounding * (piece.rounding + 2 * point.total**0.5)
+    return Progress(point, piece, 0.0 if lost or not point.total else gain / point.total, step)
 
 
 def _best_step(piece: Piece, damping: float, room: tuple[Vector, Vector], held: Any) -> Vector:
@@ -147,12 +151,16 @@ def _best_step(piece: Piece, damping: float, room: tuple[Vector, Vector], held: 
     q, r = np.linalg.qr(np.vstack([errors.slopes, np.sqrt(damping) * np.eye(n)]))
     side = -q[: len(errors.levels)].T @ errors.levels
     in_play = hinges.levels > 0
+    # scipy's tolerance knows no units.
+    unit = min(piece.total(np.zeros(n)) ** 0.5, 1.0) or 1.0
     while True:
         count = int(in_play.sum())
         lengths = np.maximum(np.linalg.norm(hinges.slopes[in_play], axis=1), 1e-12)
         matrix = np.block([[r, np.zeros((n, count))], [hinges.slopes[in_play], np.diag(lengths)]])
-        bounds = np.append(room[0], np.zeros(count)), np.append(room[1], np.full(count, np.inf))
-        found = lsq_linear(matrix, np.append(side, -hinges.levels[in_play]), bounds, "bvls", tol=1e-15, max_iter=500)
+        lower = np.append(room[0], np.zeros(count))
+        upper = np.maximum(np.append(room[1], np.full(count, np.inf)), np.nextafter(lower, np.inf))
+        wanted = np.append(side, -hinges.levels[in_play])
+        found = lsq_linear(matrix / unit, wanted / unit, (lower, upper), "bvls", tol=1e-15, max_iter=500)
         step = np.clip(found.x[:n], *room)
         if not (more := (hinges.after(step) > 0) & ~in_play).any():
             return np.asarray(step)

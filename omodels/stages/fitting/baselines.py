@@ -47,9 +47,9 @@ def beside_baselines(times: Vector, seen: Vector, errors: Vector, until: float) 
     return Errors(len(inside), *map(_size, within)), Errors(len(later), *map(_size, beyond))
 
 
-def over(error: float, baseline: float) -> float:
-    """NaN where the baseline has no error to speak of, as a line through two points."""
-    return error / baseline if baseline > 1e-12 else math.nan
+def over(error: float, baseline: float, level: float = 1.0) -> float:
+    """NaN where the baseline has no error to speak of beside the series' `level`, as a line through two points."""
+    return error / baseline if baseline > 1e-12 * level else math.nan
 
 
 def mean_ratio(ratios: Iterable[float]) -> float:

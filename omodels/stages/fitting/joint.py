@@ -9,7 +9,7 @@ from omodels.solvers.solution import Solution
 from omodels.stages.fitting.statement import Fit
 from omodels.stages.steps import Steps
 
-_BLOCK = "joint_fit"
+JOINT_BLOCK = "joint_fit"
 
 
 def solve_jointly(steps: Steps, m: Model, fit: Fit, sources: Sources, stage: str) -> Solution:
@@ -29,14 +29,14 @@ def solve_jointly(steps: Steps, m: Model, fit: Fit, sources: Sources, stage: str
             each.variable.bounds = own
             each.variable.fix()
         if not as_it_is:
-            m.component(_BLOCK).penalty.fix()
+            m.component(JOINT_BLOCK).penalty.fix()
 
 
 def _whole_objective(m: Model, fit: Fit) -> Component:
     """A block, which stays in the model, since the results name its rows."""
-    if m.component(_BLOCK) is not None:
-        m.del_component(_BLOCK)
-    m.add_component(_BLOCK, b := Block())
+    if m.component(JOINT_BLOCK) is not None:
+        m.del_component(JOINT_BLOCK)
+    m.add_component(JOINT_BLOCK, b := Block())
     numbers = range(len(fit.penalties))
     b.penalty = Var(numbers, initialize=lambda _, n: max(value(fit.penalties[n]), 0), doc="A penalty, or 0.")
     b.penalty_is_paid = Constraint(

@@ -17,6 +17,10 @@ from omodels.problem.translation import Translation, translate_freed
 from omodels.stages.fitting.statement import Fit
 
 _MOST_NEWTON_STEPS, _EXACT, _GOOD_ENOUGH = 10, 1e-13, 1e-9
+# Shares of an error's terms: what rounding leaves in the error, and in its slope.
+_ROUNDING, _NO_SLOPE = 1e-12, 1e-14
+# A unit that is wrong by more than this factor is replaced.
+_FAR_OFF = 100
 
 
 def _translated(m: Model, fit: Fit) -> tuple[Translation, Indices, int]:
@@ -38,7 +42,7 @@ def _translated(m: Model, fit: Fit) -> tuple[Translation, Indices, int]:
 class System:
     """Vectors are scaled. A coordinate is a transformed quantity, in units of its prior's sd or of its size."""
 
-    def __init__(self, m: Model, fit: Fit) -> None:
+    def __init__(self, m: Model, fit: Fit, units: Vector | None = None) -> None:
         self.fit, quantities = fit, fit.quantities
         self.translation, self.terms, zero = _translated(m, fit)
         self.scaling = scale(self.translation.problem)
@@ -53,16 +57,17 @@ class System:
         self.pair_rows = np.searchsorted(self.rows, problem.pairs.rows)
         self.pair_columns = np.searchsorted(self.unknowns, problem.pairs.columns)
         sizes = np.nan_to_num(declared_sizes(m, [each.variable for each in quantities]))
-        self.units = np.array(
-            [
-                each.prior.sd if each.prior else 1.0 if each.logarithm else size or abs(each.variable.value) or 1.0
-                for each, size in zip(quantities, sizes.tolist(), strict=True)
-            ]
-        )
+        guessed = [
+            each.prior.sd if each.prior else 1.0 if each.logarithm else size or abs(each.variable.value) or 1.0
+            for each, size in zip(quantities, sizes.tolist(), strict=True)
+        ]
+        self.units = np.array(guessed) if units is None else units
         self.lower, self.upper = np.array([each.transformed_bounds for each in quantities]).T / self.units
         self.stiffness = np.ones(len(fit.penalties))
         self.believed = np.array([each.prior is not None for each in quantities], bool)
+        self.logged = np.array([each.logarithm is not None for each in quantities], bool)
         self.means = np.array([q.transformed(q.prior.mean) if q.prior else 0.0 for q in quantities]) / self.units
+        self.sds = np.array([each.prior.sd if each.prior else np.inf for each in quantities]) / self.units
 
     @property
     def is_square(self) -> bool:
@@ -77,7 +82,7 @@ class System:
 
     def start(self) -> "Solved | None":
         levels = [each.transformed(each.variable.value) for each in self.fit.quantities]
-        return self.solved(np.array(levels) / self.units, self.problem.start)
+        return self.solved(np.clip(np.array(levels) / self.units, self.lower, self.upper), self.problem.start)
 
     def levels(self, coordinates: Vector) -> tuple[Vector, Vector]:
         """Of the quantities, with their slopes in the coordinates."""
@@ -128,7 +133,8 @@ class Solved:
     def __post_init__(self) -> None:
         system, pairs = self.system, self.system.problem.pairs
         terms, count = (self.rows * system.scaling.row_sizes)[system.terms], len(system.fit.errors)
-        self.errors = np.concatenate([terms[:count], (self.coordinates - system.means)[system.believed]])
+        surprises = (self.coordinates - system.means) / system.sds
+        self.errors = np.concatenate([terms[:count], surprises[system.believed]])
         self.stiffness = system.stiffness
         self.penalties = self.stiffness * terms[count:]
         self.total = sum_of_squares(self.errors, self.penalties)
@@ -164,13 +170,33 @@ class Solved:
         terms = (jacobian[system.terms] @ moves) * system.scaling.row_sizes[system.terms, None]
         if not (np.isfinite(moves).all() and np.isfinite(terms).all()):
             return None
+        sizes = (abs(jacobian[system.terms]) @ np.maximum(np.abs(self.x), 0.01)) * system.scaling.row_sizes[
+            system.terms
+        ]
+        # A quantity that cancels out of the equations has a slope of rounding alone.
+        own = np.ones(len(self.coordinates))
+        own[system.used] = np.abs(slopes) / np.maximum(np.abs(self.x[system.given]), 1.0)
+        terms[:, (np.abs(terms) <= _NO_SLOPE * sizes[:, None] * own).all(axis=0)] = 0.0
         self._moves, count = moves if across is None else self._moves, len(system.fit.errors)
         walls = np.where(bound[:, None], jacobian[pairs.rows] @ moves, moves[pairs.columns]) * self._signs[:, None]
         return Piece(
-            Affine(self.errors, np.vstack([terms[:count], np.eye(len(self.coordinates))[system.believed]])),
+            Affine(self.errors, np.vstack([terms[:count], np.diag(1 / system.sds)[system.believed]])),
             Affine(self.penalties, self.stiffness[:, None] * terms[count:]),
             Affine(np.where(bound, self._slack, self._room), walls),
+            _ROUNDING * float(np.linalg.norm([*sizes[:count], *(self.coordinates / system.sds)])),
         )
+
+    def better_units(self, piece: Piece) -> Vector | None:
+        """None if the units will do. A start, such as 0 or 1, may say nothing of a quantity's size.
+
+        A unit should be the quantity's level, or else a move that changes the errors by as much as they now are.
+        """
+        system = self.system
+        slopes = np.linalg.norm(np.vstack([piece.errors.slopes, piece.penalties.slopes[self.penalties > 0]]), axis=0)
+        reach = max(self.total**0.5, 1e6 * piece.rounding) / np.where(slopes > 0, slopes, np.inf)
+        wanted = np.minimum(np.maximum(np.abs(self.coordinates), reach), system.sds)
+        off = (slopes > 0) & (wanted > 0) & ~system.logged & ((wanted > _FAR_OFF) | (wanted < 1 / _FAR_OFF))
+        return np.where(off, wanted, 1.0) * system.units if off.any() else None
 
     def moved(self, step: Vector) -> "Solved | None":
         return self.system.solved(self.coordinates + step, self.x + self._moves @ step)
