@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from omodels.arrays.suppressed import Estimates, estimate_suppressed
     from omodels.bench.running import benchmark
     from omodels.comparison.comparison import Comparison, compare
+    from omodels.fitting import fit
     from omodels.inspection import Checks, check, equations
     from omodels.instance import Instance, load
     from omodels.models.spec import ModelSpec
     from omodels.report.content import Findings
     from omodels.result import Result
     from omodels.runner import run
+    from omodels.stages.fitting.own.stage import fit_stage
     from omodels.stages.steps import Steps
     from omodels.sweeps.report import Sweep
     from omodels.sweeps.running import sweep
@@ -69,6 +71,8 @@ __all__ = [
     "declare_size",
     "equations",
     "estimate_suppressed",
+    "fit",
+    "fit_stage",
     "load",
     "optimality_conditions",
     "run",
@@ -109,6 +113,8 @@ _HOMES = {
     "Estimates": "arrays.suppressed",
     "estimate_suppressed": "arrays.suppressed",
     "declare_size": "algebra.sizes",
+    "fit": "fitting",
+    "fit_stage": "stages.fitting.own.stage",
     "load": "instance",
     "run": "runner",
 }
