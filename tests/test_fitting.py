@@ -45,6 +45,15 @@ def test_a_line_is_fitted_as_by_least_squares_in_any_unit(unit, start, weights):
     assert m.y[8].value / unit == pytest.approx((m.a.value + 8 * m.b.value) / unit)
 
 
+def test_a_level_that_starts_far_too_low_does_not_stall_its_growth():
+    seen = np.exp(0.3 * np.array(TIMES)) * (1 + 0.01 * np.sin(TIMES))
+    wanted = least_squares(lambda p: p[0] * np.exp(p[1] * np.array(TIMES)) - seen, [1, 0.3], xtol=1e-14).x
+    found = estimates(
+        model(lambda m, t: m.a * pyo.exp(m.b * t), b=0.0), ["a", "b"], {"y": pd.Series(1e9 * seen, TIMES)}
+    )
+    assert list(found.estimate / [1e9, 1]) == pytest.approx(wanted, rel=1e-5)
+
+
 def test_the_held_out_errors_by_hand_and_the_files(tmp_path):
     m = model(lambda m, t: m.a * t**2)
     seen = {"1": 1, 2.0: 4, 3: 9, 4: math.nan, 5: 26}
@@ -100,12 +109,12 @@ def market(capacity, unit, form):
 
 
 def market_path(cost, slope, capacity):
-    sold = np.minimum(DEMAND - slope * cost, capacity)
+    sold = np.clip(DEMAND - slope * cost, 0, capacity)
     return np.concatenate([(DEMAND - sold) / slope, sold])
 
 
 @pytest.mark.parametrize(
-    ("start", "unit", "form"), [(5, 1, "range"), (30, 1, "range"), (13, 1e9, "sides"), (5, 1e-6, "range")]
+    ("start", "unit", "form"), [(5, 1, "range"), (300, 1, "range"), (13, 1e9, "sides"), (5, 1e-6, "range")]
 )
 def test_a_market_whose_capacity_binds_at_times_is_fitted_as_scipy_fits_it(start, unit, form):
     seen = market_path(2, 1.5, 9) + np.random.default_rng(1).normal(0, 0.2, 24)

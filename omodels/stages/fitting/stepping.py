@@ -1,7 +1,7 @@
 """The steps in the quantities, until the sum is least in units that suit them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,14 +9,13 @@ from omodels._basics.text import counted, listing, number
 from omodels._basics.timing import spent_on
 from omodels.algebra.types import Model
 from omodels.kernels.least_squares import ACCEPTED, Progress, descend
-from omodels.problem.problem import Vector
 from omodels.stages.fitting.statement import Fit
 from omodels.stages.fitting.system import Solved, System
 from omodels.stages.steps import Steps
 
 _MOST_STEPS, _MOST_ROUNDS, _STIFFEST = 500, 12, 1e8
 # In units of a quantity that has no slope: how far a better point is looked for.
-_LOOKS = (0.25, 0.5, 0.75, 0.9, 0.99, 2, 10)
+_LOOKS = (0.25, 0.5, 0.9, 2, 10)
 _MOST_LOOKED_AT = 10
 
 
@@ -54,30 +53,46 @@ def _in_rounds(steps: Steps, m: Model, system: System, stage: str) -> tuple[Prog
         # After a long way, the sizes of the unknowns at the start may be what stalls the steps.
         stale = not converged and reached.point.total < 1e-4 * start.total
         if units is None and not stale:
-            if not converged or (start := _off_the_flat(reached)) is None:
+            if (better := _further_off(reached) if converged else _one_at_a_time(reached)) is None:
                 return reached, count, converged
+            better.store()
         else:
             reached.point.store()
-            start = System(m, system.fit, reached.point.system.units if units is None else units).start()
+        start = System(m, system.fit, reached.point.system.units if units is None else units).start()
         if steps.request.deadline.passed or count >= _MOST_STEPS:
             break
     return reached, count, False
 
 
-def _off_the_flat(reached: Progress) -> Solved | None:
-    """The best of some points further off, such as one at which a capacity begins to bind. None if none is better."""
-    point, system = reached.point, reached.point.system
+def _further_off(reached: Progress) -> Solved | None:
+    """For a quantity with no slope, such as a capacity that does not bind: just past the nearest kinks, and far off."""
+    point, walls = reached.point, reached.piece.walls
     if point.total <= (1e3 * reached.piece.rounding) ** 2:
         return None
+    moves = []
+    for n in np.flatnonzero(~reached.piece.errors.slopes.any(axis=0) & point.system.used)[:_MOST_LOOKED_AT].tolist():
+        felt = walls.slopes[:, n] != 0
+        kinks = sorted((-walls.levels[felt] / walls.slopes[felt, n]).tolist(), key=abs)[:_MOST_LOOKED_AT]
+        lengths = [*(1.001 * each for each in kinks), *(side * each for each in _LOOKS for side in (-1, 1))]
+        moves += [(n, length) for length in lengths]
+    return _best_of(point, moves, ACCEPTED)
 
-    def looks(n: int) -> Iterator[Vector]:
-        for length in (side * each for each in _LOOKS for side in (-1, 1)):
-            moved = point.coordinates + length * (np.arange(len(point.coordinates)) == n)
-            yield np.clip(moved, system.lower, system.upper)
 
-    flat = np.flatnonzero(~reached.piece.errors.slopes.any(axis=0) & system.used)[:_MOST_LOOKED_AT]
-    seen = (system.solved(each, point.x) for n in flat.tolist() for each in looks(n))
-    better = [each for each in seen if each and each.total < (1 - ACCEPTED) * point.total and each.piece()]
+def _one_at_a_time(reached: Progress) -> Solved | None:
+    """One quantity may spoil every joint step, as a rate of growth does while the level is far too small."""
+    errors = reached.piece.errors
+    pulls, squares = -errors.levels @ errors.slopes, (errors.slopes**2).sum(axis=0)
+    lengths = pulls / np.where(squares > 0, squares, np.inf)
+    best = np.argsort(-pulls * lengths)[:_MOST_LOOKED_AT].tolist()
+    return _best_of(reached.point, [(n, lengths[n]) for n in best], 0.01)
+
+
+def _best_of(point: Solved, moves: Sequence[tuple[int, float]], least_gain: float) -> Solved | None:
+    """Each move is of one coordinate. None if none gains this share of the sum."""
+    system, places = point.system, np.arange(len(point.coordinates))
+    tried = (np.clip(point.coordinates + length * (places == n), system.lower, system.upper) for n, length in moves)
+    seen = (system.solved(each, point.x) for each in tried)
+    better = [each for each in seen if each and each.total < (1 - least_gain) * point.total and each.piece()]
     return min(better, key=lambda each: each.total, default=None)
 
 
