@@ -24,6 +24,18 @@ def forecast_errors():
         print(f"{variable}, forecast from {until}: {(found - observed).abs().sum() / observed.sum():.1%}")
 
 
+def as_system():
+    """Each pair is from the single equation and from the system."""
+    forms = {"as printed": (russia.sheets, russia.SAMPLES), "corrected": (russia.error_correction, russia.SAMPLES[:3])}
+    for form, (sheets, samples) in forms.items():
+        for variable, until, last in samples:
+            found = sheets(variable, until, last)
+            runs = (omodels.run(omodels.load(found, settings={"estimation": each})) for each in ("single", "system"))
+            fits = [run.tables["fit"].loc[variable] for run in runs]
+            cells = [f"{fit[column]:.1%}" for column in ("error", "held_out_error") for fit in fits]
+            print(f"| `{variable}`, {form} | {' | '.join(cells)} |")
+
+
 def speed():
     draft = find_model("budget").generate([30], 0)
     baseline_only = {name: draft.sheets[name] for name in ("history", "inputs")}
@@ -39,4 +51,6 @@ if __name__ == "__main__":
     print("With a free long-run elasticity:")
     errors(partial(russia.error_correction, free_elasticity=True), russia.SAMPLES[:1])
     forecast_errors()
+    print("Single and system, in the sample and held out:")
+    as_system()
     speed()

@@ -20,6 +20,11 @@ class BudgetSettings(Settings):
         "estimated", description="Where the coefficients with no value in their sheet come from."
     )
     estimate_until: int | None = Field(None, description="The last year of the estimation. Later history is held out.")
+    estimation: Literal["single", "system"] = Field(
+        "single",
+        description="With single, each equation is fitted to the observed series. With system, the coefficients are "
+        "then fitted together, so that the simulation of history comes closest to them.",
+    )
 
 
 _VARIABLE, _YEAR = Labels("variable", among="variables"), Labels("year", years=True)

@@ -1,6 +1,7 @@
 """Least squares on the model's own regressions, or the user's own objective where that is about the coefficients."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from pyomo.common.collections import ComponentMap, ComponentSet
@@ -15,15 +16,18 @@ from omodels.algebra.types import Component
 from omodels.errors import Fault, InputError
 from omodels.kernels.margins import Vector
 from omodels.models.budget.model.structure import Equation, among, variables_of
+from omodels.models.budget.procedure.as_system import fit_as_system
 from omodels.models.budget.procedure.history import UNDEFINED
 from omodels.models.budget.procedure.samples import Sample, samples_of, term_of
 from omodels.models.budget.procedure.staging import only, refuse_gaps
 from omodels.models.budget.procedure.system import System
 from omodels.models.budget.results.solved import Regression
+from omodels.report.content import Findings
+from omodels.stages.fitting import Fitted
 from omodels.stages.steps import Steps
 
 
-def estimate(system: System, steps: Steps) -> dict[str, Regression]:
+def estimate(system: System, steps: Steps, findings: Findings) -> dict[str, Regression]:
     """Leaves the coefficients at their estimates."""
     with only(system):
         samples = samples_of(system)
@@ -33,7 +37,26 @@ def estimate(system: System, steps: Steps) -> dict[str, Regression]:
         levels = [each.value for each in terms]
     for term, level in zip(terms, levels, strict=True):
         term.set_value(level, skip_validation=True)
+    if system.data.settings.estimation == "system":
+        if samples:
+            return _restated(system, samples, found, fit_as_system(system, samples, steps, findings))
+        steps.warnings.append("The setting estimation does nothing, since every coefficient has a value.")
     return found
+
+
+def _restated(
+    system: System, samples: Sequence[Sample], found: Mapping[str, Regression], fitted: Fitted
+) -> dict[str, Regression]:
+    """At the system's estimates. These get no standard errors, since the errors of a simulation persist."""
+    moved, restated = ComponentMap((each.quantity.variable, each) for each in fitted.estimates), {}
+    with only(system):
+        for sample in samples:
+            first, residuals = found[sample.name], sample.errors_at([each.value for each in sample.terms])
+            errors = ComponentMap((term, error) for term, error in first.errors.items() if term not in moved)
+            errors.update((term, np.nan) for term in sample.terms if term in moved and not moved[term].on_bound)
+            observed, misses = _explained(system, sample)
+            restated[sample.name] = replace(first, observed=observed, misses=misses, residuals=residuals, errors=errors)
+    return restated
 
 
 def _refuse_the_rest(system: System, estimated: ComponentSet) -> None:

@@ -91,6 +91,16 @@ def complete_with_estimates(system: System) -> None:
         complete(system)
 
 
+def simulated(system: System, years: Sequence[int]) -> tuple[list[Equation], ComponentSet]:
+    """The rows of these years, and what they decide. Any other variable keeps its history.
+
+    A limit that lacks a value is left out.
+    """
+    rows = [each for each in system.behind if each.year in years]
+    decided = ComponentSet(system.decides[each] for each in rows if each in system.decides)
+    return [each for each in rows if all(v.value is not None or v in decided for v in each.variables)], decided
+
+
 def longest_span(system: System) -> tuple[Sequence[int], list[str]]:
     """The longest span of history that can be simulated, and of those the latest; and what the last year lacks."""
     past = system.data.past

@@ -13,7 +13,6 @@ from omodels.errors import Fault, InputError
 from omodels.models.budget import results
 from omodels.models.budget.data import Data
 from omodels.models.budget.model.structure import Equation, is_own, name_of
-from omodels.models.budget.model.variables import VARIABLES
 from omodels.models.budget.procedure import adjustments, history, staging
 from omodels.models.budget.procedure.estimation import estimate
 from omodels.models.budget.procedure.samples import term_of
@@ -51,7 +50,7 @@ def _prepare_and_run(data: Data, steps: Steps, findings: Findings) -> None:
 def _run(system: System, steps: Steps, findings: Findings) -> None:
     data, runs = system.data, dict[str, Run]()
     given = ComponentMap((each, each.value) for each in system.m.add_factor.values())
-    regressions = estimate(system, steps)
+    regressions = estimate(system, steps, findings)
     history.complete_with_estimates(system)
     try:
         if data.future:
@@ -99,18 +98,13 @@ def _names(elements: Iterable[Component]) -> str:
 
 
 def _simulate_history(system: System, steps: Steps, years: Sequence[int], add_factors: ComponentMap) -> Run:
-    """A variable that no equation of its year decides keeps its history. A limit that lacks a value is left out."""
-    data, rows = system.data, [each for each in system.behind if each.year in years]
-    decided = ComponentSet(system.decides[each] for each in rows if each in system.decides)
-    rows = [each for each in rows if all(v.value is not None or v in decided for v in each.variables)]
+    data, (rows, decided) = system.data, history.simulated(system, years)
     if not data.future and (loose := [name for name in data.unknowns if name not in set(map(name_of, decided))]):
         text = f"No equation gives {listing(loose)}, which is therefore undetermined. Add one, or narrow blocks."
         steps.stop("failed", text, "history")
     with staging.only(system, rows):
-        for (_, t), each in system.m.add_factor.items():
-            if t in years:
-                each.set_value(add_factors[each], skip_validation=True)
-        _free(system, decided, None)
+        staging.as_given(system, add_factors, years)
+        staging.free(system, decided)
         with steps.advising("If a formula is meant for the forecast alone, loop over forecast_years."):
             steps.solve(system.m, data.sources, "history", preliminary=bool(data.future))
         steps.keep_added_values()
@@ -122,7 +116,7 @@ def _forecast(
 ) -> Run:
     data, (rows, decided) = system.data, system.forecast
     with staging.only(system, rows):
-        _free(system, decided, start)
+        staging.free(system, decided, start and start.values)
         off = [
             system.m.component(name)[t]
             for (name, t), level in data.held.items()
@@ -136,25 +130,10 @@ def _forecast(
         return _read_run(system, data.future, rows, decided)
 
 
-def _free(system: System, variables: Iterable[Component], start: Run | None) -> None:
-    """Each starts from an earlier run, from its own history, or from the value that it was declared with."""
-    for each in variables:
-        name, index = name_of(each), each.index()
-        before = [level for t in system.data.past[-1:] if (level := _level(each.parent_component(), t))]
-        levels = [start and start.values.get((name, index)), each.value]
-        levels += [system.starts.get(each), *before, 1.0] if name in VARIABLES else [*before, system.starts.get(each)]
-        each.set_value(next((level for level in levels if level is not None), None), skip_validation=True)
-        each.fixed = False
-
-
-def _level(series: Component, t: int) -> float | None:
-    return series[t].value if t in series else None
-
-
 def _read_run(system: System, years: Sequence[int], rows: Sequence[Equation], decided: ComponentSet) -> Run:
     m = system.m
     series = {name: m.component(name) for name in system.by_year()}
-    values = {(name, t): _level(each, t) for name, each in series.items() for t in years}
+    values = {(name, t): staging.level_in(each, t) for name, each in series.items() for t in years}
     factors = {(name, t): m.add_factor[name, t].value for name in m.behavioural for t in years}
     return Run(years, values, factors, _misses(rows), {(name_of(each), each.index()) for each in decided})
 

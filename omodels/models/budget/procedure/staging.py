@@ -1,7 +1,7 @@
 """Builds the one model, and sets it up for a while for each solve."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from pyomo.common.collections import ComponentMap, ComponentSet
@@ -13,7 +13,7 @@ from omodels.algebra.sizes import declare_size
 from omodels.algebra.types import Component, Model
 from omodels.errors import Fault, InputError
 from omodels.models.budget import model
-from omodels.models.budget.data import Data
+from omodels.models.budget.data import Data, Key
 from omodels.models.budget.model import agents
 from omodels.models.budget.model.open_variables import Series
 from omodels.models.budget.model.structure import Equation, among, given_by, name_of
@@ -99,6 +99,28 @@ def only(system: System, wanted: Iterable[Equation] = ()) -> Iterator[None]:
             system.m.del_component(name)
         for each in everything:
             each.constraint.activate()
+
+
+def free(system: System, variables: Iterable[Component], start: Mapping[Key, float | None] | None = None) -> None:
+    """Each starts from an earlier run, from its own history, or from the value that it was declared with."""
+    for each in variables:
+        name, index = name_of(each), each.index()
+        before = [level for t in system.data.past[-1:] if (level := level_in(each.parent_component(), t))]
+        levels = [(start or {}).get((name, index)), each.value]
+        levels += [system.starts.get(each), *before, 1.0] if name in VARIABLES else [*before, system.starts.get(each)]
+        each.set_value(next((level for level in levels if level is not None), None), skip_validation=True)
+        each.fixed = False
+
+
+def level_in(series: Component, t: int) -> float | None:
+    return series[t].value if t in series else None
+
+
+def as_given(system: System, add_factors: ComponentMap, years: Sequence[int]) -> None:
+    """A simulated year has the add-factors that were given, and not its residuals."""
+    for (_, t), each in system.m.add_factor.items():
+        if t in years:
+            each.set_value(add_factors[each], skip_validation=True)
 
 
 def read_system(m: Model, data: Data) -> System:
