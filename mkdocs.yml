@@ -26,6 +26,7 @@ nav:
       - Copy an edit from the cookbook: cookbook.md
       - Add yes-or-no decisions: integers.md
       - Mend an infeasible model: infeasible.md
+      - Fit a model to observations: fitting.md
       - Compare two runs: compare.md
       - Balance a SAM or a cube: accounts-and-margins.md
       - Put intervals on cells: uncertainty.md

@@ -38,13 +38,19 @@ def fit(
 ) -> Result:
     """Finds the values at which a square model or MCP comes closest to observations, and leaves it solved at them.
 
-    `model` is a concrete Pyomo model, an instance or a path to one. `estimate` lists mutable parameters and fixed
-    variables, or maps their names to dicts with any of start, lower, upper, mean, and sd or log_sd. `observed` maps
-    names of variables and expressions to dicts or Series by label. A weight multiplies a series' errors, and those of
-    the series in `logarithms` are in logarithms. Periods after `until` are held out. `time` is the set of periods,
-    where the labels do not tell it. The other keywords are those of `run`.
+    It returns a `Result`. A fit that does not converge has the status failed or limit, and leaves the model's values
+    as they were. See docs/fitting.md.
 
-    A fit that does not converge has the status failed or limit, and leaves the model's values as they were.
+    Args:
+        model: A concrete Pyomo model, an `Instance` or a path to one.
+        estimate: A list of mutable parameters and fixed variables, or a dict from their names to dicts with any of
+            `start`, `lower`, `upper`, `mean`, and `sd` or `log_sd`.
+        observed: A dict from the names of variables and expressions to dicts or Series by label.
+        weights: What multiplies a series' errors, by name: 1 over the size of its noise.
+        logarithms: The names whose errors are taken in logarithms.
+        time: The set of the periods, where the labels do not tell it.
+        until: The last period that is fitted. Later ones are held out.
+        solver, options, time_limit, extend, solvers_file, verbose, progress: As in `run`.
     """
     source, prebuilt = instance_and_model(model)
     if source is None:

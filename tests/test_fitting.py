@@ -197,6 +197,17 @@ def test_a_restriction_settles_two_that_are_collinear():
     assert found.standard_error["c"] == pytest.approx(BEST.stderr / 3, rel=1e-4)
 
 
+def test_an_agent_is_fitted_by_its_optimality_conditions():
+    m = pyo.ConcreteModel()
+    m.taste = pyo.Param(initialize=1.0, mutable=True)
+    m.buyer = b = pyo.Block()
+    b.bought = pyo.Var(TIMES, bounds=(0, None), initialize=1)
+    b.gain = pyo.Objective(expr=sum((m.taste - t) * x - x**2 / 2 for t, x in b.bought.items()), sense=pyo.maximize)
+    omodels.optimality_conditions(b)
+    found = estimates(m, "taste", {"buyer.bought": {t: max(5.5 - t, 0) for t in TIMES}})
+    assert found.estimate["taste"] == pytest.approx(5.5)
+
+
 def test_a_singular_system_and_a_time_limit_give_no_estimate_and_change_nothing():
     m = model()
     m.u, m.v = pyo.Var(initialize=1), pyo.Var(initialize=1)

@@ -17,6 +17,7 @@ In a call, the arguments after `*` are given by name. `omodels.__version__` is t
 GROUPS = {
     "Solving": "load Instance run Result",
     "Checking, comparing and sweeping": "check Checks equations compare Comparison sweep Sweep benchmark",
+    "Fitting": "fit fit_stage",
     "Balancing arrays and frames": "balance balance_margins balance_intervals Intervals estimate_suppressed Estimates",
     "Writing a model of your own": "ModelSpec Sheet Labels Numbers Settings Reader Steps Findings Draft",
     "Sizes, agents and dimensions": "declare_size declare_agent declare_account OUTSIDE declare_dimension "

@@ -41,9 +41,15 @@ def fit_stage(
     until: Any = None,
     stage: str = "estimation",
 ) -> Model:
-    """`omodels.fit` as one stage of a procedure. `build` is as in `Steps.solve`, so the user's edits take effect.
+    """Does what `fit` does, as one stage of a procedure, and returns the model solved at the estimates.
 
-    It adds to the findings, and returns the model solved at the estimates. If there are none, it ends the run.
+    If there are no estimates, it ends the run.
+
+    Args:
+        steps, findings: What the procedure was handed. The fit's tables, charts and sentences join the findings.
+        build: As in `Steps.solve`, so the user's edits take effect.
+        estimate, observed, weights, logarithms, time, until: As in `fit`.
+        stage: The name of this stage in messages.
     """
     m = steps.prepare(build, stage) if callable(build) else build
     wishes, series = read_wishes(m, estimate), read_series(m, observed, weights, logarithms, time, until)
