@@ -14,6 +14,7 @@ from omodels.result import Result
 from omodels.runner import run
 from omodels.solvers.catalogue import AUTO
 from omodels.stages.common_tables import variable_tables
+from omodels.stages.fitting.own.findings import add_beside
 from omodels.stages.fitting.own.stage import fit_stage
 from omodels.stages.steps import Steps
 from omodels.workbook.settings import Settings
@@ -53,20 +54,18 @@ def fit(
         solver, options, time_limit, extend, solvers_file, verbose, progress: As in `run`.
     """
     source, prebuilt = instance_and_model(model)
+    is_plain = source is None
     if source is None:
-        source = load(
-            {}, ModelSpec("pyomo", "A fit to observations", "", Settings, (), lambda *_: None, lambda _: model)
-        )
+        spec = ModelSpec("pyomo", "A fit to observations", "", Settings, (), lambda *_: None, lambda _: model)
+        source = replace(load({}, spec), name="a model built in Python")
     build = source._spec.build
 
     def procedure(data: Any, steps: Steps, findings: Findings) -> None:
         steps.prebuilt, steps.edited = prebuilt, steps.edited or prebuilt is not None
         chosen = {"weights": weights, "logarithms": logarithms, "time": time, "until": until, "stage": ""}
         m = fit_stage(steps, findings, partial(build, data), estimate, observed, **chosen)
-        taken = {each.name for each in findings.tables}
-        findings.tables += [
-            replace(each, name=f"variable_{each.name}") if each.name in taken else each for each in variable_tables(m)
-        ]
+        # The runner lists a plain model's variables itself.
+        add_beside(findings, Findings(tables=[] if is_plain else variable_tables(m)), "variable")
 
     return run(
         replace(source, _spec=replace(source._spec, procedure=procedure)),

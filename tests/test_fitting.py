@@ -245,6 +245,7 @@ def test_a_bad_request_is_refused_with_its_reason(change, arguments, message):
 def test_a_procedure_fits_its_model_with_the_workbooks_edits():
     def procedure(data, steps, findings):
         omodels.fit_stage(steps, findings, model, ["a", "b"], {"y": LINE})
+        omodels.fit_stage(steps, findings, model, "a", {"y": LINE}, stage="level")
 
     spec = omodels.ModelSpec("line", "A line", "", omodels.Settings, (), lambda *_: None, lambda _: model(), procedure)
     edit = [["name", "for", "formula"], ["mine", "t in times", "y[t] = a + 2 * b * t"]]
@@ -252,3 +253,4 @@ def test_a_procedure_fits_its_model_with_the_workbooks_edits():
     for result in (omodels.run(instance), omodels.fit(instance.build(), ["a", "b"], {"y": LINE})):
         assert result.tables["estimates"].estimate["b"] == pytest.approx(BEST.slope / 2, rel=1e-5)
         assert "edits" in result.tables
+    assert list(omodels.run(instance).tables["level_estimates"].index) == ["a"]

@@ -40,6 +40,8 @@ def fit_as_system(system: System, samples: Sequence[Sample], steps: Steps, findi
         _refuse("history", f"{span} does not determine {listing(loose)}. Give a value in coefficients")
     for each in fitted.estimates:
         each.quantity.variable.set_value(each.level, skip_validation=True)
+    if not fitted.judged:
+        steps.warnings.append("It could not be checked whether the simulation determines each coefficient.")
     moved = ComponentSet(each.quantity.variable for each in fitted.estimates)
     if kept := [title(each) for each in keys if each not in moved and not _is_held(each)]:
         steps.warnings.append(f"No simulated year uses {listing(kept)}, so the single equation's estimate stands.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,22 @@ def add_findings(findings: Findings, observed: Sequence[Series], fitted: Fitted)
     said = [*_estimates_in_words(fitted, count), *(_errors_in_words(*each) for each in compared.items() if each[1])]
     findings.answer += said
     return list(_cautions(observed, errors, fitted, count))
+
+
+def add_beside(findings: Findings, more: Findings, prefix: str) -> None:
+    """A name that is taken, as by an earlier fit, gets the prefix."""
+    taken = {each.name for each in findings.tables} | {each.name for each in findings.figures}
+
+    def renamed(each: Any) -> Any:
+        name = each.name
+        while name in taken:
+            name = f"{prefix}_{name}"
+        return replace(each, name=name)
+
+    findings.tables += map(renamed, more.tables)
+    findings.figures += map(renamed, more.figures)
+    findings.charts += more.charts
+    findings.answer += more.answer
 
 
 def _value(term: Any) -> float:

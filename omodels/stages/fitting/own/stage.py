@@ -20,7 +20,7 @@ from omodels.report.content import Findings
 from omodels.solvers.freedom import open_columns
 from omodels.stages.fitting.estimator import Fitted, fit_system
 from omodels.stages.fitting.joint import JOINT_BLOCK
-from omodels.stages.fitting.own.findings import add_findings
+from omodels.stages.fitting.own.findings import add_beside, add_findings
 from omodels.stages.fitting.own.observations import Series, read_series
 from omodels.stages.fitting.own.opening import opened
 from omodels.stages.fitting.own.wishes import Wish, read_wishes
@@ -72,7 +72,8 @@ def fit_stage(
         for variable, level in before:
             variable.set_value(level, skip_validation=True)
         raise
-    steps.warnings += add_findings(findings, series, fitted)
+    steps.warnings += add_findings(own := Findings(), series, fitted)
+    add_beside(findings, own, stage)
     return m
 
 
