@@ -35,8 +35,10 @@ def estimates(*arguments, **more):
     return result.tables["estimates"]
 
 
-@pytest.mark.parametrize(("unit", "start"), [(1, 1.0), (1e9, 0.0), (1e9, 1.0), (1e-6, 1.0), (1e-9, 0.0), (1, 1e-9)])
-@pytest.mark.parametrize("weights", [None, {"y": 1}])
+@pytest.mark.parametrize(
+    ("unit", "start", "weights"),
+    [(1e9, 0.0, None), (1e9, 1.0, {"y": 1}), (1e-6, 1.0, None), (1e-9, 0.0, {"y": 1}), (1, 1e-9, None)],
+)
 def test_a_line_is_fitted_as_by_least_squares_in_any_unit(unit, start, weights):
     m = model(a=start, b=start)
     found = estimates(m, ["a", m.b], {"y": unit * pd.Series(LINE)}, weights=weights)

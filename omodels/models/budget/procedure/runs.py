@@ -116,7 +116,7 @@ def _forecast(
 ) -> Run:
     data, (rows, decided) = system.data, system.forecast
     with staging.only(system, rows):
-        staging.free(system, decided, start and start.values)
+        staging.free(system, decided, start.values if start else None)
         off = [
             system.m.component(name)[t]
             for (name, t), level in data.held.items()
