@@ -14,6 +14,11 @@ RUSSIA = ROOT / "instances" / "quadrant_iv_russia.xlsx"
 SOLVERS = ("highs", "clarabel", "piqp", "ipopt", "pounce")
 NLP_SOLVERS = ("ipopt", "pounce")
 ABSENT = {name for name, module in (("ipopt", "cyipopt"), ("piqp", "piqp")) if not importlib.util.find_spec(module)}
+FIRST_FOR_NLP = "pounce" if "ipopt" in ABSENT else "ipopt"
+
+
+def needs(*solvers):
+    return pytest.mark.skipif(bool(ABSENT & set(solvers)), reason=f"it needs {' and '.join(solvers)}")
 
 
 def published(name, labels=1):

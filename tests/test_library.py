@@ -11,7 +11,7 @@ import pytest
 import omodels
 from omodels.models.quadrant_iv.spec import SPEC
 from omodels.report.content import ResultTable, listed
-from tests.support import SOLVERS, small
+from tests.support import FIRST_FOR_NLP, SOLVERS, small
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -37,7 +37,7 @@ def test_a_nonlinear_edit_moves_auto_to_ipopt():
         m.limit_holds["survey", 2001].set_value(m.flow["wages", "food", 2001] ** 3 == 50**3)
 
     result = omodels.run(small(), extend=cube)
-    assert (result.solver, result.problem_class, result.edits) == ("ipopt", "NLP", ["cube"])
+    assert (result.solver, result.problem_class, result.edits) == (FIRST_FOR_NLP, "NLP", ["cube"])
     assert result.tables["flows"].loc[(2001, "wages"), "food"] == pytest.approx(50)
 
 

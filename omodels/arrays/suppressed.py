@@ -123,8 +123,10 @@ def _without_marks(table: Any, is_mark: Any) -> tuple[Operand, Mask]:
     if is_sparse(table):
         raise InputError(_SOURCE, [Fault("table", "it must be an array or a DataFrame. Use toarray().")])
     cells = np.array(np.ma.filled(table.astype(float), np.nan) if np.ma.isMaskedArray(table) else table, object)
-    marked = np.asarray(np.frompyfunc(is_mark, 1, 1)(cells), bool)
-    cells = np.where(marked, 0.0, np.frompyfunc(_number, 1, 1)(cells))
+    # Comparing a NaN may raise the processor's flag, of which numpy would warn.
+    with np.errstate(invalid="ignore"):
+        marked = np.asarray(np.frompyfunc(is_mark, 1, 1)(cells), bool)
+        cells = np.where(marked, 0.0, np.frompyfunc(_number, 1, 1)(cells))
     try:
         return as_operand(
             type(table)(cells, table.index, table.columns) if is_pandas(table, "DataFrame") else cells

@@ -5,7 +5,7 @@ import pytest
 
 import omodels
 from tests.algebra.toy import TOY, load, refusal, sheet
-from tests.support import ROOT, faults, sheets_of, small
+from tests.support import FIRST_FOR_NLP, ROOT, faults, sheets_of, small
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,7 @@ def test_a_formula_costs_what_a_hand_calculation_says(loops, formula, loss):
     result = omodels.run(load((loops, formula)))
     assert result.objective == pytest.approx(90 - loss, rel=1e-6)
     assert result.problem_class == ("NLP" if "log" in formula else "LP")
-    assert result.solver == ("ipopt" if "log" in formula else "highs")
+    assert result.solver == (FIRST_FOR_NLP if "log" in formula else "highs")
 
 
 @pytest.mark.parametrize(

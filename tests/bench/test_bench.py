@@ -14,7 +14,7 @@ from omodels.bench.supervisor import supervised
 from omodels.models import BUILT_IN
 from omodels.solvers.catalogue import Catalogue
 from tests.bench.support import run
-from tests.support import ROOT, RUSSIA, save, small
+from tests.support import ABSENT, ROOT, RUSSIA, save, small
 
 
 def test_means_profiles_and_exponents_by_hand():
@@ -116,7 +116,7 @@ def test_an_interrupted_benchmark_resumes_and_a_finished_one_is_kept(command, mo
         stream.write('{"key": "cut sho')
     assert "Resuming after 3 saved runs" in command(*arguments)[2]
     solvers = "auto", "highs", "clarabel", "piqp", "ipopt", "pounce", "scaling", "separable"
-    expected = sorted((name, n) for name in solvers for n in (0, 1))
+    expected = sorted((name, n) for name in set(solvers) - ABSENT for n in (0, 1))
     assert sorted(made[:3] + made[4:]) == expected
     runs, finished = read_runs(Path("reports/bench"))
     assert (sorted((each.solver, each.repeat) for each in runs), finished) == (expected, True)

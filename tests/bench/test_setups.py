@@ -3,6 +3,7 @@ import pytest
 from omodels import UsageError
 from omodels.bench.setups import setups_of
 from omodels.solvers.catalogue import Catalogue
+from tests.support import needs
 
 
 def labels(named, options, bare=False, levels=()):
@@ -10,6 +11,7 @@ def labels(named, options, bare=False, levels=()):
     return [setup.label(name) for name, own in found.items() for setup in own]
 
 
+@needs("ipopt")
 def test_an_option_goes_to_the_solvers_that_know_it_and_lists_give_a_grid():
     options = {"presolve": "on,off", "highs.solver": ["ipm", "simplex"], "max_iter": 5, "ipopt.max_iter": 7}
     assert labels(["auto", "highs", "clarabel", "ipopt"], options) == [

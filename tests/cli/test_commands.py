@@ -7,7 +7,7 @@ from pathlib import Path
 import highspy
 import pytest
 
-from tests.support import ROOT, RUSSIA, SOLVERS, save, sheets_of, small
+from tests.support import ABSENT, ROOT, RUSSIA, SOLVERS, save, sheets_of, small
 
 KEYS = {
     "model",
@@ -37,7 +37,7 @@ def test_solve_prints_a_summary_and_leaves_the_input_alone(command, workbook):
     assert workbook.read_bytes() == RUSSIA.read_bytes()
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", [each for each in SOLVERS if each not in ABSENT])
 def test_json_is_alone_on_standard_output_even_beside_a_log(solver):
     done = python("-m", "omodels.solve", save(small(), "a.xlsx"), "--json", "--verbose", "--solver", solver)
     assert json.loads(done.stdout) == json.loads(Path("reports/a/run.json").read_text())
@@ -159,7 +159,7 @@ def test_models_and_solvers_are_listed(command):
     assert "quadrant-iv" in command("models")[1]
     assert "future_incomes" in command("models", "quadrant-iv")[1]
     lines = command("solvers")[1].splitlines()
-    assert {line.split()[0] for line in lines if line.strip().endswith("yes")} >= set(SOLVERS)
+    assert {line.split()[0] for line in lines if line.strip().endswith("yes")} >= set(SOLVERS) - ABSENT
 
 
 @pytest.mark.parametrize("module", ["omodels", "omodels.solve"])

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 import omodels
-from tests.support import RUSSIA, small
+from tests.support import FIRST_FOR_NLP, RUSSIA, small
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,11 @@ def test_a_misspelling_is_refused_in_silence(solver, options, words, capfd):
 def test_the_file_in_the_working_folder_is_laid_over_the_shipped_one():
     Path("solvers.yaml").write_text("auto: {QP: [ipopt]}\nsolvers: {ipopt: {options: {max_iter: 321}}}")
     result = omodels.run(small())
-    assert (result.solver, result.options["max_iter"], result.options["mu_strategy"]) == ("ipopt", 321, "adaptive")
+    assert (result.solver, result.options["max_iter"], result.options["mu_strategy"]) == (
+        FIRST_FOR_NLP,
+        321,
+        "adaptive",
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from pyomo.environ import Objective
 import omodels
 from omodels.solvers.backends import separable
 from tests.models.balance.support import brazil, sheets, solved
+from tests.support import FIRST_FOR_NLP
 
 
 @given(st.integers(0, 10**6))
@@ -32,7 +33,7 @@ def test_separable_and_ipopt_agree_under_bounds_and_block_sums(seed):
 
 def test_auto_takes_separable_for_a_large_edited_table_only(monkeypatch):
     tables = sheets([[1, 2], [3, 4]], [4, 6], [5, 5], bounds=[["row", "column", "upper"], ["r1", "c1", 1]])
-    assert omodels.run(tables, extend=lambda m: None).solver == "ipopt"
+    assert omodels.run(tables, extend=lambda m: None).solver == FIRST_FOR_NLP
     monkeypatch.setattr(separable, "_WORTHWHILE_VARIABLES", 4)
     assert omodels.run(tables, extend=lambda m: None).solver == "separable"
 

@@ -18,7 +18,7 @@ import omodels
 from omodels.balancing.fingerprint import CERTIFIED, fingerprint
 from omodels.models.balance import procedure
 from tests.models.balance.support import brazil, sheets, solved
-from tests.support import ROOT, save
+from tests.support import FIRST_FOR_NLP, ROOT, save
 
 PLAIN = [[1, 2], [3, 4]], [4, 6], [5, 5]
 
@@ -72,7 +72,7 @@ def test_an_edit_moves_auto_to_a_general_solver(edit, first):
     model = instance.build()
     edit(model)
     for result in (omodels.run(instance, extend=edit), omodels.run(model)):
-        assert (result.solver, result.status) == ("ipopt", "optimal")
+        assert (result.solver, result.status) == (FIRST_FOR_NLP, "optimal")
         assert result.tables["balanced"].iloc[0, 0] == pytest.approx(first)
     with pytest.raises(omodels.UsageError, match="cannot take an edited model"):
         omodels.run(instance, "scaling", extend=edit)
@@ -108,7 +108,7 @@ def test_scaling_is_refused_what_it_cannot_take():
 def test_a_loose_tolerance_does_not_pass_the_certificate():
     assert omodels.run(sheets(*PLAIN), "scaling", options={"tolerance": 0.1}).status == "failed"
     result = omodels.run(sheets(*PLAIN), options={"max_iter": 50})
-    assert result.solver == "ipopt"
+    assert result.solver == FIRST_FOR_NLP
 
 
 def test_the_model_is_exported_on_the_tuned_path_too():
