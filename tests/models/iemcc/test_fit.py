@@ -56,6 +56,12 @@ def test_planted_values_are_recovered_from_noisy_series_with_gaps():
     assert found == pytest.approx(PLANTED | {"alpha_g": 0.28}, rel=0.05)
 
 
+def test_two_observations_leave_three_estimates_open():
+    result = omodels.run(to_fit(truth()[["Y"]].loc[2:3]))
+    assert result.tables["estimates"].open.any()
+    assert any("do not determine" in text for text in result.warnings)
+
+
 def test_an_edited_equation_changes_the_fit():
     sheets = to_fit(truth(wasted_investment))
     assert estimates(sheets, wasted_investment) == pytest.approx(PLANTED, rel=1e-4)

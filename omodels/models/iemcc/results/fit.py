@@ -113,14 +113,15 @@ def add_estimates(findings: Findings, data: Data, fitted: Fitted, levels: Mappin
         spreads = (math.nan, sd) if each.logarithm else (sd, math.nan)
         moved = own.quantity.surprise(own.level) if own and own.quantity.prior else math.nan
         narrowed = own.narrowed if own else math.nan
-        rows.append((each.name, each.start, levels[each.name], mean, *spreads, moved, narrowed, each.meaning))
+        judged = moved, narrowed, bool(own and own.is_open)
+        rows.append((each.name, each.start, levels[each.name], mean, *spreads, *judged, each.meaning))
         shares |= {} if math.isnan(narrowed) else {each.title: round(100 * narrowed)}
     about = (
         "The estimates and their priors. The column moved is in the prior's standard deviations. The column narrowed "
         "is the share of that deviation which the data would remove if the errors were independent. They seldom are, "
-        "so it only ranks the estimates."
+        "so it only ranks the estimates. Where an estimate is open, other values fit as well."
     )
-    header = ["name", "start", "estimate", "mean", "sd", "log_sd", "moved", "narrowed", "meaning"]
+    header = ["name", "start", "estimate", "mean", "sd", "log_sd", "moved", "narrowed", "open", "meaning"]
     styles: Styles = {**dict.fromkeys(header, "general"), "narrowed": "share"}
     findings.add_rows("estimates", about, header, rows, 1, styles)
     findings.figures += [
