@@ -71,6 +71,8 @@ class _Restating:
             lower, written, upper = element.to_bounded_expression(evaluate_bounds=True)
             if (body := self._term(written, (lower is None) - (upper is None))) is written:
                 return False
+            # Where the kinks were of fixed terms, a mere number may be left, which Pyomo refuses as a row.
+            body = nodes.SumExpression([body]) if body.__class__ in native_types else body
             new = block.row.add((body, lower) if lower is not None and lower == upper else (lower, body, upper))
         self._restated.stands_for[id(new)] = element
         return True

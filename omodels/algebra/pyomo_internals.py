@@ -4,10 +4,12 @@ import inspect
 import io
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from pyomo.core.base.param import IndexedParam
+import numpy as np
+from pyomo.common.numeric_types import RegisterLogicalType, native_logical_types
+from pyomo.core.base.param import IndexedParam, ParamData
 from pyomo.core.base.var import IndexedVar
 
 from omodels.algebra.types import Component, Term
@@ -100,15 +102,49 @@ def mark_complementary(row: Component, variable: Component) -> None:
 
 @cache
 def admit_conditions_on_data() -> None:
-    """Each of Pyomo 6.11's walkers crashes on an Expr_if on parameters, unless it has first met one on a variable."""
+    """Each of Pyomo 6.11's walkers crashes on an Expr_if on parameters, unless it has first met one on a variable.
+
+    The linear and the quadratic one also read < as <= in such a condition, and the NL writer takes False for True.
+    """
     from pyomo.core import ConcreteModel, Expr_if, Objective, Var, inequality
+    from pyomo.core.expr.numeric_expr import Expr_ifExpression, NPV_Expr_ifExpression
+    from pyomo.core.expr.relational_expr import InequalityExpression, RangedExpression
+    from pyomo.repn.ampl import _operator_handles
     from pyomo.repn.linear import LinearRepnVisitor
     from pyomo.repn.plugins.nl_writer import NLWriter
     from pyomo.repn.quadratic import QuadraticRepnVisitor
+    from pyomo.repn.util import ExprType
 
+    # Whether Pyomo has done this itself depends on the order of imports.
+    RegisterLogicalType(np.bool_)
     m = ConcreteModel()
     m.x = Var()
     m.goal = Objective(expr=sum(Expr_if(test, m.x, 0) for test in (m.x <= 1, m.x == 1, inequality(0, m.x, 1))))
+    choose = partial(_chosen, _operator_handles[Expr_ifExpression])
+    _operator_handles[Expr_ifExpression] = _operator_handles[NPV_Expr_ifExpression] = choose
     for walker in (LinearRepnVisitor, QuadraticRepnVisitor):
+        handlers = walker.exit_node_dispatcher
+        for kind, count in ((InequalityExpression, 2), (RangedExpression, 3)):
+            key = (kind, *[ExprType.CONSTANT] * count)
+            handlers[key] = partial(_compared, handlers[key])
+        for key in [each for each in handlers if isinstance(each, tuple) and each[0] is Expr_ifExpression]:
+            handlers[key] = partial(_chosen, handlers[key])
         walker({}).walk_expression(m.goal.expr)
     NLWriter().write(m, io.StringIO(), linear_presolve=False)
+
+
+def _compared(loosely: Any, walker: Any, condition: Any, *sides: Any) -> tuple[Any, Any]:
+    from pyomo.repn.util import InvalidNumber
+
+    kind, holds = loosely(walker, condition, *sides)
+    if isinstance(holds, InvalidNumber):
+        return kind, holds
+    return kind, condition._apply_operation([number for _, number in sides])
+
+
+def _chosen(plainly: Any, walker: Any, choice: Any, condition: Any, *branches: Any) -> Any:
+    test = choice.arg(0)
+    holds = test(exception=False) if isinstance(test, ParamData) else test
+    if holds.__class__ in native_logical_types:
+        condition = condition[0], bool(holds)
+    return plainly(walker, choice, condition, *branches)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -13,7 +14,7 @@ from pyomo.common.errors import DeveloperError
 from pyomo.core import SortComponents, value
 from pyomo.core.expr.numeric_expr import MonomialTermExpression, NegationExpression, SumExpression
 from pyomo.core.expr.numvalue import is_fixed, native_numeric_types
-from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
+from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables, replace_expressions
 from pyomo.repn.linear import LinearRepnVisitor
 from scipy import sparse
 
@@ -24,6 +25,7 @@ from omodels.errors import UsageError
 from omodels.problem.entropy import WithEntropy, split_entropy
 from omodels.problem.forms import Forms, NotANumber, Products, walked
 from omodels.problem.problem import Matrices, Sparse, Vector
+from omodels.problem.shapes import constant_of
 
 _ROUNDING = 1e-14
 
@@ -176,16 +178,29 @@ def bounded_body(constraint: Component) -> tuple[float, Any, float]:
 def constant_row_miss(constraint: Component) -> float:
     """By how much a row with no free variable fails, beyond the rounding of its numbers."""
     lower, body, upper = bounded_body(constraint)
-    try:
-        level = _of(constraint, partial(walked, LinearRepnVisitor({})), body).constant
-    except DeveloperError:  # Pyomo can evaluate a min or max, but not take it apart.
-        level = value(body)
+    if (lower, upper) == (-math.inf, math.inf):
+        return 0.0
+    level = _constant_level(constraint, body)
     miss = float(max(lower - level, level - upper, 0.0))
     if not miss:
         return 0.0
     fixed = [variable for variable in identify_variables(constraint.expr) if variable.fixed]
     numbers = [level, *(leaf.value for leaf in (*fixed, *identify_mutable_parameters(constraint.expr)))]
     return miss if miss > 1e-10 * max(map(abs, numbers)) else 0.0
+
+
+def _constant_level(constraint: Component, body: Any) -> float:
+    """Pyomo takes exp(0 x) for a nonlinear term, which its constant leaves out."""
+    with suppress(DeveloperError):  # Pyomo can evaluate a min or max, but not take it apart.
+        if (form := _of(constraint, partial(walked, LinearRepnVisitor({})), body)).nonlinear is None:
+            return float(form.constant)
+    if (level := constant_of(constraint)) is not None:
+        return level
+    unset = {id(variable): 1.0 for variable in identify_variables(body, False) if variable.value is None}
+    try:
+        return float(value(replace_expressions(body, unset) if unset else body))
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise UsageError(f"{title(constraint)} cannot be evaluated: {error}") from error
 
 
 def _of(owner: Component | None, read: Callable[[Any], Any], term: Any) -> Any:

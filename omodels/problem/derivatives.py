@@ -1,6 +1,7 @@
 """Nonlinear functions with exact derivatives. This is the one place that relies on pounce's evaluator."""
 
 import io
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -9,14 +10,18 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from pyomo.repn.linear import LinearRepnVisitor
+from pyomo.core.expr.numeric_expr import Expr_ifExpression
+from pyomo.core.expr.numvalue import native_types, value
+from pyomo.core.expr.relational_expr import RelationalExpression
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from omodels.algebra.naming import title
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
+from omodels.problem.forms import linear_ones
 from omodels.problem.problem import Indices, Vector
-from omodels.problem.shapes import BadNumber, Declined, Written, write
+from omodels.problem.shapes import BadNumber, Declined, Written, constant_of, write
 
 
 @dataclass(frozen=True)
@@ -117,6 +122,7 @@ def differentiate(
             written = _written_by_pyomo(model, also)
             if isinstance(reason, BadNumber):
                 _refuse_lost_rows(constraints, written)
+                _refuse_open_conditions([*constraints, *([] if objective is None else [objective])])
         evaluator = _parsed(written.text)
     except (ValueError, RuntimeError, ArithmeticError) as error:
         why = "floor and ceil jump. Use an integer variable." if re.search(r"opcode o1[34]\b", str(error)) else error
@@ -129,8 +135,34 @@ def _refuse_lost_rows(constraints: list[Component], written: Written) -> None:
     """Pyomo's writer takes NaN times a nonlinear term for a constant, and leaves out its row without a word."""
     kept = set(map(id, written.constraints))
     for row in (each for each in constraints if id(each) not in kept and (each.has_lb() or each.has_ub())):
-        if LinearRepnVisitor({}).walk_expression(row.body).nonlinear is not None:
+        if constant_of(row) is None and not linear_ones([row.body])[1][0]:
             raise UsageError(f"{title(row)} has a coefficient that is missing, infinite or not a number.")
+
+
+def _refuse_open_conditions(elements: list[Component]) -> None:
+    """Pyomo's writer picks a branch of an Expr_if even where the data that decide it are missing."""
+    seen = set()
+    for element in elements:
+        waiting = [element.expr]
+        while waiting:
+            term = waiting.pop()
+            if term.__class__ in native_types or not term.is_expression_type() or id(term) in seen:
+                continue
+            seen.add(id(term))
+            if not isinstance(term, Expr_ifExpression) or list(identify_variables(term.arg(0), include_fixed=False)):
+                waiting += term.args
+            elif _is_decided(term.arg(0)):
+                waiting += term.arg(0), term.arg(1 if value(term.arg(0)) else 2)
+            else:
+                raise UsageError(f"{title(element)} has a condition on a value that is missing or not a number.")
+
+
+def _is_decided(condition: Any) -> bool:
+    sides = condition.args if isinstance(condition, RelationalExpression) else [condition]
+    try:
+        return not any(math.isnan(side() if callable(side) else side) for side in sides)
+    except (ValueError, TypeError, ArithmeticError):
+        return False
 
 
 def _written_by_pyomo(model: Model, also: Sequence[Component]) -> Written:

@@ -78,13 +78,14 @@ def split_entropy(expression: Any) -> tuple[list[EntropyTerm], Any]:
     """The entropy terms of a sum, and the rest of it."""
     terms, rest = [], []
     for part in summands(expression):
-        term = _entropy_term(part) if part.__class__ is nodes.ProductExpression else None
+        term = _sound_term(part) if part.__class__ is nodes.ProductExpression else None
         if term is None:
             rest.append(part)
         elif not term.variable.fixed:
             terms.append(term)
         elif (level := term.variable.value) != 0:
-            rest.append(term.weight * level * math.log(term.rate * level) if term.rate * level > 0 else math.nan)
+            defined = level is not None and term.rate * level > 0
+            rest.append(term.weight * level * math.log(term.rate * level) if defined else math.nan)
     return terms, nodes.SumExpression(rest)
 
 
@@ -99,6 +100,15 @@ def summands(expression: Any) -> list[Any]:
         else:
             found.append(term)
     return found
+
+
+def _sound_term(product: Any) -> EntropyTerm | None:
+    """One with a bad number stays in the rest, whose reader reports it."""
+    try:
+        term = _entropy_term(product)
+        return term if term is not None and math.isfinite(term.weight) and math.isfinite(term.rate) else None
+    except (ValueError, TypeError, ArithmeticError):
+        return None
 
 
 def _entropy_term(product: Any) -> EntropyTerm | None:

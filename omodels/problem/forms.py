@@ -26,7 +26,8 @@ from omodels.problem.yardsticks import EPSILON
 
 # Pyomo's walk needs no stack, so it takes what lies deeper.
 _DEEPEST = 50
-_FAULTS = (ValueError, TypeError, ArithmeticError)
+# The last is how Pyomo's walk fails on NaN inside a nonlinear term.
+_FAULTS = (ValueError, TypeError, ArithmeticError, AttributeError)
 
 
 class NotANumber(Exception):
@@ -92,7 +93,7 @@ class Forms:
         """Lists the variables' terms times the factor, and returns the constant times it."""
         kind = term.__class__
         if kind in native_numeric_types:
-            return float(factor * term)
+            return factor * float(term)
         if kind is VarData or term.is_variable_type():
             self._weights.append(factor)
             self._leaves.append(term)
@@ -109,7 +110,7 @@ class Forms:
                     self._nested.add(id(term))
                 return constant
         if not term.is_potentially_variable():
-            return float(factor * term())
+            return factor * float(term())
         self._names_met += 1
         if (form := self._visitor.walk_expression(term)).nonlinear is not None:
             raise ValueError("Pyomo judges the whole expression, in which this part may count 0 times.")

@@ -26,6 +26,7 @@ from omodels.problem.derivatives import Differentiated, differentiate
 from omodels.problem.entropy import WithEntropy
 from omodels.problem.pair_rows import PairRows, pair_rows
 from omodels.problem.problem import WITH_INTEGERS, Functions, Indices, Matrices, Pairs, Problem, ProblemClass, Vector
+from omodels.problem.shapes import constant_of
 from omodels.problem.sizes import fitted_sizes
 from omodels.problem.yardsticks import NOISE, typical_terms
 
@@ -111,6 +112,9 @@ def _unchecked(model: Model) -> Translation:
         return _with_pair_rows(model, kinks_left=False)
     except (_HasKinks, DeveloperError):
         pass
+    except UsageError as error:
+        if not isinstance(error.__cause__, DeveloperError):
+            raise
     with without_kinks(model) as kinks:
         written = _with_pair_rows(model, kinks_left=True)
 
@@ -202,7 +206,9 @@ def _differentiate(
         from pyomo.repn import generate_standard_repn
 
     # The writer judges a constant row by a tolerance that knows no units.
-    with hidden(row for row in constraints if generate_standard_repn(row.body).is_constant()):
+    with hidden(
+        row for row in constraints if constant_of(row) is not None or generate_standard_repn(row.body).is_constant()
+    ):
         try:
             return differentiate(model, [row for row in constraints if row.active], objective, also)
         except InfeasibleConstraintException as error:
@@ -211,7 +217,7 @@ def _differentiate(
 
 def _problem(model: Model, form: Coefficients | Differentiated, objective: Component | None) -> Problem:
     """Its sizes and its start are NaN where the model gives none."""
-    bounds = np.array([variable.bounds for variable in form.variables], float).reshape(-1, 2)
+    bounds = _bounds(form.variables)
     lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
     upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
     linear = np.ones(len(form.constraints), bool)
@@ -234,6 +240,13 @@ def _problem(model: Model, form: Coefficients | Differentiated, objective: Compo
         declared=4 * int(np.isfinite(sizes).sum()) > len(sizes),
         curved=_curved(form),
     )
+
+
+def _bounds(variables: list[Component]) -> Vector:
+    try:
+        return np.array([variable.bounds for variable in variables], float).reshape(-1, 2)
+    except (ValueError, ArithmeticError) as error:
+        raise UsageError(f"A variable's bound cannot be evaluated: {error}") from error
 
 
 def _curved(form: Coefficients | Differentiated) -> Indices:

@@ -5,6 +5,6 @@ does what a first one does, less the walk through the equations.
 """
 
 from omodels.problem.shapes.reading import BadNumber, Declined
-from omodels.problem.shapes.writing import Written, write
+from omodels.problem.shapes.writing import Written, constant_of, write
 
-__all__ = ["BadNumber", "Declined", "Written", "write"]
+__all__ = ["BadNumber", "Declined", "Written", "constant_of", "write"]

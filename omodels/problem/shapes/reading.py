@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+from pyomo.common.numeric_types import native_logical_types
 from pyomo.core import Objective
 from pyomo.core.base.expression import NamedExpressionData
 from pyomo.core.base.param import ParamData
@@ -80,6 +81,12 @@ def read_rows(model: Model, elements: list[Component]) -> tuple[list[Row], list[
     return rows, list(memory.shapes)
 
 
+def read_row(constraint: Component) -> tuple[list[Row], list[Shape]]:
+    """As `read_rows`, and with no effect on what is remembered."""
+    memory = _Memory()
+    return _Reader(memory).rows(constraint), list(memory.shapes)
+
+
 def count_leaves(shape: Shape) -> int:
     return 1 if shape is None else sum(map(count_leaves, shape[1:]))
 
@@ -106,7 +113,7 @@ def _terms(shape: Shape, leaves: list[Any]) -> Iterator[tuple[Shape, list[Any]]]
 class _Reader:
     def __init__(self, memory: _Memory) -> None:
         self._memory = memory
-        self._leaf_kinds: set[type] = set(native_numeric_types)
+        self._leaf_kinds: set[type] = native_numeric_types | native_logical_types
         self._leaves: list[Any] = []
         self._finished = self._copied = 0
 

@@ -5,17 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from pyomo.core.base.var import VarData
-from pyomo.core.expr.numvalue import native_numeric_types
+from pyomo.core.expr.numvalue import native_types
 from scipy import sparse
 
 from omodels.algebra.types import Component, Model
 from omodels.problem.problem import Indices, Sparse, Vector
 from omodels.problem.shapes.folding import Folding, Form, RowsDiffer, Tokens, sum_of, tokens_of
-from omodels.problem.shapes.reading import BadNumber, Declined, Row, Shape, read_rows
+from omodels.problem.shapes.reading import BadNumber, Declined, Row, Shape, read_row, read_rows
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,12 @@ class _Leaves:
         free = [isinstance(each, VarData) and not each.fixed for each in self.objects]
         values = np.array(
             [
-                0.0 if is_free else each if each.__class__ in native_numeric_types else each.value
+                0.0 if is_free else each if each.__class__ in native_types else each.value
                 for each, is_free in zip(self.objects, free, strict=True)
             ]
         )
+        if values.dtype.kind == "O" and all(isinstance(each, Real) for each in values):
+            values = values.astype(float)
         if values.dtype.kind not in "fiu" or np.isnan(values).any():
             raise BadNumber
         self.free, self.values = np.array(free, bool), values.astype(float)
@@ -78,6 +81,17 @@ def write(
         raise BadNumber from error
     except RecursionError as error:
         raise Declined from error
+
+
+def constant_of(constraint: Component) -> float | None:
+    """What is left of the body once its variables have dropped out, as in exp(0 x). None if that is not found."""
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            rows, shapes = read_row(constraint)
+            body = next(_groups(rows, shapes, _Leaves(rows, []))).body
+    except (Declined, ArithmeticError, ValueError, RecursionError):
+        return None
+    return None if body.curved or any(body.linear.values()) else float(body.constant)
 
 
 def _groups(rows: list[Row], shapes: list[Shape], leaves: _Leaves) -> Iterator[_Group]:
