@@ -86,6 +86,18 @@ def test_a_chain_has_no_fill_and_scattered_rows_have_much():
     assert (few.has_dense_blocks(0), many.has_dense_blocks(0), many.has_dense_blocks(10**6)) == (False, True, False)
 
 
+def test_the_kernel_waits_where_a_chain_has_about_as_many_rows_as_variables():
+    """Each step must rise by 1, so the least squares lie on a line through 0."""
+    count, m = 1001, pyo.ConcreteModel()
+    m.x = pyo.Var(range(count))
+    m.rises = pyo.Constraint(range(1, count), rule=lambda m, t: m.x[t] - m.x[t - 1] >= 1)
+    m.squares = pyo.Objective(expr=sum(x**2 for x in m.x.values()))
+    result = omodels.run(m)
+    assert result.objective == pytest.approx(2 * sum(k**2 for k in range(501)))
+    assert result.attempts[0]["solver"] != "separable"
+    assert omodels.run(projection(count)).solver == "separable"
+
+
 def test_a_full_matrix_has_dense_blocks_though_nothing_fills_in():
     free = least_squares(sparse.csr_array((0, 500)), np.ones(500), np.ones(0))
     full = replace(free, functions=replace(free.matrices, quadratic=sparse.csr_array(np.eye(500) + 1)))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from omodels.problem.answer import Answer, Claim
+from omodels.problem.problem import Problem
 from omodels.solvers.backends.base import Backend, Job, Options
 from omodels.solvers.backends.fill import fill_of
 from omodels.solvers.backends.interrupts import heeding_ctrl_c
@@ -65,7 +66,7 @@ class Clarabel(Backend):
         limit = {} if job.time_limit is None else {"time_limit": job.time_limit}
         # As with HiGHS. A thread with no core of its own only spins.
         threads = {"max_threads": int(count)} if (count := os.environ.get("OMP_NUM_THREADS", "")).isdigit() else {}
-        method = {"direct_solve_method": "faer" if fill_of(problem).has_dense_blocks(_FAER_FILL) else "qdldl"}
+        method = {} if "direct_solve_method" in job.options else factorisation_for(problem)
         solver = clarabel.DefaultSolver(
             sparse.triu(form.quadratic, format="csc"),
             form.cost,
@@ -81,6 +82,10 @@ class Clarabel(Backend):
         np.add.at(duals, order, -signs * np.array(solution.z))
         status = str(solution.status)
         return Answer(_CLAIMS.get(status, "failed"), status, np.array(solution.x), duals[:rows], solution.iterations)
+
+
+def factorisation_for(problem: Problem) -> Options:
+    return {"direct_solve_method": "faer" if fill_of(problem).has_dense_blocks(_FAER_FILL) else "qdldl"}
 
 
 def _settings(options: Options) -> Any:

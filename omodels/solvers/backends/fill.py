@@ -27,6 +27,11 @@ class Fill:
         return self.of_factor > min(max(beyond, _GROWTH * self.of_matrix), _LONG_COLUMN * self.size)
 
     @property
+    def is_thin(self) -> bool:
+        """Whether the factor is hardly fuller than its matrix, as with a chain of periods."""
+        return self.of_factor <= _GROWTH * self.of_matrix
+
+    @property
     def seconds(self) -> float:
         """Roughly, for one factorisation entry by entry. Fitted on our models and on public QPs."""
         return float(3e-10 * self.of_factor**1.5)

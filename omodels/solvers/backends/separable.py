@@ -14,6 +14,7 @@ from omodels.problem.answer import Answer
 from omodels.problem.entropy import WithEntropy
 from omodels.problem.problem import Matrices, Problem, ProblemClass, Vector
 from omodels.solvers.backends.base import Job
+from omodels.solvers.backends.fill import fill_of
 from omodels.solvers.backends.own import OwnSolver
 
 # A problem with variables of several kinds takes a dense factorisation in each step.
@@ -21,6 +22,8 @@ _MOST_ROWS = 4000
 # Below this, a general solver is quick too, and has more safeguards. But many redundant equations defeat Ipopt.
 _WORTHWHILE_VARIABLES = 1000
 _WORTHWHILE_MIXED_VARIABLES = 10_000
+# The kernel gains by working on the rows alone. That is little unless there are this many variables for each.
+_WIDE = 4
 
 
 class Separable(OwnSolver):
@@ -41,6 +44,10 @@ class Separable(OwnSolver):
             return "is not needed"
         helps = count >= _WORTHWHILE_MIXED_VARIABLES or (rows <= _MOST_ROWS and _redundant_equations(problem) > 1)
         return "" if helps else "is not needed"
+
+    def is_slow_on(self, problem: Problem) -> bool:
+        rows, count = problem.shape
+        return problem.kind == "QP" and count < _WIDE * rows and fill_of(problem).is_thin
 
     def solve(self, job: Job) -> Answer:
         problem, options = job.problem, {"tolerance": 1e-10, "max_steps": 200, **job.options}

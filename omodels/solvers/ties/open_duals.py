@@ -52,7 +52,7 @@ def _unpinned(equations: Sparse) -> Indices:
     normal = sparse.csc_array(equations.T @ equations)
     ridge = 1e-12 * np.maximum(normal.diagonal(), 1.0)
     normal = sparse.csc_array(normal + sparse.diags_array(ridge))
-    factors = splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    factors = splu(normal, "MMD_AT_PLUS_A", 0, relax=1, panel_size=8, options={"SymmetricMode": True})
     direction = np.random.default_rng(0).uniform(1, 2, count)
     for _ in range(3):
         direction = factors.solve(ridge * direction)

@@ -9,8 +9,8 @@ import numpy as np
 from omodels.problem.problem import Problem, Vector, linear_problem
 from omodels.problem.scaling import scale
 from omodels.proofs.certificate import certify
-from omodels.solvers.backends.base import Job
-from omodels.solvers.backends.clarabel import Clarabel
+from omodels.solvers.backends.base import Job, Options
+from omodels.solvers.backends.clarabel import Clarabel, factorisation_for
 from omodels.solvers.entry import Entry
 from omodels.solvers.polishing import limits_met, polished
 from omodels.solvers.solution import Candidate
@@ -40,22 +40,26 @@ def sharpened(problem: Problem, found: Candidate) -> Candidate:
     for each in certified(_stepped(*at) if problem.kind == "QP" and sum(problem.shape) > _LEAST_STEPPED else ()):
         if each.certificate.primal <= allowed:
             return each
+        if nearest <= min(10 * allowed, 2 * each.certificate.primal):
+            break
         nearest = min(nearest, each.certificate.primal)
-    # Where the steps miss by rounding alone, a slower factorisation does no better.
+    # Where the steps miss by rounding alone, neither another one nor a slower factorisation does better.
     others = certified(islice(polished(*at), 2)) if nearest > 10 * allowed else ()
     return next((each for each in others if each.certificate.primal <= allowed), found)
 
 
 def _stepped(problem: Problem, x: Vector, duals: Vector) -> Iterator[tuple[Vector, Vector]]:
     """A step may cross a limit, which the next then keeps to."""
+    # The whole problem's factor has been counted for its solve, and a step's is much like it.
+    options = {"max_iter": 0, **factorisation_for(problem)}
     for _ in range(_MOST_STEPS):
-        x, duals = _step(problem, x, duals)
+        x, duals = _step(problem, x, duals, options)
         if not np.isfinite(np.append(x, duals)).all():
             return
         yield x, duals
 
 
-def _step(problem: Problem, x: Vector, duals: Vector) -> tuple[Vector, Vector]:
+def _step(problem: Problem, x: Vector, duals: Vector, options: Options) -> tuple[Vector, Vector]:
     """One Newton step solves a QP whose binding limits are known. With equations alone, that is Clarabel's start."""
     form = problem.matrices
     bounds = limits_met(x, problem.lower, problem.upper, form.gradient(x) - duals @ form.matrix, _ON_A_LIMIT)
@@ -70,7 +74,7 @@ def _step(problem: Problem, x: Vector, duals: Vector) -> tuple[Vector, Vector]:
         step = linear_problem(matrix[rows], reduced / unit, (-far, far), (misses / unit, misses / unit))
         step = replace(step, kind="QP", functions=replace(step.matrices, quadratic=form.quadratic[free][:, free]))
         solver = Clarabel("clarabel", Entry(backend="clarabel", classes=("QP",)))
-        answer = solver.solve(Job(step, {"max_iter": 0}, None, False, NotImplemented))
+        answer = solver.solve(Job(step, options, None, False, NotImplemented))
         assert answer.x is not None
         assert answer.duals is not None
         x[free] += unit * answer.x
