@@ -11,7 +11,7 @@ import omodels
 from omodels.bench.journal import read_runs
 from omodels.solvers.catalogue import Catalogue
 from tests.promises.releases import broken, each_release
-from tests.support import save, small
+from tests.support import needs, save, small
 
 
 def contents(folder):
@@ -19,6 +19,7 @@ def contents(folder):
 
 
 @each_release
+@needs("ipopt")
 def test_solvers_yaml_is_read_whole_and_its_solvers_still_ship(release):
     stored = yaml.safe_load((release / "solvers.yaml").read_text("utf-8"))
     catalogue = Catalogue(release / "solvers.yaml")

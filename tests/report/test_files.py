@@ -40,7 +40,7 @@ def test_run_json_records_the_input_the_options_and_the_versions(russia):
     paths = russia.write("out")
     record = json.loads(Path("out/run.json").read_text())
     assert record["input"]["sha256"] == hashlib.sha256(RUSSIA.read_bytes()).hexdigest()
-    assert record["versions"].keys() >= {"omodels", "python", "pyomo", "piqp"}
+    assert record["versions"].keys() >= {"omodels", "python", "pyomo", record["solver"]}
     assert record["options"]["eps_abs"] == 1e-10
     assert record["settings"]["lambda"] == 0.5
     assert record["files"] == [str(path) for path in paths]

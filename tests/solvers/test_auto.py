@@ -22,6 +22,7 @@ from omodels.solvers import search
 from omodels.solvers.attempts import judged
 from omodels.solvers.backends import piqp
 from omodels.solvers.backends.fill import Fill, fill_of
+from tests.support import ABSENT, needs
 
 
 def projection(count=4):
@@ -40,13 +41,14 @@ def tried(text, solver="auto", **arguments):
     return result, [each["solver"] for each in result.attempts]
 
 
+@needs("piqp")
 def test_a_solver_that_runs_out_of_patience_gives_way():
     result, solvers = tried("auto: {QP: [piqp, clarabel]}\nsolvers: {piqp: {patience: 1}}")
     assert solvers == ["piqp", "clarabel"]
     assert '("Out of patience at iteration 1"), so auto moved on' in result.warnings[0]
 
 
-@pytest.mark.parametrize("first", ["piqp", "clarabel", "highs", "ipopt"])
+@pytest.mark.parametrize("first", sorted({"piqp", "clarabel", "highs", "ipopt"} - ABSENT))
 def test_it_comes_back_when_the_others_fail(first):
     poor = "poor: {backend: clarabel, classes: [QP], options: {max_iter: 1}}"
     _, solvers = tried(f"auto: {{QP: [{first}, poor]}}\nsolvers: {{{first}: {{patience: 1}}, {poor}}}")
@@ -57,10 +59,12 @@ def test_it_comes_back_when_the_others_fail(first):
     ("order", "arguments"),
     [("piqp, highs", {"solver": "piqp"}), ("piqp", {}), ("piqp, highs", {"options": {"max_iter": 99}})],
 )
+@needs("piqp")
 def test_patience_is_endless_for_a_solver_that_is_named_or_last_or_given_options(order, arguments):
     assert tried(f"auto: {{QP: [{order}]}}\nsolvers: {{piqp: {{patience: 1}}}}", **arguments)[1] == ["piqp"]
 
 
+@needs("piqp")
 def test_dense_factors_put_piqp_last_unless_the_user_put_it_first(monkeypatch):
     assert omodels.run(projection()).solver == "piqp"
     monkeypatch.setattr(piqp.Piqp, "is_slow_on", lambda self, problem: True)
@@ -118,6 +122,7 @@ def test_a_near_miss_on_a_large_problem_is_polished_to_the_planted_answer():
     assert np.abs(found.x - x).max() < 1e-10
 
 
+@needs("piqp")
 def test_after_a_near_miss_the_proof_waits_but_is_not_lost(monkeypatch):
     monkeypatch.setattr(search, "_DEAR_PROOF", 0)
     monkeypatch.setattr(piqp.Piqp, "solve", lambda self, job: Answer("failed", "", job.problem.start, np.zeros(2)))
@@ -166,6 +171,7 @@ def test_that_process_is_ended_by_ctrl_c(monkeypatch):
 
 
 @pytest.mark.usefixtures("_piqp_runs_apart")
+@needs("piqp")
 def test_auto_moves_on_if_that_process_dies(monkeypatch):
     Path("dying.py").write_text("raise SystemExit(9)")
     monkeypatch.setattr(piqp.piqp_call, "__file__", "dying.py")

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 import omodels
-from tests.support import FIRST_FOR_NLP, RUSSIA, small
+from tests.support import RUSSIA, needs, small
 
 
 @pytest.mark.parametrize(
@@ -25,8 +25,8 @@ from tests.support import FIRST_FOR_NLP, RUSSIA, small
         ("ipopt", {"mu_strategy": "adaptiv"}, 'Did you mean "adaptive"'),
         ("ipopt", {"tol": "-1"}, "It needs 0 < tol"),
         ("ipopt", {"max_iter": "2.5"}, "whole number"),
-        ("pounce", {"max_itr": "5"}, 'Did you mean "max_iter"'),
-        ("pounce", {"mu_strategy": "adaptiv"}, 'Did you mean "adaptive"'),
+        pytest.param("pounce", {"max_itr": "5"}, 'Did you mean "max_iter"', marks=needs("ipopt")),
+        pytest.param("pounce", {"mu_strategy": "adaptiv"}, 'Did you mean "adaptive"', marks=needs("ipopt")),
         ("auto", {"time_limt": "5"}, 'Did you mean "time_limit"'),
         ("auto", {"solver": "simplx"}, 'Did you mean "simplex"'),
         ("hihgs", {}, 'Did you mean "highs"'),
@@ -38,14 +38,11 @@ def test_a_misspelling_is_refused_in_silence(solver, options, words, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@needs("ipopt")
 def test_the_file_in_the_working_folder_is_laid_over_the_shipped_one():
     Path("solvers.yaml").write_text("auto: {QP: [ipopt]}\nsolvers: {ipopt: {options: {max_iter: 321}}}")
     result = omodels.run(small())
-    assert (result.solver, result.options["max_iter"], result.options["mu_strategy"]) == (
-        FIRST_FOR_NLP,
-        321,
-        "adaptive",
-    )
+    assert (result.solver, result.options["max_iter"], result.options["mu_strategy"]) == ("ipopt", 321, "adaptive")
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omodels
-from tests.support import NLP_SOLVERS, SOLVERS
+from tests.support import ABSENT, NLP_SOLVERS, SOLVERS
 
 
 def one_variable(objective, *rows, sense=pyo.minimize, **variable):
@@ -97,7 +97,7 @@ def test_a_saddle_point_is_not_an_answer(solver, start):
 
 @pytest.mark.parametrize("solver", ["highs", "clarabel", "piqp"])
 def test_a_convex_solver_is_refused_a_problem_that_is_not(solver):
-    with pytest.raises(omodels.UsageError, match=r"not convex\. Use ipopt, pounce"):
+    with pytest.raises(omodels.UsageError, match=r"not convex\. Use " + "ipopt, " * ("ipopt" not in ABSENT) + "pounce"):
         omodels.run(saddle(0), solver)
 
 
