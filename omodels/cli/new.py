@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from omodels._basics.files import replacing
+from omodels._basics.files import replacing, shipped, writing
 from omodels.errors import UsageError
 from omodels.models import find_model
 
@@ -18,10 +18,18 @@ from omodels.models import find_model
 @click.option("--size", metavar="N[xN...]", help="Generate synthetic data of this size; see `omodels models MODEL`.")
 @click.option("--seed", type=click.IntRange(min=0), help="Generate synthetic data from this seed.")
 def new(model: str, file: Path, size: str | None, seed: int | None) -> None:
-    """Write FILE, a filled-in example of MODEL to edit. `omodels models` lists the models."""
+    """Write FILE, a filled-in example of MODEL to edit. `omodels models` lists the models.
+
+    With `chain` for MODEL, FILE is a new folder for the workbooks of the tutorial that joins six models.
+    """
     from omodels.workbook.files.books import open_book
     from omodels.workbook.writer import write_instance
 
+    if model == "chain":
+        if size is not None or seed is not None:
+            raise UsageError("The chain has no generator of examples. Leave out --size and --seed.")
+        _copy_chain(file)
+        return
     spec = find_model(model)
     if file.suffix.lower() != ".xlsx":
         raise UsageError(f"{file}: the name must end in .xlsx.")
@@ -49,3 +57,16 @@ def new(model: str, file: Path, size: str | None, seed: int | None) -> None:
         "it, since whatever stays is used. The sheet about says which are optional. Look over the sheet settings too."
     )
     click.echo("\n" + click.wrap_text(advice))
+
+
+def _copy_chain(folder: Path) -> None:
+    if folder.exists() or folder.is_symlink():
+        raise UsageError(f"{folder} exists already, and is left as it is. Choose another name.")
+    books = sorted(shipped("instances", "chain").glob("*.xlsx"))
+    with writing(folder):
+        folder.mkdir(parents=True)
+        for book in books:
+            shutil.copyfile(book, folder / book.name)
+    click.echo(f"Wrote {', '.join(book.name for book in books)} to {folder}.")
+    reports = folder.resolve().parent.parent / "reports"
+    click.echo(f"Each looks for the results of the one before in {reports}, so solve them from {reports.parent}.")

@@ -73,3 +73,10 @@ def test_a_heading_of_several_lines_stays_on_one_line_of_a_sentence():
     assert '"Food and drink"' in " ".join(old.answer)
     assert "Food and drink" in " ".join(omodels.compare(old, new).answer)
     assert "\n" not in "".join(omodels.compare(old, new).answer)
+
+
+def test_the_chain_is_never_written_over_a_folder(command):
+    assert command("new", "chain", "my/chain")[0] == 0
+    Path("my/chain/1_convert.xlsx").write_text("mine")
+    assert command("new", "chain", "my/chain")[0] == 2
+    assert Path("my/chain/1_convert.xlsx").read_text() == "mine"
