@@ -38,7 +38,8 @@ def charts_of(joined: Join, unit: str) -> Iterator[Chart]:
     # Otherwise one series would fill the chart with its periods.
     ranked = (list(peaks.values()) if views else changes)[:_MOST_BARS]
     if len(ranked) > bool(views):
-        places = [row_text((*joined.keys[each.row], joined.headings[each.column])) for each in ranked]
+        cells_named = ((row_text(joined.keys[each.row]), joined.headings[each.column]) for each in ranked)
+        places = [both if all(both) else row_text(both) for both in cells_named]
         view = ranked_bars(places, [each.change or 0.0 for each in ranked])
         caption = "Each series in the period in which it moves most. " * bool(views) + "Falls are hatched."
         yield Chart("The largest changes", caption, {"": view}, ("new less old" + in_unit, ""))

@@ -88,7 +88,9 @@ class Differences:
         return Names({code: name for code, name in (old | new).items() if old.get(code, name) == name})
 
     def named(self, key: Key) -> str:
-        text = row_text(tuple(spoken(code) if (name := self.names.of(code)) == code else name for code in key))
+        parts = tuple(spoken(code) if (name := self.names.of(code)) == code else name for code in key)
+        # Among names that hold commas, another comma would not show where the row ends and the column begins.
+        text = " / ".join(filter(None, parts)) if any(", " in part for part in parts) else row_text(parts)
         return " ".join(text.split())
 
     def caption(self, kind: str, name: str) -> Caption:

@@ -19,7 +19,7 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_CELLS, _MOST_CELLS_OF_A_PAGE = 2000, 200, 30_00
 _SMALL_ROWS, _SMALL_COLUMNS, _FEWEST_SEARCHED = 75, 14, 20
 _MOST_DECIMALS = 9
 # What the user typed, and would type again.
-_CODE = ("form", "name", "edit")
+_CODE = {"edits": ("form", "name", "edit"), "estimates": ("name",), "sums": ("name",)}
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def grid(table: ResultTable, findings: Findings, most_cells: int = _MOST_CELLS) 
         floats = set(map(type, cells)) == {float}
         is_text = place < count or (not floats and any(isinstance(cell, str) and cell for cell in cells))
         start = "<th scope=row>" if place < count else "<td class=label>" if is_text else "<td>"
-        if is_text and not (table.name == "edits" and title in _CODE):
+        if is_text and title not in _CODE.get(table.name, ()):
             kinds = sides if title == "label" else [str(title)] * len(rows)
             texts = list(_labels(findings, cells, kinds, form, table.blank))
         elif floats and form.style != "general" and not math.isnan(sum(cells)):

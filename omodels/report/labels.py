@@ -56,8 +56,8 @@ def wrapped(text: str, width: int, most_lines: int) -> str:
     lines = textwrap.wrap(text, width)
     if len(lines) > most_lines:
         rest = " ".join(lines[most_lines - 1 :])
-        end = rest[-(width // 3) :]
-        end = end.partition(" ")[2] or end
+        end, word = rest[-(width // 3) :], rest.rpartition(" ")[2]
+        end = end.partition(" ")[2] or (word if len(word) <= width // 2 else end)
         start = rest[: width - len(end) - 2]
         lines[most_lines - 1 :] = [f"{start.rstrip(' ,')}… {end}"]
     return "<br>".join(map(escaped, lines))

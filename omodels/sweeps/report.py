@@ -115,6 +115,16 @@ def _axis(caption: Caption) -> str:
     return ", ".join(filter(None, (caption.title, caption.unit)))
 
 
+def _write_marks(traces: list[dict[str, Any]]) -> None:
+    """A label near a side of the chart runs inward, or it would be cut off."""
+    places = [x for trace in traces for x in trace["x"]]
+    least, most = min(places, default=0), max(places, default=0)
+    left, right = least + (most - least) / 4, most - (most - least) / 4
+    for trace in traces:
+        sides = ["top right" if x < left else "top left" if x > right else "top center" for x in trace["x"]]
+        trace |= {"textposition": sides, "cliponaxis": False}
+
+
 def _for_a_reader(sweep: Sweep) -> "pd.DataFrame":
     """The table with each figure under its title, and in its unit."""
     table, captions = sweep.table, {name: _caption(sweep, name) for name in sweep.figures}
@@ -177,6 +187,6 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
     if pairs := list(combinations(own, 2)):
         views = {f"{captions[y].title} against {captions[x].title}": view(y, x) for x, y in reversed(pairs)}
         if len(sweep.points) <= _MOST_MARKS_WRITTEN:
-            for trace in (trace for each in views.values() for trace in each["data"]):
-                trace |= {"textposition": "top center", "cliponaxis": False}
+            for each in views.values():
+                _write_marks(each["data"])
         yield Chart("Trade-offs", f"Each mark is one value of {spoken(along)}.", views)

@@ -62,11 +62,24 @@ def opened(page, steps=""):
     return facts
 
 
+PRINT = """
+  const lowered = items => [...items].map(each => each.textContent.toLowerCase());
+  dispatchEvent(new Event("beforeprint"));
+  facts.offered = lowered(document.querySelectorAll(".multiplied option"));
+  facts.printed = lowered(document.querySelectorAll(".panel:has(.trace path) > b"));
+  dispatchEvent(new Event("afterprint"));
+  facts.left = count(".panel, .multiplied");
+"""
+
+
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_each_models_charts_draw_with_titled_axes(model):
     settings = {"ces": {"starts": 1, "holdout": 0}, "iemcc": {"horizon": 30}}.get(model)
     omodels.run(omodels.load(find_model(model).example, settings=settings), workers=1).write("out")
-    opened("out/report.html")
+    facts = opened("out/report.html", PRINT if model == "iemcc" else "")
+    if model == "iemcc":
+        assert len(facts["printed"]) > 1
+        assert (sorted(facts["printed"]), facts["left"]) == (sorted(facts["offered"]), 0)
 
 
 def test_the_pages_of_check_sweep_and_bench():
@@ -115,4 +128,4 @@ def test_the_page_of_compare_draws_and_keeps_markup_as_text():
         return result(("<u>t</u>", rows, 1), figures={"<u>f</u>": level})
 
     facts = opened(omodels.compare(run(3.0), run(4.0)).write("out")[1])
-    assert (facts["charts"], "<u>x</u></script>, 2003" in facts["texts"]) == (2, True)
+    assert (facts["charts"], "<u>x</u></script> / 2003" in facts["texts"]) == (2, True)

@@ -1,5 +1,5 @@
 // Draws each chart's chosen view at the width of the screen or of the paper, and lists its numbers.
-const FULL_WIDTH = 880, NARROW = 600;
+const FULL_WIDTH = 880, NARROW = 600, MOST_MULTIPLES = 12;
 const look = {
   font: {family: "system-ui, Segoe UI, sans-serif", size: 14, color: "#1d2733"},
   margin: {l: 10, r: 16, t: 24, b: 10},
@@ -34,11 +34,33 @@ function listNumbers(details, view) {
   details.querySelector(".scroll").replaceChildren(table);
 }
 
+const capitalised = name => name.replace(/^[a-z](?=[a-z]+( |$))/, first => first.toUpperCase());
+const isPlainLines = view => view.data.every(trace => /^(lines|markers|lines\+markers)$/.test(trace.mode));
+
+// Paper has no list to choose from, so the views stand two abreast. The last is the one that the page opens with.
+function smallMultiples(after, views, names) {
+  const all = made("div", "multiples");
+  after.after(all);
+  [...views.keys()].reverse().forEach(place => {
+    const {data, layout, note} = structuredClone(views[place]), panel = made("div", "panel"), plot = made("div", "");
+    panel.append(made("b", "", capitalised(names[place])), made("small", "", ` ${note}`), plot);
+    all.append(panel);
+    const keys = layout.showlegend ? data.filter(trace => trace.showlegend !== false).length : 0;
+    data.forEach(trace => trace.marker = {...trace.marker, size: 5});
+    for (const {title} of [layout.xaxis, layout.yaxis]) if (title) title.font.size = 11;
+    if (layout.xaxis.type === "category") layout.xaxis.nticks = 6;
+    else if (typeof layout.xaxis.dtick === "number" && layout.xaxis.dtick) layout.xaxis.dtick *= 2;
+    const size = {width: FULL_WIDTH / 2 - 6, height: 230 + 20 * Math.ceil(keys / 2), font: {...look.font, size: 11}};
+    Plotly.newPlot(plot, data, {...look, ...layout, ...size, legend: {...layout.legend, itemwidth: 30}}, {staticPlot: true});
+  });
+  return all;
+}
+
 charts.forEach((views, number) => {
   const [chart, choice, note, shown, numbers] = ["chart", "choice", "note", "shown", "numbers"]
     .map(name => document.getElementById(`${name}-${number}`));
   const chosen = () => views[choice ? choice.selectedIndex : 0], room = () => chart.parentNode.clientWidth;
-  let drawn = {}, printing = false;
+  let drawn = {}, printing = false, multiples = null;
   const draw = available => {
     const view = chosen();
     if (!view) return;
@@ -49,7 +71,7 @@ charts.forEach((views, number) => {
     if (width < NARROW && view.bar_labels.length) withLabelsAbove(layout, data, view.bar_labels);
     else if (width < NARROW && layout.legend) layout.height += 18 * data.filter(each => each.showlegend !== false).length;
     note.textContent = view.note;
-    if (shown) shown.textContent = choice.value.replace(/^[a-z](?=[a-z]+( |$))/, first => first.toUpperCase());
+    if (shown) shown.textContent = `${capitalised(choice.value)} (one of ${views.length} views)`;
     if (width > available) chart.parentNode.tabIndex = 0;
     else chart.parentNode.removeAttribute("tabindex");
     chart.style.width = `${width}px`;
@@ -59,7 +81,20 @@ charts.forEach((views, number) => {
   choice?.addEventListener("change", () => draw(room()));
   numbers.addEventListener("toggle", () => listNumbers(numbers, chosen()));
   addEventListener("resize", () => printing || draw(room()));
-  addEventListener("beforeprint", () => (printing = true, draw(FULL_WIDTH)));
-  addEventListener("afterprint", () => (printing = false, draw(room())));
+  const section = chart.closest("section");
+  addEventListener("beforeprint", () => {
+    printing = true;
+    const untouched = choice?.selectedOptions[0].defaultSelected;
+    if (!untouched || views.length > MOST_MULTIPLES || !views.every(isPlainLines)) return draw(FULL_WIDTH);
+    multiples ??= smallMultiples(chart.parentNode, views, [...choice.options].map(each => each.text));
+    section.classList.add("multiplied");
+  });
+  addEventListener("afterprint", () => {
+    multiples?.querySelectorAll(".js-plotly-plot").forEach(plot => Plotly.purge(plot));
+    multiples?.remove();
+    section.classList.remove("multiplied");
+    [printing, multiples] = [false, null];
+    draw(room());
+  });
   draw(room());
 });
