@@ -23,6 +23,8 @@ def suggest(word: str, candidates: Iterable[str]) -> str:
     names = list(candidates)
     if match := nearest(word, names):
         return f'Did you mean "{match}"?'
+    if any("," in name for name in names):
+        names = [f'"{name}"' for name in names]
     return f"Choose from: {listing(names)}." if names else ""
 
 

@@ -92,7 +92,8 @@ class Editor:
                 file.edit.apply(model)
                 changes += changes_since(before, model, file.edit.name)
             self._note_idle(before, file.edit.name)
-        self._earlier += [Scope(model)] if self.sheet.lines or (self.extensions and self.sheet.in_parts) else []
+        if self.sheet.lines or (self.extensions and self.sheet.in_parts):
+            self._earlier.append(Scope(model, self.sheet.label_sets))
         added = [variable for variable in model.component_objects(Var) if variable.name not in own]
         self._note_single_variables(model, added)
         run_sequel(model, changes)
@@ -145,7 +146,8 @@ class Editor:
         self._single |= names
 
     def _from_the_sheet(self, model: Model) -> list[Change]:
-        return apply_sheet(self.sheet, Scope(model), self._earlier, self._progress) if self.sheet.names else []
+        scope = Scope(model, self.sheet.label_sets)
+        return apply_sheet(self.sheet, scope, self._earlier, self._progress) if self.sheet.names else []
 
 
 def _variable_names(model: Model) -> list[str]:

@@ -33,11 +33,18 @@ def distances(table: Any, reference: Any) -> dict[str, float]:
     }
 
 
-def add_errors(findings: Findings, noun: str, labels: Sequence[Sequence[Any]], table: Any, actual: Any) -> None:
+def add_errors(
+    findings: Findings,
+    noun: str,
+    labels: Sequence[Sequence[Any]],
+    table: Any,
+    actual: Any,
+    headings: Sequence[str] = ("", ""),
+) -> None:
     """The figure, the table and the chart of the errors. `labels` are the rows and the columns."""
     about = "The sum of absolute errors, over the sum of the true table's absolute values."
     findings.figures.append(Figure("error", distances(table, actual)["weighted_absolute"], about, share=True))
     about, (rows, columns) = f"The {noun} less the true one.", labels
     findings.tables.append(ResultTable("errors", about, crossed(table - actual, rows, columns)))
-    views = difference_views(rows, columns, table, actual, "true value")
+    views = difference_views(rows, columns, table, actual, "true value", headings)
     findings.charts.append(Chart("The errors", about, views, ("column", "row")))

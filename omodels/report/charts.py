@@ -38,9 +38,17 @@ def heat_map(
 
 
 def difference_views(
-    rows: Sequence[Any], columns: Sequence[Any], table: Any, reference: Any, noun: str
+    rows: Sequence[Any],
+    columns: Sequence[Any],
+    table: Any,
+    reference: Any,
+    noun: str,
+    headings: Sequence[str] = ("", ""),
 ) -> dict[str, dict[str, Any]]:
-    """A table less a reference, in amounts and then as shares. A large one opens with its largest differences."""
+    """A table less a reference, in amounts and then as shares. A large one opens with its largest differences.
+
+    `headings` are the user's words for the columns and the rows, which take the place of the chart's `axes`.
+    """
     differences = table - reference
     # The digits of a solver's noise would shrink every label.
     differences[np.abs(differences) < 1e-7 * np.abs(reference)] = 0.0
@@ -48,9 +56,12 @@ def difference_views(
     differences, sizes = differences[np.ix_(*kept)], np.abs(reference[np.ix_(*kept)])
     differences[(sizes == 0) & (differences == 0)] = np.nan
     labels = [rows[place] for place in kept[0]], [columns[place] for place in kept[1]]
-    shares, views = differences / np.where(sizes > 0, sizes, np.nan), []
+    shares = differences / np.where(sizes > 0, sizes, np.nan)
+    views: list[dict[str, Any]] = []
     for values, form in ((differences, ",.3~r"), (shares, ".0%")):
-        views.append(heat_map(*labels, values.tolist(), form, signed=True) | {"shape": table.shape})
+        views.append(
+            heat_map(*labels, values.tolist(), form, signed=True) | {"shape": table.shape, "headings": headings}
+        )
         # A few outliers must not wash the colour out of the rest.
         if (drawn := np.abs(values[np.isfinite(values)])).size and (reach := float(np.quantile(drawn, 0.99))):
             reach = min(reach, 1.0) if values is shares else reach

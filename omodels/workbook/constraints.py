@@ -25,7 +25,8 @@ def read_edits(reader: Reader, drop: str, drop_cell: str) -> SheetEdits:
     looped = names_in([node for node in nodes if isinstance(node, ast.comprehension)])
     used = dict.fromkeys(node.id for node in nodes if isinstance(node, ast.Name) and node.id not in looped)
     tables = {name: _table(reader, name) for name in used if reader.is_spare(name)}
-    return SheetEdits(reader.book.name, lines, tables, drop, drop_cell, variables=variables)
+    label_sets = [each for each in reader.sets.values() if lines and each.aliases]
+    return SheetEdits(reader.book.name, lines, tables, drop, drop_cell, variables=variables, label_sets=label_sets)
 
 
 def own_variables(reader: Reader) -> list[OwnVariable]:

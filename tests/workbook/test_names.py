@@ -1,5 +1,9 @@
 """Names beside codes."""
 
+import json
+import re
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -32,7 +36,7 @@ def test_a_sheet_names_the_codes_and_the_tables_keep_them(sheet, header):
     assert result.warnings == []
 
 
-@pytest.mark.parametrize("heading", ["name", "name_pt", "Product name", "Наименование", None])
+@pytest.mark.parametrize("heading", ["name", "name_pt", "Product name", "Наименование", "Gütergruppe", "Branche", None])
 def test_a_column_beside_the_codes_names_them(heading):
     instance = balancing(prior=[["code", heading, "c1", "c2"], ["r1", "Crops", 10, 20], ["r2", "Mining", 30, 45]])
     assert named(instance, "r1", "r2", "c1") == ["Crops", "Mining", "c1"]
@@ -131,3 +135,52 @@ def test_sectors_that_are_groups_of_products_bear_the_names_of_the_industries():
         "names": [["code", "name", "kind"], ["2", "Rye", "product"], ["2", "Bakers", "industry"]],
     }
     assert 'the largest is "Bakers"' in solved(sheets, model="input-output", assumption="product_technology").answer[0]
+
+
+CODED = {
+    "prior": [
+        ["CPA", "Gütergruppe", "A", "P6"],
+        [None, None, "Farms, forests", "Exports"],
+        ["1", "Crops", 10, 20],
+        ["2", "Ores", 30, 45],
+    ],
+    "row_totals": [["label", "total"], ["1", 30], ["2", 90]],
+    "column_totals": [["Bereich", "total"], ["Farms, forests", 45], ["Exports", 75]],
+}
+
+
+def with_formula(formula):
+    return omodels.run(balancing(**CODED, constraints=[["name", "formula"], ["own", formula]]))
+
+
+@pytest.mark.parametrize("cell", ['"2", "P6"', '"Ores", "Exports"'])
+def test_a_formula_takes_the_code_or_the_name_beside_it(cell):
+    assert with_formula(f"cell[{cell}] == 50").tables["balanced"].to_numpy().ravel() == pytest.approx([5, 25, 40, 50])
+
+
+def test_a_formula_takes_no_rows_name_for_a_column_and_quotes_choices_with_commas():
+    with pytest.raises(omodels.InputError, match='Choose from: "Farms, forests", "Exports"'):
+        with_formula('cell["2", "Crops"] == 50')
+
+
+@pytest.mark.parametrize(
+    ("sheets", "titles"),
+    [(CODED, ["Bereich", "Gütergruppe"]), ({"prior": [["from/to", "c1", "c2"], *PRIOR[1:]]}, ["column", "row"])],
+)
+def test_the_chart_of_a_balanced_table_has_the_users_headings(sheets, titles):
+    omodels.run(balancing(**sheets)).write("out")
+    page = Path("out/report.html").read_text("utf-8")
+    assert re.findall(r'"standoff": ?12, ?"text": ?("[^"]*")', page)[:2] == list(map(json.dumps, titles))
+
+
+def test_a_comparison_finds_no_move_in_totals_that_are_met():
+    in_millions = {
+        name: [[cell * 1e6 if isinstance(cell, int) else cell for cell in row] for row in rows]
+        for name, rows in CODED.items()
+    }
+    formula = [["name", "formula"], ["own", 'cell["1", "A"] == 1e6']]
+    answer = omodels.compare(
+        *(omodels.run(balancing(**in_millions, **own)) for own in ({}, {"constraints": formula}))
+    ).answer
+    assert any(each.startswith("In balanced, 4 of 4") for each in answer)
+    assert not any("totals" in each for each in answer)

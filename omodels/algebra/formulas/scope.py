@@ -31,8 +31,9 @@ def may_move(term: Term) -> bool:
 
 
 class Scope:
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    def __init__(self, model: Model, label_sets: Sequence[Spellings] = ()) -> None:
+        """`label_sets` are the workbook's, which know the code or the name that stands beside a label."""
+        self.model, self._label_sets = model, label_sets
         self._spellings: dict[int, list[Spellings]] = {}
 
     def component(self, name: str) -> Component | None:
@@ -75,5 +76,11 @@ class Scope:
     def spellings(self, component: Component) -> list[Spellings]:
         if id(component) not in self._spellings:
             keys = (key if isinstance(key, tuple) else (key,) for key in component)
-            self._spellings[id(component)] = [Spellings(dict.fromkeys(each)) for each in zip(*keys, strict=False)]
+            self._spellings[id(component)] = [self._with_aliases(each) for each in zip(*keys, strict=False)]
         return self._spellings[id(component)]
+
+    def _with_aliases(self, labels: Iterable[Any]) -> Spellings:
+        """Only from a set that has all these labels, since a row's code may mean something else among the columns."""
+        own = dict.fromkeys(labels)
+        sets = (each for each in self._label_sets if own.keys() <= set(each.labels))
+        return Spellings(own, [alias for each in sets for alias in each.aliases if alias[1] in own])

@@ -11,6 +11,7 @@ from pyomo.core import Any as AnyLabels
 from pyomo.core import Constraint, Objective, Param, Set, maximize, minimize
 from pyomo.core.expr.numvalue import is_fixed
 
+from omodels._basics.spelling import Spellings
 from omodels._basics.text import counted, fold, suggest
 from omodels.algebra.changes import Change
 from omodels.algebra.declarations import agents_of, horizons_of
@@ -62,6 +63,7 @@ class SheetEdits:
     drop_cell: str = ""
     in_parts: bool = False
     variables: Sequence[OwnVariable] = ()
+    label_sets: Sequence[Spellings] = ()
 
     @property
     def names(self) -> list[str]:

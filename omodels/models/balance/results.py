@@ -19,6 +19,8 @@ from omodels.report.content import Chart, Figure, Findings, ResultTable, Style, 
 
 LARGEST_LISTED = 50
 FAR_SD = 3
+# A total that is met to this share has not moved, and a comparison must not report the solver's last digits.
+_NOISE = 1e-8
 
 
 def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
@@ -35,13 +37,13 @@ def add_findings(findings: Findings, data: Data, answer: Balanced) -> None:
     measured = {"from_prior": measures.distances(table, problem.prior)}
     about = "The sum of absolute changes, over the sum of the prior's absolute values."
     findings.figures.append(Figure("change", measured["from_prior"]["weighted_absolute"], about, share=True))
-    views = difference_views(*labels, table, problem.prior, "prior")
+    views = difference_views(*labels, table, problem.prior, "prior", data.headings)
     findings.charts.append(Chart("The changes", "The balanced table less the prior.", views, ("column", "row")))
     if data.actual is not None:
         measured["from_actual"] = measures.distances(table, data.actual)
         growth = table.sum() / problem.prior.sum() if problem.prior.sum() else 1.0
         measured["scaled_prior_from_actual"] = measures.distances(growth * problem.prior, data.actual)
-        measures.add_errors(findings, "balanced table", labels, table, data.actual)
+        measures.add_errors(findings, "balanced table", labels, table, data.actual, data.headings)
         findings.tables.append(_largest("largest_errors", "actual", "error", problem, data.actual, table))
     rows = [(name, *(each[name] for each in measured.values()), text) for name, text in measures.MEANINGS.items()]
     about = "How far the balanced table lies from the prior, and from the true table if that is given."
@@ -81,7 +83,9 @@ def _totals(data: Data, answer: Balanced) -> ResultTable:
         # An edited total counts as given so, a dropped one as not given, and a reconciled one as moved.
         given = data.totals[axis].given.get(label, math.nan) if solved == read else solved
         sd = deviations[axis].get(label, math.nan)
-        rows.append((axis, label, before, given, sd, after, after - given, (after - given) / sd))
+        held = solved == given and math.isnan(sd) and data.publishing.round_to is None
+        moved = 0.0 if held and abs(after - given) <= _NOISE * abs(given) else after - given
+        rows.append((axis, label, before, given, sd, after, moved, moved / sd))
     header = ["axis", "label", "prior", "total", "sd", "balanced", "moved", "moved_in_sd"]
     about = "Each row's and column's sum before and after, and how far its given total moved."
     return ResultTable("totals", about, listed(header, rows, 2), _amounts(header[2:7], moved_in_sd="share"))

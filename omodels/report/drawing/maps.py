@@ -48,6 +48,12 @@ def _largest(sizes: Any, count: int) -> list[int]:
     return sorted(np.argsort(-sizes, kind="stable")[:count].tolist())
 
 
+def _titles(sketch: Sketch) -> tuple[str, str]:
+    """A view's `headings` are the user's own words for its columns and rows."""
+    x, y = sketch.view.get("headings", ("", ""))
+    return x or sketch.x, y or sketch.y
+
+
 def _in_amounts(sketch: Sketch) -> bool:
     return bool(sketch.view["form"].endswith("r"))
 
@@ -77,8 +83,8 @@ def _map(sketch: Sketch, rows: Sequence[int], columns: Sequence[int], written: b
     layout = {"xaxis": top, "yaxis": downward(ticks), "height": min(height_for(ticks) - 30 + extra, TALLEST)}
     return Drawing(
         [drawn],
-        titled(layout, sketch.x, sketch.y),
-        [sketch.y, *across],
+        titled(layout, *_titles(sketch)),
+        [_titles(sketch)[1], *across],
         [[name, *line] for name, line in zip(down, texts, strict=True)],
         note=sketch.amounts if _in_amounts(sketch) else "",
         least_width=880 if len(across) > 4 or labels.longest(ticks) > 14 else 0,
@@ -113,7 +119,7 @@ def _cells(sketch: Sketch, sizes: Any) -> Drawing:
     names = [[sketch.name(trace["y"][i], sketch.y), sketch.name(trace["x"][j], sketch.x)] for i, j in cells]
     unit = sketch.findings.unit or "in the unit of the data"
     measure = unit if _in_amounts(sketch) else "share" if form.endswith("%") else sketch.view.get("measure", "value")
-    made = level_bars(names, values, written, measure, " / ".join(filter(None, (sketch.y, sketch.x))))
+    made = level_bars(names, values, written, measure, " / ".join(filter(None, reversed(_titles(sketch)))))
     if form.endswith("%"):
         made.layout["xaxis"] |= {"tickformat": ",.5~%"}
     rows, columns = sketch.view.get("shape", sizes.shape)

@@ -63,9 +63,10 @@ class Conversion:
         reading = read.table.reading
         # A mapping's new labels are not the old ones, even where they are spelt alike.
         names = {1 - side if swapped else side: own for side, own in reading.names.items() if not self.mapping}
+        heading = "" if swapped or self.mapping else reading.heading
         read.table = replace(
             read.table,
-            reading=replace(reading, notes=(*reading.notes, *notes, *mapped), names=names),
+            reading=replace(reading, notes=(*reading.notes, *notes, *mapped), names=names, heading=heading),
             subtotals=() if self.mapping else subtotals,
         )
         return read

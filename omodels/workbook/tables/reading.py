@@ -17,7 +17,7 @@ class Reading:
     """`cells` is the range on `sheet` from the header to the last number, such as `B3:K40`.
 
     `notes` are the other decisions that were taken, each a sentence. `names` stand beside the codes of each label
-    column, by its number, and of the header, which comes after the last.
+    column, by its number, and of the header, which comes after the last. `heading` is the user's word for the rows.
     """
 
     sheet: str = ""
@@ -25,3 +25,4 @@ class Reading:
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
     names: dict[int, dict[str, str]] = field(default_factory=dict)
+    heading: str = ""

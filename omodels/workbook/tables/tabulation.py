@@ -9,7 +9,7 @@ from omodels.workbook.files.grid import BLANK, Grid, as_text, span
 from omodels.workbook.tables.labels import LabelSet
 from omodels.workbook.tables.layouts.locating import find_layout
 from omodels.workbook.tables.layouts.long_columns import VALUE_HEADINGS, heads_a_list
-from omodels.workbook.tables.layouts.named_labels import names_beside
+from omodels.workbook.tables.layouts.named_labels import heading_of_rows, names_beside
 from omodels.workbook.tables.long_form import as_a_list, pivoted
 from omodels.workbook.tables.matching import Matching
 from omodels.workbook.tables.reading import Reading
@@ -81,7 +81,9 @@ class Tabulation:
         area = span(self._grid.address(min(layout.levels), min(used)), self._grid.address(layout.rows[-1], max(used)))
         left_out, notes = (*layout.left_out, *account.left_out), (*layout.notes, *account.notes)
         names = {} if layout.faults else names_beside(layout, declared)
-        self.table = replace(self.table, reading=Reading(grid.name, area.rpartition("!")[2], left_out, notes, names))
+        heading = "" if layout.faults or grid.transposed else heading_of_rows(layout)
+        reading = Reading(grid.name, area.rpartition("!")[2], left_out, notes, names, heading)
+        self.table = replace(self.table, reading=reading)
 
     def _read(self, declared: Sheet, long: bool) -> None:
         sheet, table = self._sheet, self._as_typed(declared)

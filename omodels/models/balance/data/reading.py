@@ -34,6 +34,7 @@ class Data:
     bounds: Table
     history: History | None = None
     publishing: Publishing = field(default_factory=Publishing)
+    headings: tuple[str, str] = ("", "")
 
     def sources(self, component: str, index: tuple[Any, ...]) -> list[str]:
         """The cells behind an element of the Pyomo model."""
@@ -83,7 +84,14 @@ def read(reader: Reader, settings: sheets.TableSettings) -> Data:
     true = actual.aligned(prior.labels, prior.columns) if len(actual) else None
     totals = {"row": rows, "column": columns, "sum": sum_totals}
     problem, publishing = for_publishing(reader, settings, typed, problem, totals)
-    return Data(problem, true, totals, prior, fixed, bounds, history, publishing)
+    return Data(problem, true, totals, prior, fixed, bounds, history, publishing, _headings(reader, prior))
+
+
+def _headings(reader: Reader, prior: Table) -> tuple[str, str]:
+    """The user's words for the columns and for the rows, each empty where the workbook has none."""
+    totals = (reader.tables.get(sheet.name) for sheet in (sheets.COLUMN_TOTALS, sheets.ROW_TOTALS))
+    columns, rows = (table.reading.heading if table else "" for table in totals)
+    return columns, prior.reading.heading or rows
 
 
 def read_bounds(reader: Reader, table: Table) -> dict[Cell, tuple[float, float]]:

@@ -207,7 +207,7 @@ def _holds_names(layout: Layout, column: int, heading: str) -> bool:
         return True
     if heading in _REMARK_HEADINGS or not layout.is_text(column):
         return False
-    if heads_names(layout.heading(column)):
+    if heads_names(layout.heading(column)) or (heading and names_the_labels(layout, column)):
         return True
     texts = [cell for cell in layout.cells(column) if not is_value(cell) and not is_blank(cell)]
     return len(set(texts)) >= max(0.9 * len(texts), 3 if heading else 1)

@@ -17,10 +17,14 @@ _SAYS_NAME = re.compile(
 _MAY_SAY_NAME = re.compile(
     r"|labels?|meaning|(?:product|sector|item|region|account|produto|producto|atividade)s?"
     r"|(?:industr|activit|commodit)(?:y|ies)|отрасль|продукт"
+    r"|\w*güter(?:gruppen?)?|\w*(?:bereich|zweig)e?|produkte?|sektor(?:en)?|(?:produit|branche|secteur|activité)s?"
+    r"|prodott[oi]|settor[ei]|attività|(?:ram[ao]|actividad|setor|sector)(?:e?s)?|bedrijfstak|bransch|odvětví|sekcja"
 )
 _UNIT = re.compile(
     r"[(\[].*|.*%.*|(?:in )?(?:mln|bn|mn|millions?|billions?|thous\w*|млн|млрд|тыс)\b.*", re.IGNORECASE | re.DOTALL
 )
+# These say nothing of what the lines are. A corner with a slash, a bracket or a number is about the whole table.
+_NO_HEADING = re.compile(r"|labels?|codes?|names?|id|index|код|наименование|bezeichnung|.*[\\/(\d].*|.{40,}")
 
 
 def heads_names(heading: str) -> bool:
@@ -47,6 +51,15 @@ def names_beside(layout: Layout, sheet: Sheet) -> dict[int, dict[str, str]]:
         if rows := [texts for texts in others if _is_name_row(codes, texts)]:
             found[len(sheet.labels)] = _paired(codes, rows[0])
     return found
+
+
+def heading_of_rows(layout: Layout) -> str:
+    """That of the names, since a chart shows those, or else that of the codes. Empty if neither is telling."""
+    if layout.row_levels or not layout.labels or (own := layout.labels[0]) is None:
+        return ""
+    named = [column for column in layout.beside if abs(own - column) == 1 and _is_name_column(layout, own, column)]
+    texts = (" ".join(layout.heading(column).split()) for column in (*named, own))
+    return next((text for text in texts if not _NO_HEADING.fullmatch(fold(text))), "")
 
 
 def names_the_labels(layout: Layout, column: int) -> bool:
