@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 import omodels
 from omodels.report import folder
-from tests.support import RUSSIA, contents, small
+from tests.support import RUSSIA, contents, needs, small
 
 IMPOSSIBLE = small(limits=[["name", "incomes", "use", "sense", 2001], ["a", "wages", "food", ">=", 500]])
 
@@ -36,11 +36,12 @@ def test_every_sheet_is_a_plain_table(russia):
     assert openpyxl.load_workbook("out/results.xlsx")["flows"]["C2"].number_format == "#,##0"
 
 
+@needs("piqp")
 def test_run_json_records_the_input_the_options_and_the_versions(russia):
     paths = russia.write("out")
     record = json.loads(Path("out/run.json").read_text())
     assert record["input"]["sha256"] == hashlib.sha256(RUSSIA.read_bytes()).hexdigest()
-    assert record["versions"].keys() >= {"omodels", "python", "pyomo", record["solver"]}
+    assert record["versions"].keys() >= {"omodels", "python", "pyomo", "piqp"}
     assert record["options"]["eps_abs"] == 1e-10
     assert record["settings"]["lambda"] == 0.5
     assert record["files"] == [str(path) for path in paths]
