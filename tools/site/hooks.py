@@ -9,7 +9,11 @@ from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parents[2]
 # Files outside docs/ that the pages link to, with their places in the site.
-OUTSIDE = {"LICENSE": "repository/licence.md", "reports/benchmark/summary.md": "repository/benchmark.md"}
+OUTSIDE = {
+    "LICENSE": "repository/licence.md",
+    "reports/benchmark/summary.md": "repository/benchmark.md",
+    "reports/benchmark/public-suites/summary.md": "repository/public-suites.md",
+}
 
 
 def on_files(files, config):
