@@ -8,7 +8,7 @@ from functools import cached_property
 from statistics import fmean, linear_regression, median
 
 from omodels._basics.text import number
-from omodels.bench.runs import CUT_OFF, DECLINED, PROVED, Run
+from omodels.bench.runs import CUT_OFF, DECLINED, NO_OPTIMUM, PROVED, Run
 from omodels.bench.setups import level_suffix
 from omodels.bench.verdicts import STANDARD, succeeded, verdict
 from omodels.solvers.catalogue import AUTO
@@ -23,10 +23,14 @@ _WORSE, _NOISE_SECONDS, _NOISE_MEGABYTES = 1.25, 0.05, 20.0
 
 @dataclass(frozen=True)
 class Entry:
-    """All runs of one solver on one case, judged at a level of accuracy."""
+    """All runs of one solver on one case, judged at a level of accuracy.
+
+    `slowest` is the longest time in which any solver has answered the case.
+    """
 
     runs: Sequence[Run]
     level: float = STANDARD
+    slowest: float = 0.0
 
     @cached_property
     def first(self) -> Run:
@@ -64,10 +68,13 @@ def by_case(runs: Sequence[Run]) -> dict[str, dict[str, Entry]]:
     for run in with_proofs(runs):
         if run.status != DECLINED:
             groups[run.case][run.solver].append(run)
-    return {
-        case: {solver: Entry(own, own[0].accuracy or STANDARD) for solver, own in solvers.items()}
-        for case, solvers in groups.items()
-    }
+    return {case: _entries(solvers) for case, solvers in groups.items()}
+
+
+def _entries(runs: Mapping[str, Sequence[Run]]) -> dict[str, Entry]:
+    entries = {solver: Entry(own, own[0].accuracy or STANDARD) for solver, own in runs.items()}
+    slowest = max((each.seconds() for each in entries.values() if each.solved and each.totals), default=0.0)
+    return {solver: replace(each, slowest=slowest) for solver, each in entries.items()}
 
 
 def with_proofs(runs: Sequence[Run]) -> list[Run]:
@@ -88,7 +95,7 @@ def at_level(cases: Cases, level: float) -> Cases:
     """The runs that were made for this accuracy or for none, judged at it."""
     kept = {
         case: {
-            solver.removesuffix(level_suffix(entry.first.accuracy)): Entry(entry.runs, level)
+            solver.removesuffix(level_suffix(entry.first.accuracy)): replace(entry, level=level)
             for solver, entry in entries.items()
             if entry.first.accuracy in (None, level)
         }
@@ -127,12 +134,13 @@ def doubts(cases: Cases) -> Iterator[tuple[str, str, str]]:
             if found == "wrong":
                 vouched = not run.bare and (run.certified or run.status in PROVED)
                 yield WRONG if vouched else FALSE_CLAIM, case, f"{solver} {why}."
-            elif sound and not entry.certified and run.claim in PROVED:
-                yield (
-                    FALSE_CLAIM,
-                    case,
-                    f"{solver} called it {run.claim}, but {next(iter(sound))} has a certified answer.",
-                )
+            elif found != "right" and not entry.certified and run.claim in NO_OPTIMUM:
+                # A bare answer may be a near miss of a problem that has none, so it refutes nothing.
+                others = [name for name, each in sound.items() if verdict(each)[0] != "wrong" or not each.bare]
+                if witness := next((name for name in others if not sound[name].bare), None):
+                    yield FALSE_CLAIM, case, f"{solver} called it {run.claim}, but {witness} has a certified answer."
+                elif others:
+                    yield DISAGREEMENT, case, f"{solver} called it {run.claim}, but {others[0]} has an answer."
         for name, levels in _answers(sound).items():
             if _differ(min(levels.values()), max(levels.values())):
                 local = any(run.status == "locally_optimal" for run in sound.values())
@@ -159,9 +167,9 @@ def shifted_mean(seconds: Sequence[float], shift: float = SHIFT_SECONDS) -> floa
 
 
 def penalised(entry: Entry, phase: str = "total") -> float:
-    """A run that has not succeeded counts at the time limit."""
+    """A failure counts at the time limit, however late it stopped, but never as faster than a success."""
     if not entry.solved:
-        return max([entry.first.limit, *entry.totals])
+        return max(entry.first.limit, entry.slowest)
     return max(entry.seconds(phase), _LEAST_SECONDS)
 
 
@@ -223,6 +231,18 @@ def exponent(points: Sequence[tuple[float, float]]) -> float:
     return linear_regression([math.log(size) for size, _ in points], [math.log(time) for _, time in points]).slope
 
 
+def ending(run: Run) -> str:
+    """The status, or the solver's unproved word that there is no optimum."""
+    return f"says {run.claim}" if run.status == "failed" and run.claim in NO_OPTIMUM else run.status
+
+
+def _finding(entry: Entry) -> str | None:
+    """That there is an answer, or why there is none. None if the run has settled nothing."""
+    if entry.certified:
+        return "answer"
+    return str(entry.first.known.get("status", entry.first.status)) if entry.solved else None
+
+
 def changes(old: Cases, new: Cases) -> Iterator[tuple[str, str, str, str]]:
     """Each as regression or improvement, case, solver and what changed. Times count only if their ranges are apart."""
     for case in old:
@@ -230,14 +250,11 @@ def changes(old: Cases, new: Cases) -> Iterator[tuple[str, str, str, str]]:
             before, after = old[case][solver], new[case][solver]
             if CUT_OFF in (before.first.status, after.first.status):
                 continue
-            if before.certified != after.certified:
-                yield (
-                    "regression" if before.certified else "improvement",
-                    case,
-                    solver,
-                    f"{before.first.status} became {after.first.status}",
-                )
-            if not (before.certified and after.certified):
+            was, now = _finding(before), _finding(after)
+            if was != now:
+                what = f"{ending(before.first)} became {ending(after.first)}"
+                yield "regression" if was else "improvement", case, solver, what
+            if was != now or not was:
                 continue
             for name, levels in _answers({"old": before.first, "new": after.first}).items():
                 if len(levels) == 2 and _differ(*levels.values()):

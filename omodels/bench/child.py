@@ -22,7 +22,7 @@ from omodels._basics.measuring import Measurement, measuring
 from omodels.bench import peers
 from omodels.bench.cases import PEERS
 from omodels.bench.launcher import copies
-from omodels.bench.runs import DECLINED, PHASES, Job
+from omodels.bench.runs import DECLINED, EITHER, PHASES, Job
 from omodels.bench.verdicts import STANDARD
 from omodels.errors import OmodelsError, SolverRefuses
 from omodels.parallel.tasks import end_with
@@ -42,6 +42,8 @@ _LIBRARIES = (
 )
 _FOR_NONLINEAR = ("pounce", "cyipopt", "pyscipopt")
 _NEVER_NONLINEAR = ("highs", "clarabel", "piqp", "scaling", "separable")
+# A benchmark writes no results.
+_KEPT = "It is kept in partial/."
 
 
 def _import(names: Iterable[str]) -> None:
@@ -115,9 +117,9 @@ def _facts(result: Result, bare: float | None) -> dict[str, Any]:
     return {
         **{name: record[name] for name in kept},
         **result.size,
-        "message": " ".join(" ".join(result.errors).split())[:500],
+        "message": " ".join(" ".join(result.errors).replace(_KEPT, "").split())[:500],
         "used": result.solver,
-        "claim": attempts[-1]["claim"] if attempts else None,
+        "claim": _claim(attempts[-1]) if attempts else None,
         "false_claims": [
             f"{solver} called an answer optimal that {'misses the level' if bare else 'fails the certificate'}"
             + (f", with a residual of {worst:.1e}" if math.isfinite(worst) else "")
@@ -126,6 +128,12 @@ def _facts(result: Result, bare: float | None) -> dict[str, Any]:
         "iterations": sum(counts) if counts else None,
         "seconds": seconds,
     }
+
+
+def _claim(attempt: dict[str, Any]) -> str:
+    """The back ends pass "infeasible or unbounded" on as infeasible, for the search to settle."""
+    undecided = attempt["claim"] == "infeasible" and re.search("infeasible ?or ?unbounded", attempt["message"], re.I)
+    return EITHER if undecided else str(attempt["claim"])
 
 
 def _as_measured(result: Result, measured: Measurement) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from omodels._basics.files import changing
 from omodels.bench.analysis import Entry, by_case, class_of, with_proofs
 from omodels.bench.cases import PEERS
-from omodels.bench.runs import CUT_OFF, PHASES, PROVED, Run
+from omodels.bench.runs import CUT_OFF, EITHER, PHASES, PROVED, Run
 from omodels.bench.verdicts import STANDARD, error_of, succeeded, verdict
 from omodels.formats.files import stem_of
 
@@ -87,6 +87,7 @@ def _statuses(run: Run) -> tuple[int, int]:
         closed = run.gap is not None and run.gap <= STANDARD
         return {"optimal": 1, "locally_optimal": 2, "solved": 16, "integer_optimal": 1 if closed else 8}[run.status], 1
     said = run.claim if run.bare and run.status == "failed" else run.status
+    said = run.known.get("status") if said == EITHER else said
     if said in PROVED:
         return 19 if said == "infeasible" else 18, 1
     if run.status in ("limit", "hung", CUT_OFF):

@@ -10,6 +10,9 @@ from omodels.bench.setups import Setup
 PHASES = ("read", "build", "hand_over", "solver", "certify", "other")
 DECLINED, CUT_OFF = "declined", "cut_off"
 PROVED = ("infeasible", "unbounded")
+# The claim of a solver that does not tell which.
+EITHER = "infeasible or unbounded"
+NO_OPTIMUM = (*PROVED, EITHER)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 from omodels._basics.text import listing
 from omodels.bench import analysis
 from omodels.bench.analysis import Cases, Entry
-from omodels.bench.runs import CUT_OFF, PROVED
+from omodels.bench.runs import CUT_OFF, NO_OPTIMUM, PROVED
 from omodels.bench.setups import level_name
 from omodels.bench.verdicts import error_of, verdict
 from omodels.report.content import ResultTable, listed
@@ -91,7 +91,7 @@ def accuracy(levels: Mapping[float, Cases], asked: bool) -> Tables:
     for level, cases in levels.items():
         for kind, solver, own, _ in _each_solver(cases):
             claimed = [
-                each for each in own if each.certified or each.solved or each.first.claim in ("optimal", *PROVED)
+                each for each in own if each.certified or each.solved or each.first.claim in ("optimal", *NO_OPTIMUM)
             ]
             held = fmean(each.solved for each in claimed) if claimed else math.nan
             success = fmean(each.solved for each in own)
@@ -116,8 +116,9 @@ def against_optima(cases: Cases) -> Tables:
             tally = (counts[each] for each in ("right", "short", "wrong", ""))
             rows.append((kind, solver, len(judged), *tally, max(errors, default=math.nan)))
     about = (
-        "Against the known optima. Short is a local optimum or an integer point that is sound but worse. The error is "
-        "that of an objective that stood, as a share of the larger of 1 and the optimum."
+        "Against the known optima, or what another run has proved. Short is a local optimum or an integer point that "
+        "is sound but worse. The error is that of an objective that stood, as a share of the larger of 1 and the "
+        "optimum."
     )
     header = ["class", "solver", "known", "right", "short", "wrong", "no_answer", "largest_error"]
     yield from table("optima", about, header, rows, 2)
@@ -141,7 +142,7 @@ def claims(cases: Cases, doubts: Sequence[tuple[str, str, str]]) -> Tables:
 def integers(cases: Cases) -> Tables:
     rows = []
     for kind, solver, own, _ in _each_solver(cases):
-        if kind.startswith("MI"):
+        if kind.startswith("MI") and not kind.endswith(PROVED):
             runs = [each.first for each in own]
             gaps = [run.gap for run in runs if run.gap is not None]
             firsts = [run.first_point for run in runs if run.first_point is not None]
@@ -150,8 +151,8 @@ def integers(cases: Cases) -> Tables:
             rows.append((kind, solver, len(own), found, sum(each.solved for each in own), *spread))
     about = (
         "The cases with a certified whole point, and those that are solved. The gap to the solver's bound is a share "
-        "of the objective, where there are both. Last is the median of the solver's seconds to its first point, if "
-        "it tells them."
+        "of the objective, or of its terms without the constant if they are less. Last is the median of the "
+        "solver's seconds to its first point, if it tells them."
     )
     header = ["class", "solver", "cases", "with_point", "solved", "median_gap", "largest_gap", "first_point_s"]
     yield from table("integers", about, header, rows, 2)

@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from omodels.bench.runs import PROVED, Run
+from omodels._basics.text import number
+from omodels.bench.runs import EITHER, NO_OPTIMUM, PROVED, Run
 
 # The certificate's own level, and the least tolerance on a known optimum, since few are printed more exactly.
 STANDARD = 1e-6
@@ -20,10 +21,14 @@ def verdict(run: Run, level: float = STANDARD) -> tuple[Verdict, str]:
         return "wrong", "has a feasible point, but the problem is known to have none"
     if status == "unbounded" and (run.status in ("optimal", "integer_optimal", "infeasible")):
         return "wrong", f"ended {run.status}, but the problem is known to be unbounded"
-    if said in PROVED:
-        if (said == "infeasible" and status == "feasible") or (said == "unbounded" and "bound" in known):
+    if status == "unbounded" and run.status == "locally_optimal":
+        return "short", ""
+    if said in NO_OPTIMUM:
+        refuted = {"infeasible": status in ("feasible", "unbounded"), "unbounded": "bound" in known}
+        meant = PROVED if said == EITHER else (said,)
+        if all(refuted[each] for each in meant):
             return "wrong", f"called it {said}, but it is known not to be"
-        return "right" if said == status else "", ""
+        return "right" if status in meant else "", ""
     tolerance = max(level, known.get("tolerance", STANDARD))
 
     def above(value: float | None, name: str) -> float:
@@ -32,17 +37,24 @@ def verdict(run: Run, level: float = STANDARD) -> tuple[Verdict, str]:
             return 0.0
         return float((-1 if run.maximises else 1) * (value - known[name]) / max(abs(known[name]), 1.0))
 
+    def against(value: float | None, name: str) -> str:
+        """Both figures, since the fault is often in the file of optima."""
+        return f"{number(value or 0.0, 10)} against {number(known[name], 10)}"
+
     if (miss := -above(point, "bound")) > tolerance:
-        return "wrong", f"has an objective that is better than the known optimum by {miss:.1e}"
+        return (
+            "wrong",
+            f"has an objective that is better than the known optimum by {miss:.1e}: {against(point, 'bound')}",
+        )
     if (miss := above(run.bound, "best")) > tolerance:
-        return "wrong", f"has a bound that cuts off the known optimum by {miss:.1e}"
+        return "wrong", f"has a bound that cuts off the known optimum by {miss:.1e}: {against(run.bound, 'best')}"
     if not run.certified or point is None or "best" not in known:
         return "", ""
     if (miss := above(point, "best")) <= tolerance:
         return "right", ""
     if run.status == "locally_optimal" or run.bound is not None:
         return "short", ""
-    return "wrong", f"has an objective that is worse than the known optimum by {miss:.1e}"
+    return "wrong", f"has an objective that is worse than the known optimum by {miss:.1e}: {against(point, 'best')}"
 
 
 def error_of(run: Run) -> float | None:

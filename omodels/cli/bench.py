@@ -11,6 +11,7 @@ from omodels.cli import options, terminal
 from omodels.errors import UsageError
 
 if TYPE_CHECKING:
+    from omodels.bench.analysis import Entry
     from omodels.bench.running import Order
     from omodels.bench.runs import Run
 
@@ -101,7 +102,7 @@ def _print_times(cases: Any) -> None:
     from omodels.bench import analysis
 
     def outcome(entry: analysis.Entry) -> str:
-        return f"{entry.seconds():.3g}" if entry.solved and entry.certified else _word(entry.first)
+        return f"{entry.seconds():.3g}" if entry.solved and entry.certified else _word(entry)
 
     if len(cases) <= _MOST_CASES and all(len(own) <= _MOST_SOLVERS for own in cases.values()):
         rows = [
@@ -117,12 +118,13 @@ def _print_times(cases: Any) -> None:
     terminal.print_table(["solver", "solved", "shifted mean of seconds"], rows)
 
 
-def _word(run: "Run") -> str:
-    if run.gap:
-        return f"{run.status} at a gap of {run.gap:.2%}"
-    if run.certified:
-        return "off the known optimum"
-    return f"says {run.claim}" if run.status == "failed" and run.claim in ("infeasible", "unbounded") else run.status
+def _word(entry: "Entry") -> str:
+    from omodels.bench.analysis import ending
+
+    run = entry.first
+    if run.gap and run.gap > entry.level:
+        return f"{run.status} at a gap of {100 * run.gap:.3g}%"
+    return "off the known optimum" if run.certified else ending(run)
 
 
 def _reported(source: Path, order: "Order") -> "tuple[list[Run], list[Path]]":

@@ -91,3 +91,18 @@ def test_a_bare_claim_of_infeasibility_counts_only_if_it_is_known_to_hold():
 
     assert list(map(claim, ({"status": "infeasible"}, {}, OPTIMUM))) == [("right", True), ("", False), ("wrong", False)]
     assert verdict(run("p", "a", 1, known={"status": "infeasible"}))[0] == "wrong"
+
+
+@pytest.mark.parametrize(
+    ("status", "claim", "known", "expected"),
+    [
+        ("failed", "infeasible", {"status": "unbounded"}, "wrong"),
+        ("failed", "infeasible or unbounded", {"status": "infeasible"}, "right"),
+        ("failed", "infeasible or unbounded", OPTIMUM, "wrong"),
+        ("failed", "infeasible or unbounded", {"best": 100.0}, ""),
+        ("locally_optimal", "optimal", {"status": "unbounded"}, "short"),
+    ],
+)
+def test_claims_on_whether_there_is_an_optimum(status, claim, known, expected):
+    found = run("p", "a", 1, status, claim=claim, bare=True, known=known)
+    assert (verdict(found)[0], succeeded(found)) == (expected, expected == "right")

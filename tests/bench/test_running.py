@@ -67,7 +67,8 @@ def test_a_certified_answer_against_a_known_optimum_ends_with_1_and_the_report_c
     code, out, _ = command("bench", folder / "plan.lp", *flags)
     assert (code, out.splitlines()[0]) == (
         1,
-        "wrong answer: plan.lp: highs has an objective that is worse than the known optimum by 5.8e-03.",
+        "wrong answer: plan.lp: highs has an objective that is worse than the known optimum by 5.8e-03: "
+        "21.375 against 21.5.",
     )
     first = Path("reports/bench/summary.md").read_text()
     Path("reports/bench/summary.md").unlink()
@@ -98,3 +99,11 @@ def test_a_run_is_cut_off(folder, monkeypatch):
     monkeypatch.setenv("NAP", "600")
     job = Job(case, "highs", 0, Limits(600, 4096, 1), Catalogue().text(), cutoff=2, stop_after=0.1)
     assert supervised(job).status == "cut_off"
+
+
+def test_a_solver_that_does_not_tell_infeasible_from_unbounded_is_right_on_either():
+    Path("up.lp").write_text("Maximize\n gain: x + y\nSubject To\n apart: x - y <= 3\nGeneral\n x y\nEnd\n")
+    Path("known.csv").write_text("up,unbounded\n")
+    runs = omodels.benchmark("up.lp", "highs", optima="known.csv", bare=True, repeats=1, workers=1, trace="runs.trc")
+    assert (runs.claim[0], runs.verdict[0], runs.success[0]) == ("infeasible or unbounded", "right", True)
+    assert Path("runs.trc").read_text().splitlines()[-1].split(",")[6:8] == ["18", "1"]

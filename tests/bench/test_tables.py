@@ -61,3 +61,35 @@ def test_auto_is_set_against_the_fastest_other_solver_on_each_seed():
 def test_runs_that_waited_for_the_processor_bring_a_warning():
     assert "3.0 times" in analysis.crowding([run("p", "a", 3, cpu_seconds=1.0)])
     assert not analysis.crowding([run("p", "a", 1.1, cpu_seconds=1.0), run("p", "b", 3)])
+
+
+def test_failures_count_alike_and_never_as_faster_than_a_success():
+    runs = [run("p", "late", 110, "limit"), run("p", "quick", 1, "failed")]
+    runs += [run("q", "slow", 105), run("q", "quick", 1, "failed")]
+    found = [analysis.penalised(each) for own in analysis.by_case(runs).values() for each in own.values()]
+    assert found == [99, 99, 105, 105]
+
+
+def test_a_bare_answer_does_not_refute_a_claim_of_infeasibility():
+    def doubts(*runs):
+        return [(kind, what.split()[0]) for kind, _, what in analysis.doubts(analysis.by_case(runs))]
+
+    loose, says = run("p", "loose", 1, bare=True), run("p", "says", 1, "failed", claim="infeasible", bare=True)
+    assert doubts(loose, says) == [("disagreement", "says")]
+    assert doubts(loose, says, run("p", "auto", 1, "infeasible", claim="infeasible")) == [("false claim", "loose")]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("infeasible", "limit", ["regression"]),
+        ("infeasible", "unbounded", ["regression"]),
+        ("infeasible", "optimal", ["regression"]),
+        ("failed", "unbounded", ["improvement"]),
+        ("failed", "limit", []),
+        ("unbounded", "unbounded", []),
+    ],
+)
+def test_a_proof_that_is_lost_or_changed_is_a_regression(old, new, expected):
+    before, after = (analysis.by_case([run("p", "a", 1, status)]) for status in (old, new))
+    assert [kind for kind, *_ in analysis.changes(before, after)] == expected
