@@ -2,7 +2,9 @@
 
 import hashlib
 import tempfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from itertools import product
@@ -12,12 +14,14 @@ from typing import Any
 from omodels._basics.files import shipped
 from omodels._basics.notices import notice
 from omodels._basics.opened import hashes_of, imported, users_own, watching
-from omodels._basics.text import counted
-from omodels.errors import UsageError
-from omodels.formats.files import SCRIPT, format_of, stem_of
+from omodels._basics.text import counted, listing
+from omodels.errors import Fault, InputError, UsageError
+from omodels.formats.files import FORMATS, SCRIPT, beside, format_of, stem_of
 from omodels.models import BUILT_IN, find_model
+from omodels.workbook.files.books import open_book
 
 PEERS = "peers"
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _SHORT_SEARCH = {"starts": 4, "profile": False, "holdout": 0, "intervals": False}
 _QUICK: dict[str, Mapping[str, Any]] = {
     "quadrant_iv_russia": {},
@@ -97,12 +101,13 @@ _ALL = Choice()
 def _problems_under(folder: Path, choice: Choice) -> list[Path]:
     """At any depth. Code runs only where the user asks for it, so a Python file needs a pattern that ends in .py.
 
-    Anything but a folder of problems stands for itself. One with settings.csv is a workbook.
+    Anything but a folder of problems or workbooks stands for itself. One with settings.csv is a workbook.
     """
-    if not folder.is_dir() or any(each.stem.lower() == "settings" and each.is_file() for each in folder.glob("*")):
+    if not folder.is_dir() or _is_a_book(folder):
         return [folder]
-    inside = [each.relative_to(folder) for each in sorted(folder.rglob("*")) if format_of(each)]
-    inside = [each for each in inside if not any(part.startswith(".") for part in each.parts)]
+    everything = [each.relative_to(folder) for each in sorted(folder.rglob("*"))]
+    everything = [each for each in everything if not any(part.startswith((".", "~$")) for part in each.parts)]
+    inside = sorted([*(each for each in everything if format_of(folder / each)), *_workbooks_under(folder, everything)])
     for_code = Choice([each for each in choice.include if each.lower().endswith(".py")], choice.skip)
     if not for_code.include and (scripts := [each for each in inside if format_of(each) == SCRIPT]):
         advice = f'{folder} has {counted(len(scripts), "Python file")}, and --include "*.py" would run such files.'
@@ -118,29 +123,76 @@ def _problems_under(folder: Path, choice: Choice) -> list[Path]:
     return chosen if inside else [folder]
 
 
+def _workbooks_under(folder: Path, inside: Sequence[Path]) -> list[Path]:
+    """Those with a sheet `settings` that are not results. The rest may be optima, or tables that an instance reads."""
+
+    def is_instance(path: Path) -> bool:
+        with suppress(InputError):
+            sheets = {name.casefold() for name in open_book(path).sheets}
+            return "settings" in sheets and not {"summary", "contents"} <= sheets and not (path / "run.json").exists()
+        return False
+
+    books = [each for each in inside if each.suffix.lower() in WORKBOOKS or _is_a_book(folder / each)]
+    taken = [each for each in books if is_instance(folder / each)]
+    if left := [each.as_posix() for each in books if each not in taken]:
+        notice(f"Not taken for instances, in {folder}: {listing(left)}. To run such a workbook, name it.")
+    return taken
+
+
+def _is_a_book(folder: Path) -> bool:
+    return folder.is_dir() and any(each.stem.lower() == "settings" and each.is_file() for each in folder.glob("*"))
+
+
 def of_paths(paths: Sequence[Path], settings: Mapping[str, Any], choice: Choice = _ALL) -> list[Case]:
-    """A folder of problem files stands for each of them. Bad input is refused here, before any run."""
+    """A folder stands for each instance in it. All bad input is refused here, before any run."""
+    named = set(paths)
+    paths = list({_own_path(each): each for path in paths for each in _problems_under(path, choice)}.values())
+    names = Counter(_own_path(path).name for path in paths)
+    cases, refusals = [], dict[Path, InputError]()
+    for path in paths:
+        try:
+            cases.append(_case(path, name if names[name := _own_path(path).name] == 1 else str(path), settings))
+        except InputError as error:
+            refusals[path] = error
+    if len(refusals) == 1 and refusals.keys() <= named:
+        raise refusals.popitem()[1]
+    if refusals:
+        faults = [_within(path, each) for path, error in refusals.items() for each in error.faults]
+        advice = " (--skip leaves a file of a folder out)" * bool(refusals.keys() - named)
+        raise InputError(f"{len(refusals):,} of {counted(len(paths), 'instance')} cannot be read{advice}", faults)
+    return cases
+
+
+def _within(path: Path, fault: Fault) -> Fault:
+    """A problem file's fault begins with its name, and a workbook's with a sheet."""
+    place = fault.where.removeprefix(path.name)
+    return Fault(f"{path}{', ' * (place == fault.where)}{place}", fault.message)
+
+
+def _own_path(path: Path) -> Path:
+    """In full. A link to a problem file keeps its own name, which tells the format and finds the optimum."""
+    return path.parent.resolve() / path.name if format_of(path) in FORMATS else path.resolve()
+
+
+def _case(path: Path, name: str, settings: Mapping[str, Any]) -> Case:
     from omodels.instance import load
 
-    paths = list({each.absolute(): each for path in paths for each in _problems_under(path, choice)}.values())
-    names = [path.resolve().name for path in paths]
-    cases = []
-    for path, name in zip(paths, names, strict=True):
-        with watching(script := format_of(path) == SCRIPT) as opened:
-            instance = load(path, settings=settings)
-        read = hashes_of({*instance._files, *(users_own(opened | imported()) if script else ())})
-        home = common_folder(path.resolve(), instance._files)
-        near = [each for each in instance._files if each.is_relative_to(home)]
-        files = {each.relative_to(home).as_posix(): each.read_bytes() for each in near}
-        shown = name if names.count(name) == 1 else str(path)
-        if script:
-            case = Case(shown, "", settings, files, str(path.resolve()), folder=str(Path.cwd()))
-        else:
-            # Problem files of one format are not one model in several sizes.
-            model = "" if format_of(path) else instance.model
-            case = Case(shown, model, settings, files, path.resolve().relative_to(home).as_posix(), model)
-        cases.append(replace(case, read=read, origin=str(path.resolve())))
-    return list({case.name: case for case in cases}.values())
+    with watching(script := format_of(path) == SCRIPT) as opened:
+        instance = load(path, settings=settings)
+    read, origin = hashes_of({*instance._files, *(users_own(opened | imported()) if script else ())}), _own_path(path)
+    if format_of(path) in FORMATS:
+        # Problem files of one format are not one model in several sizes, so they form no ladder.
+        own = filter(None, [path, beside(path, "col"), beside(path, "row")])
+        files = {each.name: each.read_bytes() for each in own if each.resolve() in instance._files}
+        return Case(name, "", settings, files, path.name, read=read, origin=str(origin))
+    home = common_folder(origin, instance._files)
+    near = [each for each in instance._files if each.is_relative_to(home)]
+    files = {each.relative_to(home).as_posix(): each.read_bytes() for each in near}
+    if script:
+        case = Case(name, "", settings, files, str(origin), folder=str(Path.cwd()))
+    else:
+        case = Case(name, instance.model, settings, files, origin.relative_to(home).as_posix(), instance.model)
+    return replace(case, read=read, origin=str(origin))
 
 
 def common_folder(entry: Path, files: Sequence[Path]) -> Path:

@@ -8,7 +8,7 @@ from typing import Any
 
 from omodels._basics.notices import notice
 from omodels._basics.text import counted, listing
-from omodels.bench.cases import PEERS, Case
+from omodels.bench.cases import PEERS, WORKBOOKS, Case
 from omodels.errors import Fault, InputError
 from omodels.formats.files import format_of, lines_of, stem_of
 from omodels.workbook.files.books import open_book
@@ -41,7 +41,20 @@ def known_optima(path: Path, cases: Sequence[Case]) -> dict[str, dict[str, Any]]
     for line in _solu(path, faults) if is_solu else _table(path, faults):
         by_name.setdefault(_stem(line.name).casefold(), []).append(line)
     cases = [case for case in cases if case.ladder != PEERS]
-    found = {case.name: known for case in cases if (known := _of_case(case, by_name, faults))}
+    namesakes: dict[str, list[Case]] = {}
+    for case in cases:
+        namesakes.setdefault(_stem(case.origin or case.name).casefold(), []).append(case)
+    found = {}
+    for stem, group in namesakes.items():
+        users: dict[str, list[Case]] = {}
+        for case in group:
+            if lines := _lines_for(case, group, by_name.get(stem, [])):
+                found[case.name] = _joined(lines, faults)
+                users.setdefault(lines[0].where, []).append(case)
+        for where, own in users.items():
+            if len({Path(each.origin).parent for each in own}) > 1:
+                names = listing([each.name for each in own])
+                notice(f"{where} is taken for each of {names}. If they differ, write each name with its folder.")
     missing = [case.name for case in cases if case.name not in found]
     if not found and not faults:
         faults.append(Fault(path.name, f"it has no optimum for any of the problems, such as {listing(missing, 3)}."))
@@ -55,21 +68,34 @@ def known_optima(path: Path, cases: Sequence[Case]) -> dict[str, dict[str, Any]]
 def _stem(name: str) -> str:
     """A dot may be part of a name, as in pilot.we."""
     path = Path(name.replace("\\", "/"))
-    return stem_of(path) if format_of(path) or path.suffix.lower() in (".xlsx", ".xls", ".ods") else path.name
+    return stem_of(path) if format_of(path) or path.suffix.lower() in WORKBOOKS else path.name
 
 
-def _of_case(case: Case, by_name: dict[str, list[_Line]], faults: list[Fault]) -> dict[str, Any]:
-    """Of several lines, those count that name the file's folder, and then those in its own letter case."""
-    stem, folder = _stem(case.origin or case.name), Path(case.origin).parent.name
-    lines = by_name.get(stem.casefold(), [])
-    lines = [each for each in lines if each.folder.casefold() == folder.casefold()] or lines
-    lines = [each for each in lines if _stem(each.name) == stem] or lines
+def _likeness(line: _Line, case: Case) -> tuple[int, int, bool]:
+    """By the folders, then the ending, then the letter case. To name another folder or ending is worse than none."""
+    path, named = Path(case.origin or case.name), Path(line.name.replace("\\", "/"))
+    wanted = [each.casefold() for each in Path(line.folder.replace("\\", "/"), named).parent.parts]
+    folders = [each.casefold() for each in path.parent.parts]
+    shared = max(count for count in range(len(wanted) + 1) if not count or wanted[-count:] == folders[-count:])
+    by_folder = 2 * shared or (0 if not wanted else 1 if wanted[-1] in folders else -1)
+    same_file = named.name.casefold().removesuffix(".gz") == path.name.casefold().removesuffix(".gz")
+    by_ending = 0 if named.name == _stem(line.name) else 1 if same_file else -1
+    return by_folder, by_ending, _stem(line.name) == _stem(path.name)
+
+
+def _lines_for(case: Case, namesakes: Sequence[Case], lines: Sequence[_Line]) -> list[_Line]:
+    """Those that fit the case best, of those that fit no problem of the same name better."""
+    own = [line for line in lines if all(_likeness(line, each) <= _likeness(line, case) for each in namesakes)]
+    return [line for line in own if all(_likeness(each, case) <= _likeness(line, case) for each in own)]
+
+
+def _joined(lines: Sequence[_Line], faults: list[Fault]) -> dict[str, Any]:
     known: dict[str, Any] = {}
     for line in lines:
         both = known | line.known
         valued = "best" in both and both.get("status", "feasible") != "feasible"
         if valued or any(known.get(key, each) != each for key, each in line.known.items()):
-            faults.append(Fault(line.where, f"{lines[0].where} says otherwise of {stem}. Keep one of them."))
+            faults.append(Fault(line.where, f"{lines[0].where} says otherwise of {line.name}. Keep one of them."))
         known = both
     return known
 
@@ -77,7 +103,9 @@ def _of_case(case: Case, by_name: dict[str, list[_Line]], faults: list[Fault]) -
 def _solu(path: Path, faults: list[Fault]) -> Iterator[_Line]:
     for number, text in enumerate(lines_of(path), start=1):
         where, (key, name, value) = f"{path.name}, line {number}", [*text.split(), "", "", ""][:3]
-        if not key or key.startswith("#") or key == "=unkn=":
+        key = key.lower()
+        no_bound = key == "=bestdual=" and value.lower().lstrip("+-") in ("inf", "infinity")
+        if not key or key.startswith("#") or key == "=unkn=" or no_bound:
             continue
         if name and key in _SOLU_STATUSES:
             yield _Line(where, name, {"status": _SOLU_STATUSES[key]})
@@ -117,8 +145,7 @@ def _table(path: Path, faults: list[Fault]) -> Iterator[_Line]:
             {"status": word} if word in _STATUSES else dict.fromkeys(("best", "bound"), number(place, "value"))
         )
         known |= {"tolerance": number(place, "tolerance")} if cells.get("tolerance") else {}
-        folder = cells.get("suite") or Path(cells["name"].replace("\\", "/")).parent.name
-        yield _Line(grid.address(place, columns["name"]), cells["name"], known, folder)
+        yield _Line(grid.address(place, columns["name"]), cells["name"], known, cells.get("suite", ""))
 
 
 def _layout(path: Path, grid: Grid) -> tuple[dict[str, int], list[int]]:

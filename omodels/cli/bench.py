@@ -70,7 +70,7 @@ def _levels(context: click.Context, option: click.Parameter, given: tuple[str, .
 @options.verbose
 @options.as_json
 def bench(compare: tuple[Path, Path] | None, report: Path | None, as_json: bool, verbose: bool, **request: Any) -> int:
-    """Compare solvers on INSTANCES, which may be folders of problem files, or on a suite of every model."""
+    """Compare solvers on INSTANCES, which may be folders of them, or on a suite of every model."""
     if compare:
         return _compare(*compare, as_json)
     from omodels.bench import analysis

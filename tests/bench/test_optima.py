@@ -106,3 +106,20 @@ def test_a_bare_claim_of_infeasibility_counts_only_if_it_is_known_to_hold():
 def test_claims_on_whether_there_is_an_optimum(status, claim, known, expected):
     found = run("p", "a", 1, status, claim=claim, bare=True, known=known)
     assert (verdict(found)[0], succeeded(found)) == (expected, expected == "right")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a/x/toy.lp,1", [1, None, None]),
+        ("toy,2\na\\x\\toy,1", [1, 2, 2]),
+        ("toy.lp,1\nTOY.MPS,3", [1, 1, 3]),
+        ("suite,name,value\na,toy,1\nb,toy.lp,2\nb,toy.mps,3", [1, 2, 3]),
+        ("elsewhere/toy,1", [1, 1, 1]),
+    ],
+)
+def test_an_optimum_is_not_lent_to_another_problem_of_the_same_name(text, expected):
+    cases = [Case(each, origin=each) for each in ("/a/x/toy.lp", "/b/x/toy.lp", "/b/x/toy.mps.gz")]
+    Path("a.csv").write_text(text)
+    found = known_optima(Path("a.csv"), cases)
+    assert [found.get(case.name, {}).get("best") for case in cases] == expected

@@ -1,7 +1,10 @@
 import gzip
+import shutil
+import sys
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import omodels
@@ -10,6 +13,7 @@ from omodels.bench.runs import Job, Limits
 from omodels.bench.supervisor import supervised
 from omodels.solvers.catalogue import Catalogue
 from tests.bench.support import run
+from tests.support import ROOT
 
 # By hand: 21.375 at (3.375, 1.125), and 20 at (4, 0) in whole numbers.
 PLAN = "Maximize\n gain: 5 x + 4 y\nSubject To\n wood: 6 x + 4 y <= 24.75\n work: x + 2 y <= 5.625\n{}End\n"
@@ -107,3 +111,32 @@ def test_a_solver_that_does_not_tell_infeasible_from_unbounded_is_right_on_eithe
     runs = omodels.benchmark("up.lp", "highs", optima="known.csv", bare=True, repeats=1, workers=1, trace="runs.trc")
     assert (runs.claim[0], runs.verdict[0], runs.success[0]) == ("infeasible or unbounded", "right", True)
     assert Path("runs.trc").read_text().splitlines()[-1].split(",")[6:8] == ["18", "1"]
+
+
+def test_a_folder_s_workbooks_are_taken_but_not_its_results_or_other_tables(folder):
+    shutil.copy(ROOT / "instances" / "regionalise_small.xlsx", folder / "deep")
+    for name, sheets in (("optima", ["optima"]), ("results", ["summary", "contents", "settings"])):
+        with pd.ExcelWriter(folder / f"{name}.xlsx") as book:
+            for sheet in sheets:
+                pd.DataFrame({"name": ["plan"]}).to_excel(book, sheet_name=sheet)
+    found = cases.of_paths([folder], {}, cases.Choice(skip=["whole", "none"]))
+    assert [(case.name, case.model) for case in found] == [("regionalise_small.xlsx", "regionalise"), ("plan.lp", "")]
+
+
+def test_all_damaged_files_are_named_at_once(folder):
+    (folder / "deep" / "cut.mps").write_text("NAME cut\nROWS\n N gain\nCOLUMNS\n x other 1\n")
+    (folder / "empty.nl").write_text("")
+    with pytest.raises(omodels.InputError, match=r"2 of 5 instances .*--skip") as refusal:
+        cases.of_paths([folder], {})
+    assert [each.where for each in refusal.value.faults] == [
+        f"{folder / 'deep/cut.mps'}, line 5",
+        str(folder / "empty.nl"),
+    ]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege")
+def test_a_link_runs_under_its_own_name(folder):
+    Path("linked.lp").symlink_to((folder / "plan.lp").rename("a1b2"))
+    Path("known.csv").write_text("linked,21.375\n")
+    runs = omodels.benchmark("linked.lp", "highs", optima="known.csv", repeats=1, workers=1)
+    assert (runs.case[0], runs.verdict[0]) == ("linked.lp", "right")
