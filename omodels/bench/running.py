@@ -92,7 +92,7 @@ def benchmark(
     """Compares solvers, and returns a DataFrame with a row for each run. docs/benchmarks.md has the method.
 
     Args:
-        instances: Paths of instances, or of folders of problem files. With none, a built-in suite is run.
+        instances: Paths of instances, or of folders of them. With none, a built-in suite is run.
         solvers: Names of solvers. The default is `auto` and each installed one that takes the problem.
         options: Solvers' options, as `key` or `solver.key`. A list of values gives a run for each.
         optima: A table of known optima, or a .solu file, to judge the answers against.
@@ -225,6 +225,8 @@ def _check(order: Order, suite: str) -> None:
     for name in ("time_limit", "memory_limit"):
         if (limit := getattr(order, name)) is not None and not 0 < limit < math.inf:
             raise UsageError(f"The {name.replace('_', ' ')} must be a positive number, not {limit}.")
+    if order.only and not suite:
+        notice("--only chooses from a suite, and has no effect here. --include chooses among a folder's files.")
     if order.seeds > 1 and suite not in ("full", "ladders"):
         raise UsageError("--seeds is for the synthetic ladders. Add --suite ladders, or --suite full.")
     if order.cutoff is not None and not 1 <= order.cutoff < math.inf:

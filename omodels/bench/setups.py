@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-from omodels._basics.text import listing
+from omodels._basics.text import listing, nearest
 from omodels.errors import BadRequest, UnknownOption, UsageError
 from omodels.solvers.backends.base import Backend
 from omodels.solvers.catalogue import AUTO, Catalogue
@@ -27,6 +27,8 @@ _TOLERANCES = {
 # Each solver measures its residuals in its own way, so it is asked for this share of the level.
 _MARGIN = 0.01
 _MOST_SETUPS = 1000
+# The back ends set these from the run's limit.
+_TIME_LIMITS = ("time_limit", "max_wall_time")
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ def setups_of(
     # An option for one solver comes last, and so replaces the same option for all.
     for key, given in sorted(options.items(), key=lambda each: bool(_parted(each[0], catalogue)[0])):
         (owner, option), values = _parted(key, catalogue), _values(key, given)
+        if option in _TIME_LIMITS:
+            raise UsageError(f"The option {key} would have no effect, since all runs have one limit. Use --time-limit.")
         if owner and owner not in names:
             raise UsageError(f"The option {key} is for {owner}, which does not run. The solvers are {listing(names)}.")
         offered = [owner] if owner else [name for name in names if name != AUTO] or [AUTO]
@@ -89,7 +93,12 @@ def setups_of(
 def _parted(key: str, catalogue: Catalogue) -> tuple[str, str]:
     """The solver, if one is named, and the option."""
     owner, _, option = key.partition(".")
-    return (owner, option) if option and owner in (AUTO, *catalogue.names) else ("", key)
+    if option and owner in (names := (AUTO, *catalogue.names)):
+        return owner, option
+    # Ipopt takes any prefix, as in resto.tol, so a misspelt solver would pass unseen.
+    if option and (meant := nearest(owner, names, 0.7)):
+        raise UsageError(f'There is no solver "{owner}". Did you mean "{meant}.{option}"?')
+    return "", key
 
 
 def _values(key: str, given: Any) -> list[Any]:
@@ -106,7 +115,11 @@ def _takers(catalogue: Catalogue, names: Sequence[str], option: str, values: Seq
     takers, refusals = list[str](), list[UsageError]()
     for name in names:
         backends = map(catalogue.backend, catalogue.names if name == AUTO else [name])
-        verdicts = [_refusal(each, option, values) for each in backends if not each.missing()]
+        try:
+            verdicts = [_refusal(each, option, values) for each in backends if not each.missing()]
+        except BadRequest as error:
+            advice = f" To give it to one solver only, write SOLVER.{option}." * (len(names) > 1)
+            raise BadRequest(f"{error}{advice}") from None
         takers += [name] * (None in verdicts)
         refusals += filter(None, verdicts)
     if not takers:

@@ -39,6 +39,9 @@ def test_each_solver_takes_the_tolerances_of_each_level_and_auto_stays_as_it_is(
         (["clarabel", "highs"], {"presolv": "on"}, 'Did you mean "presolve'),
         (["highs"], {"solver": "ipm,simplx"}, '"simplx" is not a value'),
         (["highs"], {"clarabel.max_iter": 1}, "clarabel, which does not run"),
+        (["highs"], {"hihgs.presolve": "off"}, 'Did you mean "highs.presolve"'),
+        (["highs"], {"time_limit": "1,5"}, "Use --time-limit"),
+        (["clarabel", "highs"], {"max_iter": "many"}, "write SOLVER.max_iter"),
         (["highs"], {"presolve": ""}, "has no value"),
     ],
 )
