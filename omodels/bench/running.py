@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from omodels._basics.files import locked, refuse_to_replace
 from omodels._basics.notices import notice
-from omodels._basics.text import counted
+from omodels._basics.text import counted, listing
 from omodels.bench import cases
 from omodels.bench.bench_report import write_report
 from omodels.bench.exports import frame_of, write_trace
 from omodels.bench.journal import NAME, REPORTS, Journal
 from omodels.bench.optima import known_optima
-from omodels.bench.runs import Limits, Run
+from omodels.bench.runs import DECLINED, Limits, Run
 from omodels.bench.schedule import Plan, make_runs
 from omodels.bench.setups import setups_of
 from omodels.errors import UsageError
@@ -163,6 +163,9 @@ def carry_out(order: Order, progress: Callable[[str], object]) -> tuple[list[Run
                 notice(f"Resuming after {counted(len(journal.runs), 'saved run')}.")
             runs = make_runs(plan, journal, workers, progress)
             journal.refuse_if_in_vain(runs)
+            taken = {run.case for run in runs if run.status != DECLINED}
+            if left := [case.name for case in plan.cases if case.name not in taken]:
+                notice(f"None of the solvers takes {listing(left)}. The figures are for the other cases.")
             # The journal is finished last, so that a report that cannot be written costs no run.
             paths = [*write_report(folder, runs, read), journal.path] if order.out else []
             paths += write_exports(order, runs, read)

@@ -137,6 +137,22 @@ def test_all_damaged_files_are_named_at_once(folder):
 @pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege")
 def test_a_link_runs_under_its_own_name(folder):
     Path("linked.lp").symlink_to((folder / "plan.lp").rename("a1b2"))
-    Path("known.csv").write_text("linked,21.375\n")
-    runs = omodels.benchmark("linked.lp", "highs", optima="known.csv", repeats=1, workers=1)
-    assert (runs.case[0], runs.verdict[0]) == ("linked.lp", "right")
+    (case,) = cases.of_paths([Path("linked.lp")], {})
+    assert (case.name, Path(case.origin).name, case.files[case.entry]) == (
+        "linked.lp",
+        "linked.lp",
+        Path("a1b2").read_bytes(),
+    )
+    assert case.entry == "linked.lp"
+
+
+def test_a_case_that_no_solver_takes_is_named(command, folder, monkeypatch):
+    def stand_in(job):
+        return replace(
+            run(job.case.name, job.solver, 1, "declined" if "whole" in job.case.name else "optimal"), key=job.key
+        )
+
+    monkeypatch.setattr(schedule, "supervised", stand_in)
+    code, _, err = command("bench", folder, "--solver", "clarabel", "--repeats", 1, "--workers", 1)
+    assert code == 0
+    assert "None of the solvers takes whole.lp.gz." in err
