@@ -25,6 +25,7 @@ from omodels.solvers.catalogue import AUTO
 _NOT_IN_MARKDOWN = ("results", "gaps", "declined")
 _STRICT = 1e-9
 _MOST_WARNINGS = 6
+_SHORT_AXIS = 5.0
 Facts = list[tuple[str, str, str]]
 
 
@@ -149,6 +150,13 @@ def _details(cases: Cases, runs: Sequence[Run]) -> tables.Tables:
     yield from tables.table("declined", "What a solver does not take.", ["case", "solver", "why"], declined, 2)
 
 
+def _profile(cases: Cases, phase: str) -> dict[str, Any]:
+    """A short logarithmic axis would have no mark but 1."""
+    lines = analysis.profiles(cases, phase)
+    logs = "x" if any(ratio > _SHORT_AXIS for own in lines.values() for ratio, _ in own) else ""
+    return curves(lines, "time, as a multiple of the best", "share of the cases", logs=logs, steps=True)
+
+
 def _charts(levels: Mapping[float, Cases], main: float) -> Iterator[Chart]:
     """The reader sees the last view first: the largest class at the main level."""
     for phase, title in (
@@ -156,12 +164,8 @@ def _charts(levels: Mapping[float, Cases], main: float) -> Iterator[Chart]:
         ("solver", "Performance profiles, by the solver's own time"),
     ):
         views = {
-            f"{kind}, {counted(len(own), 'case')}{f', to {level_name(level)}' * (len(levels) > 1)}": curves(
-                analysis.profiles(own, phase),
-                "time, as a multiple of the best",
-                "share of the cases",
-                logs="x",
-                steps=True,
+            f"{kind}, {counted(len(own), 'case')}{f', to {level_name(level)}' * (len(levels) > 1)}": _profile(
+                own, phase
             )
             for level in sorted(levels, key=lambda each: each == main)
             for kind, own in sorted(analysis.by_class(levels[level]).items(), key=lambda each: len(each[1]))
