@@ -16,6 +16,7 @@ from omodels.solvers.catalogue import AUTO, CLASS_NAMES
 from omodels.solvers.request import Request
 from omodels.solvers.solution import Candidate
 
+IN_OWN_UNITS = "in the model's own units"
 _OTHER_OBJECTIVE_WEIGHTS = (10.0, 0.1, 100.0)
 # How many other starts a problem gets, by its rows and columns together.
 _STARTS = ((200, 12), (2000, 4), (20_000, 1))
@@ -91,7 +92,7 @@ def further_plans(solvers: list[Trials], trials: list[Trial], request: Request) 
         around = scale_around(leaning, best.x, objective_magnitude(leaning, best.x))
         yield from with_each(around, "rescaled by the values that it had reached", leaning, best.x)
     if not problem.declared:
-        yield from with_each(as_written(problem), "in the model's own units")
+        yield from with_each(as_written(problem), IN_OWN_UNITS)
     if problem.convex or request.start != "plain":
         return
     solvers = [

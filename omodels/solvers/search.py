@@ -19,7 +19,7 @@ from omodels.solvers.attempts import Trial, Trials, judged
 from omodels.solvers.auxiliary import AuxiliaryLp
 from omodels.solvers.catalogue import AUTO
 from omodels.solvers.giving_up import give_up
-from omodels.solvers.plans import Plan, first_plans, further_plans, nearest, solvers_for
+from omodels.solvers.plans import IN_OWN_UNITS, Plan, first_plans, further_plans, nearest, solvers_for
 from omodels.solvers.request import Request
 from omodels.solvers.saddles import leave_saddle
 from omodels.solvers.solution import Outcome, Status
@@ -66,6 +66,8 @@ class Search:
             before, whole = len(self._trials), replace(runs, patience=None)
             for plan in first_plans(runs, self._trials):
                 yield plan
+                if self._sizes_are_in_doubt():
+                    yield Plan(replace(runs, scaling=as_written(self._problem)), IN_OWN_UNITS)
                 if not sought and not self._proof_can_wait():
                     sought = True
                     if self._proved(self._scaling):
@@ -81,9 +83,19 @@ class Search:
 
     def _proof_can_wait(self) -> bool:
         """After a near miss on a large problem, the next solver is likelier to end the search, and costs far less."""
-        first, large = self._trials[0], sum(self._problem.shape) > _DEAR_PROOF
-        near = first.reached is not None and first.reached.certificate.worst < _NEAR_MISS
-        return len(self._trials) == 1 and large and near and first.attempt.claim in ("optimal", "failed")
+        return self._first_miss() < _NEAR_MISS and sum(self._problem.shape) > _DEAR_PROOF
+
+    def _sizes_are_in_doubt(self) -> bool:
+        """Sizes that were fitted can be far from a QP's answer, and every other solver would then suffer too."""
+        fitted = self._problem.kind == "QP" and not self._problem.declared
+        return fitted and self._request.solver == AUTO and _NEAR_MISS <= self._first_miss() < np.inf
+
+    def _first_miss(self) -> float:
+        """The certificate's residual while there is only one try, unless its solver denies that there is an answer."""
+        first = self._trials[0]
+        if len(self._trials) > 1 or first.reached is None or first.attempt.claim not in ("optimal", "failed"):
+            return np.inf
+        return first.reached.certificate.worst
 
     def _tried(self, plan: Plan) -> Trial:
         runs = plan.runs

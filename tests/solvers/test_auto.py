@@ -13,6 +13,7 @@ import pytest
 from scipy import sparse
 
 import omodels
+from benchmarks.real_data.files import shared_path
 from omodels.problem.answer import Answer
 from omodels.problem.deadline import Deadline
 from omodels.problem.problem import linear_problem
@@ -30,6 +31,7 @@ def projection(count=4):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(range(count), bounds=(0, None))
     m.total = pyo.Constraint(expr=sum(m.x.values()) == 2)
+    omodels.declare_size(m.x, 1.0)
     m.distance = pyo.Objective(expr=sum((x - i) ** 2 for i, x in m.x.items()))
     return m
 
@@ -46,6 +48,15 @@ def test_a_solver_that_runs_out_of_patience_gives_way():
     result, solvers = tried("auto: {QP: [piqp, clarabel]}\nsolvers: {piqp: {patience: 1}}")
     assert solvers == ["piqp", "clarabel"]
     assert '("Out of patience at iteration 1"), so auto moved on' in result.warnings[0]
+
+
+@needs("piqp")
+def test_where_fitted_sizes_mislead_the_first_solver_tries_the_models_own_units():
+    """The optimum is that of Maros and Meszaros, "A repository of convex quadratic programming problems"."""
+    result = omodels.run(shared_path("lp-qp-suites/maros-meszaros/QSIERRA.qps.gz"))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2.3750458e7, rel=1e-7))
+    assert [each["solver"] for each in result.attempts] == ["piqp", "piqp"]
+    assert "piqp ran again in the model's own units" in result.warnings[-1]
 
 
 @pytest.mark.parametrize("first", sorted({"piqp", "clarabel", "highs", "ipopt"} - ABSENT))
