@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from omodels._basics.timing import spent_on
 from omodels.problem.problem import Problem, Vector, linear_problem
 from omodels.problem.scaling import scale
 from omodels.proofs.certificate import certify
@@ -74,7 +75,8 @@ def _step(problem: Problem, x: Vector, duals: Vector, options: Options) -> tuple
         step = linear_problem(matrix[rows], reduced / unit, (-far, far), (misses / unit, misses / unit))
         step = replace(step, kind="QP", functions=replace(step.matrices, quadratic=form.quadratic[free][:, free]))
         solver = Clarabel("clarabel", Entry(backend="clarabel", classes=("QP",)))
-        answer = solver.solve(Job(step, options, None, False, NotImplemented))
+        with spent_on("solver"):
+            answer = solver.solve(Job(step, options, None, False, NotImplemented))
         assert answer.x is not None
         assert answer.duals is not None
         x[free] += unit * answer.x
