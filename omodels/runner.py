@@ -1,5 +1,6 @@
 """Runs an instance: build, edit, solve, certify, tabulate."""
 
+import gc
 import logging
 import os
 import platform
@@ -44,6 +45,18 @@ _HARDER = (None, "LP", "QP", "NLP", "MCP", "MILP", "MIQP", "MINLP")
 _WITH_FORMULAS = ContextVar("with_formulas", default=True)
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A model's terms all stay in use, so Python's collector would go through them again and again for nothing."""
+    before = gc.get_threshold()
+    gc.set_threshold(before[0] and max(before[0], 200_000))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+@_seldom_collecting()
 def run(
     instance: Any,
     solver: str = AUTO,

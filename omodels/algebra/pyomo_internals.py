@@ -2,15 +2,19 @@
 
 import inspect
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import chain
+from operator import attrgetter
+from types import NoneType
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pyomo.common.numeric_types import RegisterLogicalType, native_logical_types
 from pyomo.core.base.param import IndexedParam, ParamData
-from pyomo.core.base.var import IndexedVar
+from pyomo.core.base.var import IndexedVar, Var
 
 from omodels.algebra.types import Component, Term
 
@@ -61,6 +65,26 @@ def stored(component: Component) -> Mapping[Any, Any]:
     """The elements by their indices. `items` goes through the whole index set, and looks each one up."""
     elements: Mapping[Any, Any] = component._data
     return elements
+
+
+def every_variable(model: Component) -> list[Component]:
+    """As `component_data_objects` gives them, but in the order of their making, and several times as fast."""
+    found = list(chain.from_iterable(each._data.values() for each in model.component_objects(Var)))
+    return list(dict(zip(map(id, found), found, strict=True)).values())
+
+
+def plain_bounds(variables: Sequence[Component]) -> NDArray[np.float64] | None:
+    """Each variable's `bounds`, with NaN for none. None unless they are all plain numbers that Pyomo would accept."""
+    stated = list(chain.from_iterable(map(attrgetter("_lb", "_ub"), variables)))
+    if not set(map(type, stated)) <= {float, int, NoneType}:
+        return None
+    own = np.array(stated, float).reshape(-1, 2)
+    if (~np.isfinite(own)).sum() != stated.count(None):
+        return None
+    domains = list(map(attrgetter("_domain"), variables))
+    limits = {identity: each.bounds() for identity, each in dict(zip(map(id, domains), domains, strict=True)).items()}
+    wider = np.array(list(chain.from_iterable(map(limits.__getitem__, map(id, domains)))), float).reshape(-1, 2)
+    return np.column_stack([np.fmax(own[:, 0], wider[:, 0]), np.fmin(own[:, 1], wider[:, 1])])
 
 
 def _looking_up_first(plain: type) -> type:

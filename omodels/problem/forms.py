@@ -51,6 +51,10 @@ class Forms:
 
     def add(self, term: Term) -> bool:
         """False if it is not linear, and it then stands as 0. Raises `NotANumber`."""
+        if term.__class__ is VarData:
+            self._weights.append(1.0)
+            self._leaves.append(term)
+            return self._close(0.0)
         start, constant = self._starts[-1], None
         try:
             constant = self._read(term, 1.0, 0)
@@ -61,6 +65,9 @@ class Forms:
             del self._weights[start:], self._leaves[start:]
             form = walked(self._visitor, term)
             constant = self._taken(form, 1.0) if form.nonlinear is None else None
+        return self._close(constant)
+
+    def _close(self, constant: float | None) -> bool:
         self.constants.append(constant or 0.0)
         self._starts.append(len(self._leaves))
         return constant is not None
@@ -162,7 +169,7 @@ class Products(Forms):
         kind = term.__class__
         if depth < _DEEPEST and kind not in native_numeric_types and kind is not nodes.MonomialTermExpression:
             if kind is nodes.SumExpression:
-                return all(self._split(part, factor, depth + 1) for part in term.args)
+                return self._split_sum(term.args, factor, depth + 1)
             if (multiple := _multiple(term)) is not None:
                 return self._split(multiple[1], factor * multiple[0], depth + 1)
             if kind is nodes.ProductExpression:
@@ -173,6 +180,13 @@ class Products(Forms):
                 self._opened.add(id(term))
                 return self._split(term.expr, factor, depth + 1)
         return self._product(factor, term) or self._by_pyomo(term, factor)
+
+    def _split_sum(self, parts: Sequence[Any], factor: float, depth: int) -> bool:
+        """The multiples of a variable make one form together."""
+        linear = [part for part in parts if part.__class__ is nodes.MonomialTermExpression]
+        others = (part for part in parts if part.__class__ is not nodes.MonomialTermExpression)
+        read = not linear or self._product(factor, nodes.LinearExpression(linear))
+        return read and all(self._split(part, factor, depth) for part in others)
 
     def _product(self, factor: float, first: Term, second: Term = None) -> bool:
         place = len(self.constants)

@@ -16,7 +16,7 @@ from omodels._basics.timing import spent_on
 from omodels.algebra.kinks import Restated, without_kinks
 from omodels.algebra.naming import title
 from omodels.algebra.pairs import pairs_of
-from omodels.algebra.pyomo_internals import admit_conditions_on_data, hidden
+from omodels.algebra.pyomo_internals import admit_conditions_on_data, hidden, plain_bounds
 from omodels.algebra.sizes import declared_sizes
 from omodels.algebra.types import Component, Model
 from omodels.errors import UsageError
@@ -243,6 +243,8 @@ def _problem(model: Model, form: Coefficients | Differentiated, objective: Compo
 
 
 def _bounds(variables: list[Component]) -> Vector:
+    if (plain := plain_bounds(variables)) is not None:
+        return plain
     try:
         return np.array([variable.bounds for variable in variables], float).reshape(-1, 2)
     except (ValueError, ArithmeticError) as error:

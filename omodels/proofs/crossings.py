@@ -2,8 +2,7 @@
 
 import math
 
-from pyomo.core import Var
-
+from omodels.algebra.pyomo_internals import every_variable
 from omodels.algebra.types import Component
 from omodels.problem.translation import Translation, translate_freed
 from omodels.problem.yardsticks import NOISE
@@ -18,7 +17,7 @@ def find_crossing(translation: Translation) -> tuple[Component, float] | None:
     ):
         if (misses > 0).any():
             return elements[int(misses.argmax())], float(misses.max())
-    fixed = (each for each in translation.model.component_data_objects(Var) if each.fixed and each.value is not None)
+    fixed = (each for each in every_variable(translation.model) if each.fixed and each.value is not None)
     if not (outside := [each for each in fixed if _miss(each) > NOISE * abs(each.value)]):
         return None
     # Set free, a variable shows whether an active row uses it, and what its size is.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Var, value
+from pyomo.core import value
 
 from omodels._basics.measuring import measurement
 from omodels._basics.text import listing
@@ -12,6 +12,7 @@ from omodels._basics.timing import spent_on
 from omodels.algebra.checks.common import summary
 from omodels.algebra.declarations import tie_break_of
 from omodels.algebra.naming import title
+from omodels.algebra.pyomo_internals import every_variable
 from omodels.algebra.types import Model
 from omodels.problem.point import Point
 from omodels.problem.problem import Vector
@@ -88,7 +89,7 @@ def _accept(solution: Solution, translation: Translation, x: Vector, duals: Vect
             variable.set_value(value(term), skip_validation=True)
         x = np.array([variable.value for variable in translation.variables], float)
     used = set(map(id, translation.variables))
-    idle = [v for v in translation.model.component_data_objects(Var) if id(v) not in used and not v.fixed]
+    idle = [v for v in every_variable(translation.model) if id(v) not in used and not v.fixed]
     solution.point = Point(translation, x, duals)
     if translation.objective is not None:
         solution.objective = translation.sign * translation.problem.functions.objective(x)

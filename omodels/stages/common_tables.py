@@ -1,7 +1,7 @@
 """The result tables that every model has: duals, and the user's edits and variables."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from pyomo.core import Var
@@ -49,14 +49,18 @@ def variable_tables(model: Any) -> list[ResultTable]:
     tables = []
     for variable in model.component_objects(Var):
         rows = [
-            (*(labels(each) or [variable.name]), np.nan if each.value is None else each.value)
-            for each in variable.values()
+            (*(key if type(key) is tuple else [variable.name if key is None else key]), _level(each))
+            for key, each in variable.items()
         ]
         if rows:
             count, names = len(rows[0]) - 1, index_names(variable)
             header = names if len(set(names)) == count else [f"label_{n + 1}" for n in range(count)]
             tables.append(ResultTable(variable.name, meaning(variable), listed([*header, "value"], rows, count)))
     return tables
+
+
+def _level(variable: Component) -> float:
+    return np.nan if (level := variable.value) is None else cast(float, level)
 
 
 def _duals(stage: Stage) -> list[tuple[Any, ...]]:

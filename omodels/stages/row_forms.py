@@ -47,6 +47,9 @@ class RowForms:
             return f"({term:.6g})" if term < 0 and least > _PRODUCT else f"{term + 0:.6g}"
         if type(term) is VarData:
             return self._name(term)
+        # The commonest term goes a short way.
+        if type(term) is arithmetic.MonomialTermExpression and depth < _DEEPEST and least <= _PRODUCT:
+            return _times(self._text(term.args[0], _PRODUCT, depth + 1), self._name(term.args[1]))
         if not hasattr(term, "is_expression_type"):
             return str(term)
         if not term.is_expression_type() or term.is_named_expression_type():
@@ -59,8 +62,7 @@ class RowForms:
     def _compound(self, term: Any, depth: int) -> tuple[str, int]:
         parts, text = term.args, self._text
         if isinstance(term, arithmetic.ProductExpression):
-            left, right = text(parts[0], _PRODUCT, depth), text(parts[1], _PRODUCT, depth)
-            return right if left == "1" else _negated(right) if left == "-1" else f"{left} * {right}", _PRODUCT
+            return _times(text(parts[0], _PRODUCT, depth), text(parts[1], _PRODUCT, depth)), _PRODUCT
         if isinstance(term, arithmetic.SumExpression):
             most = _MOST_TERMS if depth == 1 else _MOST_TERMS_INSIDE
             shown = [text(each, _SUM, depth) for each in parts[: most if len(parts) <= most else most - 1]]
@@ -86,6 +88,10 @@ class RowForms:
         if type(index) is tuple:
             return f"{name}[{'·' if index == self._own else ', '.join(map(str, index))}]"
         return name if index is None else f"{name}[{index}]"
+
+
+def _times(left: str, right: str) -> str:
+    return right if left == "1" else _negated(right) if left == "-1" else f"{left} * {right}"
 
 
 def _negated(product: str) -> str:

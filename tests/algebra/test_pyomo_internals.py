@@ -1,9 +1,26 @@
 """If one of these fails after an upgrade of Pyomo, mend omodels/algebra/pyomo_internals.py."""
 
 import ast
+import math
+from itertools import product
 
+import numpy as np
 import pytest
-from pyomo.environ import ConcreteModel, Constraint, Expression, Objective, Param, Var, value
+from pyomo.environ import (
+    Binary,
+    Block,
+    ConcreteModel,
+    Constraint,
+    Expression,
+    NonNegativeReals,
+    Objective,
+    Param,
+    RangeSet,
+    Reals,
+    Reference,
+    Var,
+    value,
+)
 from pyomo.mpec import Complementarity, complements
 
 from omodels.algebra import pyomo_internals as internals
@@ -43,6 +60,28 @@ def test_hiding_leaves_what_was_switched_off(m):
     with internals.hidden([m.pairs[1], m.pairs]):
         assert not list(m.component_objects(Complementarity, active=True)), CHANGED
     assert [m.pairs.active, m.pairs[1].active, m.pairs[2].active] == [True, True, False], CHANGED
+
+
+def test_every_variable_is_listed_once_without_those_of_a_block_that_is_off(m):
+    m.y, m.again, m.part, m.off = Var(), Reference(m.x), Block(), Block()
+    m.part.z, m.off.z = Var(), Var()
+    m.off.deactivate()
+    assert list(map(id, internals.every_variable(m))) == list(map(id, m.component_data_objects(Var))), CHANGED
+
+
+def test_plain_bounds_are_pyomos_own(m):
+    domains, levels = (Reals, NonNegativeReals, Binary, RangeSet(-3, 4)), (None, -7, 0.5, 9.0)
+    cases = list(product(domains, levels, levels))
+    m.y = Var(range(len(cases)), domain=lambda m, k: cases[k][0], bounds=lambda m, k: cases[k][1:])
+    expected = np.array([each.bounds for each in m.y.values()], float)
+    np.testing.assert_array_equal(internals.plain_bounds(list(m.y.values())), expected, CHANGED)
+
+
+@pytest.mark.parametrize("bound", [math.nan, math.inf, "parameter"])
+def test_other_bounds_are_left_to_pyomo(m, bound):
+    m.least = Param(initialize=1.0, mutable=True)
+    m.x[1].setlb(m.least if bound == "parameter" else bound)
+    assert internals.plain_bounds(list(m.x.values())) is None, CHANGED
 
 
 @pytest.mark.parametrize("mutable", [False, True])

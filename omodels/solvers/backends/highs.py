@@ -100,21 +100,16 @@ def load_highs(problem: Problem, options: Options) -> Any:
     # By default a coefficient below 1e-9 is dropped.
     for option, value in {"small_matrix_value": 1e-12, **options}.items():
         highs.setOptionValue(option, value)
-    form = problem.matrices
-    model = highspy.HighsModel()
-    lp = model.lp_
-    lp.num_row_, lp.num_col_ = problem.shape
-    lp.offset_, lp.col_cost_ = form.constant, form.cost
-    lp.col_lower_, lp.col_upper_ = problem.lower, problem.upper
-    lp.row_lower_, lp.row_upper_ = problem.row_lower, problem.row_upper
-    _fill(lp.a_matrix_, form.matrix)
-    if len(problem.integers):
-        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-        lp.integrality_ = [kinds[whole] for whole in np.isin(np.arange(problem.shape[1]), problem.integers).tolist()]
+    # These calls take arrays whole. A HighsModel would copy them number by number, which is slow.
+    form, (rows, columns), whole = problem.matrices, problem.shape, problem.integers
+    highs.addRows(rows, problem.row_lower, problem.row_upper, 0, [], [], [])
+    highs.addCols(columns, form.cost, problem.lower, problem.upper, *_by_columns(form.matrix))
+    highs.changeObjectiveOffset(form.constant)
+    if len(whole):
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
     if form.quadratic.count_nonzero():
-        model.hessian_.dim_ = problem.shape[1]
-        _fill(model.hessian_, sparse.tril(form.quadratic))
-    highs.passModel(model)
+        count, *entries = _by_columns(sparse.tril(form.quadratic))
+        highs.passHessian(columns, count, highspy.HessianFormat.kTriangular, *entries)
     return highs
 
 
@@ -139,9 +134,9 @@ def run_highs(highs: Any) -> Answer:
     )
 
 
-def _fill(target: Any, matrix: Any) -> None:
+def _by_columns(matrix: Any) -> tuple[int, Any, Any, Any]:
     columns = sparse.csc_array(matrix)
-    target.start_, target.index_, target.value_ = columns.indptr, columns.indices, columns.data
+    return columns.nnz, columns.indptr, columns.indices, columns.data
 
 
 def _complaint(option: str, value: object) -> str | None:
