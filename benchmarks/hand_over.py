@@ -1,11 +1,12 @@
-"""What the hand-over of nonlinear models costs. Run it as python -m benchmarks.hand_over [CHECKOUT ...].
+"""What the hand-over of nonlinear models costs. Run it as python -m benchmarks.hand_over CHECKOUT.
 
-Each other checkout of omodels is timed beside this one, case by case. All times are CPU times, on one thread.
+That other checkout of omodels is timed beside this one, seed by seed. All times are CPU times, on one thread.
 """
 
 import gc
 import json
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -16,12 +17,11 @@ import omodels
 from omodels.models import find_model
 
 ROOT = Path(__file__).resolve().parents[1]
-# That of the checkout which is being timed.
-BUDGET = Path("instances", "budget_synthetic.xlsx")
+SEEDS = range(5)
 
 
-def synthetic(model, size):
-    draft = find_model(model).generate([size], 0)
+def synthetic(model, size, seed=0):
+    draft = find_model(model).generate([size], seed)
     return omodels.load(draft.sheets, model, settings=draft.settings)
 
 
@@ -29,46 +29,46 @@ def run(instance, *solver, **options):
     return lambda: [omodels.run(instance, *solver, workers=1, **options)]
 
 
-def sweep():
-    sheets = find_model("iemcc").generate([40], 0).sheets
+def sweep(seed):
+    sheets = find_model("iemcc").generate([40], seed).sheets
     return lambda: omodels.sweep(sheets, {"horizon": "40:43:1"}, model="iemcc", workers=1).results
 
 
-# Each has a model, of which a small instance is run first for the sake of the imports, and a number of repeats.
+# Each has a model, of which a small instance is run first for the sake of the imports.
 CASES = {
-    "iemcc, 400 quarters": ("iemcc", 1, lambda: run(synthetic("iemcc", 400))),
-    "iemcc by homotopy": ("iemcc", 1, lambda: run(synthetic("iemcc", 106), "newton", options={"max_steps": 3})),
-    "iemcc, a sweep": ("iemcc", 1, sweep),
-    "budget, 200 years": ("budget", 1, lambda: run(synthetic("budget", 200))),
-    "budget, the example": ("budget", 3, lambda: run(omodels.load(BUDGET))),
+    "iemcc, 400 quarters": ("iemcc", lambda seed: run(synthetic("iemcc", 400, seed))),
+    "iemcc by homotopy": ("iemcc", lambda seed: run(synthetic("iemcc", 106, seed), "newton", options={"max_steps": 3})),
+    "iemcc, a sweep": ("iemcc", sweep),
+    "budget, 200 years": ("budget", lambda seed: run(synthetic("budget", 200, seed))),
 }
 
 
-def measure(case):
+def measure(case, seed):
     """In a process of its own, in which omodels' clock counts CPU time, so that a busy machine matters less."""
     time.perf_counter = time.process_time
-    model, repeats, prepare = CASES[case]
+    model, prepare = CASES[case]
     omodels.run(synthetic(model, 8))
-    solve, found = prepare(), []
-    for _ in range(repeats):
-        began = time.process_time()
-        results = solve()
-        assert all(each.status == "solved" for each in results)
-        found.append((time.process_time() - began, sum(each.solve_seconds["hand_over"] for each in results)))
-    print(json.dumps(min(found)))
+    solve, began = prepare(seed), time.process_time()
+    results = solve()
+    assert all(each.status == "solved" for each in results)
+    print(json.dumps([time.process_time() - began, sum(each.solve_seconds["hand_over"] for each in results)]))
 
 
-def beside(checkouts):
+def measured_in(checkout, case, seed):
+    environment = os.environ | {"PYTHONPATH": str(checkout), "OMP_NUM_THREADS": "1"}
+    command = [sys.executable, __file__, "--case", case, str(seed)]
+    return json.loads(subprocess.run(command, cwd=checkout, env=environment, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def beside(checkout):
+    print("| case | seconds | share of the hand-over | hand-over, over the other's | whole run, over the other's |")
     for case in CASES:
-        for checkout in (ROOT, *checkouts):
-            environment = os.environ | {"PYTHONPATH": str(checkout), "OMP_NUM_THREADS": "1"}
-            command = [sys.executable, __file__, "--case", case]
-            done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True)
-            if done.returncode:
-                print(f"{case} | {checkout} | failed: {done.stderr.decode().splitlines()[-1]}")
-                continue
-            whole, hand_over = json.loads(done.stdout)
-            print(f"{case} | {checkout} | {whole:.2f} s, hand-over {hand_over:.2f} s", flush=True)
+        rows = []
+        for seed in SEEDS:
+            (whole, part), (their_whole, their_part) = (measured_in(each, case, seed) for each in (ROOT, checkout))
+            rows.append((whole, part / whole, part / their_part, whole / their_whole))
+        cells = (f"{statistics.median(column):.2f} ({max(column):.2f})" for column in zip(*rows, strict=True))
+        print(f"| {case} | {' | '.join(cells)} |", flush=True)
 
 
 def translations():
@@ -93,7 +93,7 @@ def translations():
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--case"]:
-        measure(sys.argv[2])
+        measure(sys.argv[2], int(sys.argv[3]))
     else:
-        beside([Path(each).resolve() for each in sys.argv[1:]])
+        beside(Path(sys.argv[1]).resolve())
         translations()

@@ -35,7 +35,7 @@ def speed():
         report(f"{size[0]} x {size[1]}, seed {seed}", generated(size, seed))
 
 
-def share(size=(85, 60), seeds=(1, 2, 3)):
+def share(size=(85, 60), seeds=(1, 2, 3, 4, 5)):
     """CPU time from the loaded instance to the tables, over that of the solvers, for the LPs and the tie-breaks."""
     omodels.run(generated([3, 8], 1))  # This does the imports.
     found = []
@@ -52,25 +52,6 @@ def share(size=(85, 60), seeds=(1, 2, 3)):
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         print(f"| {seed} | {solvers:.1f} | {whole:.1f} | {found[-1]:.2f} | {peak:.2f} GiB |", flush=True)
         del result
-    print(f"median {statistics.median(found):.2f}, worst {max(found):.2f}")
-
-
-def choice(size=(9, 40), seeds=(1, 2, 3, 4, 5)):
-    """CPU time of `auto` over that of PIQP, which is the quickest at this size. They take turns, three times."""
-
-    def seconds(instance, solver):
-        gc.collect()
-        began = time.process_time()
-        result = omodels.run(instance, solver)
-        assert result.status == "optimal"
-        return time.process_time() - began
-
-    omodels.run(generated([3, 8], 1))  # This does the imports.
-    found = []
-    for seed in seeds:
-        instance = generated(list(size), seed)
-        found.append(statistics.median(seconds(instance, "auto") / seconds(instance, "piqp") for _ in range(3)))
-        print(f"| {seed} | {found[-1]:.2f} |", flush=True)
     print(f"median {statistics.median(found):.2f}, worst {max(found):.2f}")
 
 
@@ -131,6 +112,6 @@ def regionalisation():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, share, choice, ratios, believability, regionalisation)}
+    parts = {part.__name__: part for part in (speed, share, ratios, believability, regionalisation)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -10,7 +10,6 @@ import csv
 import shutil
 import statistics
 import tempfile
-import time
 from pathlib import Path
 
 import clarabel
@@ -19,6 +18,7 @@ import numpy as np
 from scipy import sparse
 
 import omodels
+from benchmarks.clock import cpu_seconds
 from benchmarks.real_data.files import shared_path
 from omodels._basics.highs import silent_highs
 
@@ -121,9 +121,9 @@ def write(path, matrix, sides, cost, squares):
 
 
 def timed(work, path):
-    began = time.process_time()
+    began = cpu_seconds()
     found = work(path)
-    return time.process_time() - began, found
+    return cpu_seconds() - began, found
 
 
 def agrees(objective, expected):
@@ -133,11 +133,11 @@ def agrees(objective, expected):
 
 
 def compare(problems, repeats):
-    """The two take turns, so that a busy machine slows both."""
+    """The two take turns, so that a busy machine slows both, and the least time of each counts."""
     rows = []
     for name, path, expected in problems:
         theirs, ours = zip(*((timed(bare, path), timed(omodels.run, path)) for _ in range(repeats)), strict=True)
-        alone, whole = (statistics.median(seconds for seconds, _ in runs) for runs in (theirs, ours))
+        alone, whole = (min(seconds for seconds, _ in runs) for runs in (theirs, ours))
         result = ours[0][1]
         right = agrees(result.objective, expected) and (expected is not None or result.status == "infeasible")
         notes = ["" if right else "NOT REACHED", "" if agrees(theirs[0][1], expected) else "the bare solver misses"]
@@ -156,7 +156,7 @@ def summary(title, rows):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", default=["netlib", "infeasible", "maros-meszaros", "synthetic"])
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     request = parser.parse_args()
     names = set(request.names)
     with tempfile.TemporaryDirectory() as folder:
