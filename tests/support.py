@@ -10,6 +10,8 @@ import pytest
 import omodels
 
 ROOT = Path(__file__).parent.parent
+# The report that the first release published, as it wrote it.
+FIRST_BENCHMARK = ROOT / "tests" / "data" / "first-benchmark"
 RUSSIA = ROOT / "instances" / "quadrant_iv_russia.xlsx"
 SOLVERS = ("highs", "clarabel", "piqp", "ipopt", "pounce")
 NLP_SOLVERS = ("ipopt", "pounce")

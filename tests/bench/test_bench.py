@@ -14,7 +14,7 @@ from omodels.bench.supervisor import supervised
 from omodels.models import BUILT_IN
 from omodels.solvers.catalogue import Catalogue
 from tests.bench.support import run
-from tests.support import ABSENT, ROOT, RUSSIA, save, small
+from tests.support import ABSENT, FIRST_BENCHMARK, ROOT, RUSSIA, save, small
 
 
 def test_means_profiles_and_exponents_by_hand():
@@ -155,7 +155,8 @@ def test_an_instance_may_point_at_a_file_on_another_drive():
     assert cases.common_folder(files[0], files) == PureWindowsPath("C:/work")
 
 
-def test_the_committed_report_opens():
-    runs, finished = read_runs(ROOT / "reports" / "benchmark")
+@pytest.mark.parametrize("folder", [ROOT / "reports" / "benchmark", FIRST_BENCHMARK], ids=["today", "first release"])
+def test_the_committed_report_opens(folder):
+    runs, finished = read_runs(folder)
     assert finished
     assert analysis.ladders(analysis.by_case(runs))

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import omodels
-from tests.support import ROOT, contents, save, small
+from tests.support import FIRST_BENCHMARK, contents, save, small
 
 MINE = b"Written by hand, and the only copy."
 IMPOSSIBLE = small(limits=[["name", "incomes", "use", "sense", 2001], ["a", "wages", "food", ">=", 500]])
@@ -172,7 +172,7 @@ def test_a_mistake_in_the_command_leaves_the_results(solve, slip):
 
 
 def test_the_first_release_s_benchmark_is_ours_and_outlasts_a_mistake(command):
-    shutil.copytree(ROOT / "reports" / "benchmark", "out", ignore=shutil.ignore_patterns("previous"))
+    shutil.copytree(FIRST_BENCHMARK, "out")
     before = contents("out")
     arguments = "bench", save(small(), "a.xlsx"), *BENCH, "--out", "out", "--cluster", "nonsense://127.0.0.1:1"
     code, _, err = command(*arguments)

@@ -12,7 +12,7 @@ import omodels
 from omodels._basics import files
 from omodels._basics.authorship import Author, author_of
 from omodels._basics.files import changing, locked, replacing
-from tests.support import ROOT, contents
+from tests.support import FIRST_BENCHMARK, ROOT, contents
 
 NAMES = "a.md", "b.md", "c.md"
 
@@ -97,6 +97,6 @@ def test_any_changed_byte_is_noticed_but_not_other_line_ends(kind):
 
 def test_the_first_release_s_results_are_ours_and_its_instances_are_the_user_s():
     release = ROOT / "tests" / "data" / "releases" / "bb1d1aa"
-    results = [*(release / "result").iterdir(), release / "runs.jsonl", *(ROOT / "reports" / "benchmark").glob("*.*")]
+    results = [*(release / "result").iterdir(), release / "runs.jsonl", *FIRST_BENCHMARK.iterdir()]
     assert set(map(author_of, results)) == {Author.OMODELS}
     assert set(map(author_of, (release / "instances").iterdir())) == {Author.USER}
