@@ -18,9 +18,9 @@ import numpy as np
 from scipy import sparse
 
 import omodels
-from benchmarks.clock import cpu_seconds
 from benchmarks.real_data.files import shared_path
 from omodels._basics.highs import silent_highs
+from omodels._basics.timing import processor_seconds
 
 # The ratio is judged where the bare solver needs more seconds than this.
 SLOW = 0.1
@@ -121,9 +121,9 @@ def write(path, matrix, sides, cost, squares):
 
 
 def timed(work, path):
-    began = cpu_seconds()
+    began = processor_seconds()
     found = work(path)
-    return cpu_seconds() - began, found
+    return processor_seconds() - began, found
 
 
 def agrees(objective, expected):

@@ -1,5 +1,6 @@
 """Adds up where the time of a solve goes, wherever in the code that is."""
 
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,3 +33,9 @@ def spent_on(part: Part) -> Iterator[None]:
         yield
     finally:
         seconds[part] += time.perf_counter() - began - (sum(seconds.values()) - before)
+
+
+def processor_seconds() -> float:
+    """With those of a solver that runs as a program."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

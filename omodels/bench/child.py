@@ -10,7 +10,6 @@ import pkgutil
 import re
 import sys
 import threading
-import time
 from collections.abc import Iterable
 from contextlib import chdir, suppress
 from pathlib import Path
@@ -19,6 +18,7 @@ from typing import Any
 import psutil
 
 from omodels._basics.measuring import Measurement, measuring
+from omodels._basics.timing import processor_seconds
 from omodels.bench import peers
 from omodels.bench.cases import PEERS
 from omodels.bench.launcher import copies
@@ -87,7 +87,7 @@ def _solved(job: Job) -> dict[str, Any]:
         importlib.import_module("omodels.formats.reading")
     gc.freeze()
     Path(STARTED).touch()
-    began = _processor_seconds()
+    began = processor_seconds()
     setup, level = job.setup, job.setup.accuracy or STANDARD
     try:
         with chdir(job.case.folder):
@@ -95,7 +95,7 @@ def _solved(job: Job) -> dict[str, Any]:
         options = {**setup.tolerances, **setup.options}
         with measuring(level if setup.bare else None) as measured:
             result = run(instance, job.solver, options=options, time_limit=job.limits.seconds, workers=1)
-        spent = _processor_seconds() - began
+        spent = processor_seconds() - began
         return {"cpu_seconds": spent} | _facts(result, measured.bare) | _as_measured(result, measured)
     except OmodelsError as error:
         return {"status": DECLINED if isinstance(error, SolverRefuses) else error.status, "message": str(error)}
@@ -147,12 +147,6 @@ def _as_measured(result: Result, measured: Measurement) -> dict[str, Any]:
         "first_point": first,
         "customary": for_json(measured.residual) if result.certified else None,
     }
-
-
-def _processor_seconds() -> float:
-    """With those of a solver that runs as a program."""
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
 
 
 def _peak_megabytes() -> float:
